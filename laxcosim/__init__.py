@@ -1,0 +1,21 @@
+"""Laxity-based HVAC control, co-simulated with EnergyPlus and FMU building models."""
+
+from importlib import import_module
+from typing import Any
+
+from laxcosim.errors import EngineError, InputError, LaxcosimError
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `--help` and the engines' worker processes stay light.
+_HOMES = {
+    "run": "laxcosim.study.run",
+}
+
+__all__ = ["EngineError", "InputError", "LaxcosimError", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'laxcosim' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

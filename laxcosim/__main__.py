@@ -1,0 +1,3 @@
+from laxcosim.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Excitation, fitting and validation of RC models."""

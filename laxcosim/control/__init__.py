@@ -1,0 +1,1 @@
+"""Sites, the aggregator, the one loop, and the controllers."""

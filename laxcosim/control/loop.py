@@ -1,0 +1,96 @@
+"""The one loop: plant, site, aggregator, controller and back. Every study and environment uses it."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from laxcosim.control.aggregator import Dispatch, smoothed_llf, summarise
+from laxcosim.control.messages import Allocation, Budget, Requests, State, Status
+from laxcosim.core.arrays import Floats, Values
+from laxcosim.plants.base import Command, Plant, Reading
+
+# A budget goes through the aggregator. Yardsticks that see temperatures command the plant directly.
+Decision = Budget | Command
+Controller = Callable[[State], Decision]
+# Told of each step: its index, the power allowed, the command, and the reading that followed.
+Watcher = Callable[[int, Values, Command, Reading], None]
+
+
+class Site(Protocol):
+    """One building's side. It owns the temperatures and the RC model, and they go no further."""
+
+    def observe(self, step: int, reading: Reading) -> None:
+        """Take the reading from before step `step`. Step 0 starts afresh."""
+
+    def status(self) -> Status: ...
+
+    def requests(self, reach: float) -> Requests: ...
+
+    def command(self, allocation: Allocation) -> Command: ...
+
+    def metered_kw(self, reading: Reading) -> Values:
+        """The part of the reading that the budget covers."""
+
+
+class Loop:
+    """Steps a plant one decision interval, of `interval` plant steps, at a time.
+
+    A budget is a limit on the interval's mean, so the meter's feedback takes an early excess back from
+    the steps that remain. `cap_kw` is the user's own limit at each step, and outranks any budget.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        site: Site,
+        *,
+        dispatch: Dispatch = smoothed_llf,
+        interval: int = 1,
+        cap_kw: Floats | None = None,
+        watcher: Watcher | None = None,
+    ) -> None:
+        self.plant = plant
+        self.site = site
+        self.dispatch = dispatch
+        self.interval = interval
+        self.cap_kw = cap_kw
+        self.watcher = watcher
+        self.position = 0
+        self.reading: Reading
+
+    @property
+    def done(self) -> bool:
+        return self.position >= self.plant.steps
+
+    def reset(self) -> State:
+        self.position = 0
+        self.reading = self.plant.reset()
+        self.site.observe(0, self.reading)
+        return summarise(0, self.site.status(), self.site.metered_kw(self.reading))
+
+    def step(self, decision: Decision) -> State:
+        steps = min(self.interval, self.plant.steps - self.position)
+        spent_kw: Values = 0.0
+        for taken in range(steps):
+            allowed_kw: Values = np.inf
+            if isinstance(decision, Budget):
+                limit_kw = decision.power_kw
+                if self.cap_kw is not None:
+                    limit_kw = np.minimum(limit_kw, self.cap_kw[self.position])
+                allowed_kw = (limit_kw * steps - spent_kw) / (steps - taken)
+                command = self.site.command(self.dispatch(self.site.requests(decision.reach), allowed_kw))
+            else:
+                command = decision
+            self.reading = self.plant.step(command)
+            if self.watcher:
+                self.watcher(self.position, allowed_kw, command, self.reading)
+            self.position += 1
+            self.site.observe(self.position, self.reading)
+            spent_kw = spent_kw + self.site.metered_kw(self.reading)
+        return summarise(self.position, self.site.status(), spent_kw / steps)
+
+    def run(self, controller: Controller) -> None:
+        state = self.reset()
+        while not self.done:
+            state = self.step(controller(state))

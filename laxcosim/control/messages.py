@@ -1,0 +1,74 @@
+"""All that crosses between a site, the aggregator and the controller. No temperature is among it.
+
+Laxity is in hours. Power is as the meter sees it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from laxcosim.core.arrays import Floats, Values
+
+
+class Status(NamedTuple):
+    """Site to aggregator, before each decision. The first three fields have one value per zone."""
+
+    laxity_h: Floats
+    # The paper's minimum heating or cooling time.
+    work_h: Floats
+    # What each zone asks for.
+    request_kw: Floats
+    # The site's draw with no request served, and with every zone held at the edge of its band.
+    base_kw: Values = 0.0
+    floor_kw: Values = 0.0
+    # The site's expected draw in each coming decision interval, if it follows its thermostats.
+    outlook_kw: Floats | None = None
+    # The same for fuel.
+    outlook_fuel_kw: Floats | None = None
+
+
+class State(NamedTuple):
+    """Aggregator to controller: sums and means only, so its size is the same for any number of zones."""
+
+    step: int
+    zones: int
+    laxity_sum_h: Values
+    work_mean_h: Values
+    request_kw: Values
+    base_kw: Values
+    floor_kw: Values
+    outlook_kw: Floats | None
+    outlook_fuel_kw: Floats | None
+    # The meter's mean over the last decision interval.
+    metered_kw: Values
+
+
+class Budget(NamedTuple):
+    """Controller to aggregator, for one decision interval.
+
+    `power_kw` limits the mean draw. `reach` says how much sites ask for: -1 only what keeps zones in
+    their bands, 0 what keeps them in their preferred ranges, 1 also what they can store for later.
+    """
+
+    power_kw: Values = np.inf
+    reach: float = 0.0
+
+
+class Requests(NamedTuple):
+    """Site to aggregator, before each step. Arrays are tiers × requests; an earlier tier goes first.
+
+    A request draws `power_kw` when served in full. Its laxity after the step is `laxity_h` if it gets
+    nothing, and rises in proportion to what it gets, by `gain_h` in all.
+    """
+
+    power_kw: Floats
+    laxity_h: Floats
+    gain_h: Floats
+    base_kw: Values = 0.0
+
+
+class Allocation(NamedTuple):
+    """Aggregator to site: each request's power, and the laxity up to which each tier is served."""
+
+    power_kw: Floats
+    level_h: Floats

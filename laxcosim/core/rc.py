@@ -1,0 +1,93 @@
+"""Resistor-capacitor models of zones, and their exact steps.
+
+The paper's zone (its equation 2) is one air node: dx/dt = a (x_out - x) + b u. `RcModel` adds what
+real zones need: a slow mass node, a heater node, free gains, and the coupling of equation 1.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.linalg import expm
+
+from laxcosim.core.arrays import Floats, Values
+
+AIR, MASS, HEATER = range(3)
+# Inputs, in order: heat in kW (negative cools), outdoor temperature in °C, global horizontal
+# irradiance in kW/m², occupancy (1 at its usual height), and the constant 1.
+HEAT, OUTDOOR, SOLAR, OCCUPANCY, CONSTANT = range(5)
+GAINS = ("solar", "occupancy", "constant")
+
+
+def step(x_c: Values, u_kw: Values, outdoor_c: Values, a: Values, b: Values, step_h: float) -> Floats:
+    """Temperature of single zones after one step of constant power: the paper's transition, exactly."""
+    settled_c = outdoor_c + b * u_kw / a
+    return settled_c + (x_c - settled_c) * np.exp(-a * step_h)
+
+
+def discretize(dynamics: Floats, inputs: Floats, step_h: float) -> tuple[Floats, Floats]:
+    """Turn dx/dt = A x + B u into the exact x' = F x + G u for inputs held over a step."""
+    nodes, width = inputs.shape[-2:]
+    block = np.zeros((*inputs.shape[:-2], nodes + width, nodes + width))
+    block[..., :nodes, :nodes] = dynamics
+    block[..., :nodes, nodes:] = inputs
+    exact = expm(block * step_h)
+    return exact[..., :nodes, :nodes], exact[..., :nodes, nodes:]
+
+
+def coupling_dynamics(coupling_per_h: Floats) -> Floats:
+    """What neighbours add to A, where `coupling_per_h[i, j]` is 1 / (R_ij C_i)."""
+    return coupling_per_h - coupling_per_h.sum(axis=-1)[..., None] * np.eye(coupling_per_h.shape[-1])
+
+
+def coupled_step(
+    x_c: Floats, u_kw: Floats, outdoor_c: Values, a: Floats, b: Floats, coupling_per_h: Floats, step_h: float
+) -> Floats:
+    """Temperature of coupled zones after one step: the paper's equation 1, exactly."""
+    carry, drive = discretize(coupling_dynamics(coupling_per_h) - np.diag(a), np.eye(len(a)), step_h)
+    return x_c @ carry.T + (a * outdoor_c + b * u_kw) @ drive.T
+
+
+@dataclass(frozen=True)
+class RcModel:
+    """Zones of up to three nodes. `x_y_per_h` is the rate 1 / (R_xy C_x) at which node x follows y.
+
+    Rates left at zero drop their node. Heat enters the heater node where there is one, else the air;
+    `b_k_per_kwh` is 1 / C_air either way. Gains are K/h per unit of each of `GAINS`, on the last axis.
+    """
+
+    a_per_h: Floats
+    b_k_per_kwh: Floats
+    air_mass_per_h: Values = 0.0
+    mass_air_per_h: Values = 0.0
+    mass_outdoor_per_h: Values = 0.0
+    air_heater_per_h: Values = 0.0
+    heater_air_per_h: Values = 0.0
+    air_gains: Floats = field(default_factory=lambda: np.zeros(len(GAINS)))
+    mass_gains: Floats = field(default_factory=lambda: np.zeros(len(GAINS)))
+    coupling_per_h: Floats | None = None
+
+    @property
+    def nodes(self) -> int:
+        return 3 if np.any(self.air_heater_per_h) else 2 if np.any(self.air_mass_per_h) else 1
+
+    @property
+    def heat_loss_kw_per_k(self) -> Floats:
+        """Steady heat per kelvin above outdoors, with any neighbours at the zone's temperature."""
+        through = np.maximum(self.mass_air_per_h + self.mass_outdoor_per_h, 1e-12)
+        return (self.a_per_h + self.air_mass_per_h * self.mass_outdoor_per_h / through) / self.b_k_per_kwh
+
+    def matrices(self) -> tuple[Floats, Floats]:
+        """Each zone's A (nodes × nodes) and B (nodes × 5 inputs), per hour, without the coupling."""
+        a = np.zeros((*self.a_per_h.shape, 3, 3))
+        b = np.zeros((*self.a_per_h.shape, 3, 5))
+        a[..., AIR, MASS], a[..., MASS, AIR] = self.air_mass_per_h, self.mass_air_per_h
+        a[..., AIR, HEATER], a[..., HEATER, AIR] = self.air_heater_per_h, self.heater_air_per_h
+        b[..., AIR, OUTDOOR], b[..., MASS, OUTDOOR] = self.a_per_h, self.mass_outdoor_per_h
+        a -= (a.sum(axis=-1) + b[..., OUTDOOR])[..., None] * np.eye(3)
+        b[..., AIR, SOLAR:], b[..., MASS, SOLAR:] = self.air_gains, self.mass_gains
+        heated = a[..., AIR, HEATER] > 0
+        capacity_ratio = a[..., HEATER, AIR] / np.where(heated, a[..., AIR, HEATER], 1.0)
+        b[..., AIR, HEAT] = np.where(heated, 0.0, self.b_k_per_kwh)
+        b[..., HEATER, HEAT] = np.where(heated, self.b_k_per_kwh * capacity_ratio, 0.0)
+        nodes = self.nodes
+        return a[..., :nodes, :nodes], b[..., :nodes, :]

@@ -1,0 +1,27 @@
+"""The errors that laxcosim raises. Each message names the cause and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class LaxcosimError(Exception):
+    """A failure whose message is written for the user."""
+
+    exit_status = 1
+
+
+class InputError(LaxcosimError, ValueError):
+    """A file or an option is at fault."""
+
+    exit_status = 2
+
+
+class EngineError(LaxcosimError, RuntimeError):
+    """A simulation engine crashed, hung or returned nonsense."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return " Did you mean 'x'?" for the known name nearest to `word`, or "" if none is near."""
+    by_lower = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower(), by_lower, n=1)
+    return f" Did you mean {by_lower[close[0]]!r}?" if close else ""

@@ -1,0 +1,1 @@
+"""The Gymnasium environment and training: the only package that imports torch."""

@@ -1,0 +1,1 @@
+"""Anything that steps: EnergyPlus, an FMU or an RC network."""

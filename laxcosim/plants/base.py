@@ -1,0 +1,136 @@
+"""The contract that every plant obeys. `tests/plants/test_contract.py` checks it."""
+
+from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple, Self
+
+from laxcosim.core.arrays import Floats, Values
+from laxcosim.core.clock import Period
+
+Actuation = Literal["setpoint", "power", "signal"]
+
+# Setpoints that stand for "this zone is not heated" and "this zone is not cooled".
+NO_HEATING_C = -100.0
+NO_COOLING_C = 200.0
+
+
+class Reading(NamedTuple):
+    """A plant after a step. Temperatures are those at its end, and powers are means over it.
+
+    The first five fields have one value per zone. `heat_kw` is what the equipment gave the zone, with
+    its multipliers; cooling is negative. `heating_c` and `cooling_c` are the setpoints that were really
+    in force. `occupancy` is anything that follows the zone's scheduled use, in the plant's own unit.
+    """
+
+    temperature_c: Floats
+    heat_kw: Floats
+    heating_c: Floats
+    cooling_c: Floats
+    occupancy: Floats
+    hvac_kw: Values
+    facility_kw: Values
+    fuel_kw: Values
+    outdoor_c: Values
+    solar_kw_m2: Values
+    daylight_saving: Values = 0.0
+
+
+class Setpoints(NamedTuple):
+    """Temperatures for each zone's thermostat to hold."""
+
+    heating_c: Floats
+    cooling_c: Floats
+
+
+class Power(NamedTuple):
+    """Heat to deliver to each zone; cooling is negative."""
+
+    heat_kw: Floats
+
+
+# None leaves the building to its own thermostats.
+Command = Setpoints | Power | None
+
+
+@dataclass(frozen=True)
+class Zones:
+    """The controlled zones. `weights` are floor area × multipliers, or all alike where unknown."""
+
+    names: tuple[str, ...]
+    weights: Floats
+    # The least distance from heating to cooling setpoint that each thermostat accepts.
+    gap_k: Values = 0.0
+    # The zones that can't be controlled, each with the reason.
+    skipped: dict[str, str] = field(default_factory=dict)
+
+
+class Plant(ABC):
+    """A building over one period of `steps` steps. A command shows in the very next reading."""
+
+    step_s: int
+    steps: int
+
+    @property
+    @abstractmethod
+    def zones(self) -> Zones: ...
+
+    @abstractmethod
+    def reset(self) -> Reading:
+        """Go to the start of the period. The same commands then give the same readings."""
+
+    @abstractmethod
+    def step(self, command: Command) -> Reading: ...
+
+    @abstractmethod
+    def branch(self) -> AbstractContextManager[None]:
+        """Try something out: steps taken inside the block are undone when it ends."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release processes and files. Closing twice is harmless."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+class Building(ABC):
+    """A user's model with its weather, read and checked, from which plants are made."""
+
+    name: str
+    # The user's files that the building was read from.
+    files: tuple[Path, ...]
+    # What was assumed or changed, for the terminal and the report.
+    warnings: list[str]
+    # What the model accepts, the default first.
+    actuations: tuple[Actuation, ...] = ("setpoint",)
+    # Of local standard time, where the place is known.
+    utc_offset_h: float | None = None
+    # False where the weather is hidden inside the model, so that controllers get no forecast.
+    has_forecast: bool = True
+
+    @property
+    @abstractmethod
+    def own_period(self) -> Period:
+        """The days that run when the user names none."""
+
+    @abstractmethod
+    def check_period(self, period: Period) -> None:
+        """Raise `InputError` unless these days can be simulated."""
+
+    @abstractmethod
+    def plant(self, period: Period, outputs: Path | None = None) -> Plant:
+        """Start a plant without waiting for it, so that several can warm up at once.
+
+        With `outputs`, the engine leaves its own files in that folder once the last step is taken.
+        """
+
+    def describe(self) -> dict[str, str]:
+        """Facts for `inspect` and the report, such as the engine's version and the weather's name."""
+        return {}
+
+    def write_replay(self, period: Period, commands: Setpoints | Power, folder: Path) -> None:  # noqa: B027
+        """Write files that repeat a run (commands are steps × zones) without laxcosim, if the engine can."""

@@ -1,0 +1,39 @@
+"""Progress bars and notes on standard error."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from rich.console import Console
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bars
+
+Advance = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Tells the user what is going on, unless `quiet`."""
+
+    quiet: bool = False
+
+    def note(self, text: str) -> None:
+        if not self.quiet:
+            Console(stderr=True).print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    @contextmanager
+    def task(self, title: str, total: float | None = None) -> Iterator[Advance]:
+        """Show a bar, and yield the function that adds to the work done. A log gets one line instead."""
+        console = Console(stderr=True)
+        if self.quiet or not console.is_terminal:
+            self.note(f"{title}...")
+            yield lambda _: None
+            return
+        label = TextColumn("{task.description}", markup=False)
+        with Bars(label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), console=console) as bars:
+            task = bars.add_task(title, total=total)
+            yield lambda amount: bars.advance(task, amount)
+            bars.update(task, total=1, completed=1)
+
+
+QUIET = Progress(quiet=True)

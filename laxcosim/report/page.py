@@ -1,0 +1,54 @@
+"""Self-contained HTML pages: templates extend `page.html`, and figures are inline SVG."""
+
+import io
+from pathlib import Path
+
+import matplotlib
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from laxcosim import __version__
+
+# Told apart by colour-blind readers too (Okabe and Ito's palette).
+BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#777777"
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("laxcosim.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def figure(
+    rows: int = 1, columns: int = 1, *, height: float = 3.2, share_x: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure, `height` inches tall, and its axes in reading order."""
+    drawing = Figure(figsize=(10, height), layout="constrained")
+    axes = list(drawing.subplots(rows, columns, sharex=share_x, squeeze=False).flat)
+    for one in axes:
+        one.spines[["top", "right"]].set_visible(False)
+        one.grid(alpha=0.25)
+    return drawing, axes
+
+
+def label(text: str) -> str:
+    """A user's name as plain text in a figure, where `$` would start a formula."""
+    return text.replace("$", r"\$")
+
+
+def svg(drawing: Figure) -> Markup:
+    text = io.StringIO()
+    blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "laxcosim"}):
+        drawing.savefig(text, format="svg", metadata=blank, dpi=130)
+    document = text.getvalue()
+    return Markup(document[document.index("<svg") :])
+
+
+def write_page(path: Path, template: str, **context: object) -> None:
+    page = _TEMPLATES.get_template(template).render(version=__version__, **context)
+    path.write_text(page, encoding="utf-8")
