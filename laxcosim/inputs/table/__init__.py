@@ -1,0 +1,1 @@
+"""The one reader of tables, for traces and prices. This file imports nothing, so `options` stays light."""

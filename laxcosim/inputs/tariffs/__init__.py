@@ -1,0 +1,1 @@
+"""The kinds of tariff, one to a file. `laxcosim.inputs.tariff` chooses among them."""

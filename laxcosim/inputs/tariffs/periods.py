@@ -1,0 +1,147 @@
+"""The project's own tariff format: a price, and periods of the wall clock that replace it."""
+
+import math
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from laxcosim.core.arrays import Bools, Floats
+from laxcosim.core.billing import WINDOW_S, DemandCharge, Rates
+from laxcosim.core.clock import Timeline
+from laxcosim.errors import InputError, suggest
+from laxcosim.inputs.hours import DAY_MIN, Hours, parse_hours, within
+from laxcosim.inputs.tariffs.base import Tariff, months
+from laxcosim.inputs.tariffs.calendar_names import parse_days, parse_months
+from laxcosim.inputs.text import read_text
+
+FORMAT = 1
+_KEYS = ("format", "name", "currency", "price", "fuel_price", "demand_charge", "demand_window_min", "period")
+_PERIOD_KEYS = ("name", "hours", "days", "months", "price", "demand_charge")
+
+
+@dataclass(frozen=True)
+class TariffPeriod:
+    hours: Hours = ((0, DAY_MIN),)
+    days: tuple[int, ...] = tuple(range(7))
+    months: tuple[int, ...] = tuple(range(1, 13))
+    price: float | None = None
+    demand_charge: float | None = None
+
+    def covers(self, wall: pd.DatetimeIndex) -> Bools:
+        return within(self.hours, wall) & wall.dayofweek.isin(self.days) & wall.month.isin(self.months)
+
+
+@dataclass(frozen=True)
+class PeriodTariff(Tariff):
+    name: str
+    currency: str
+    # The first covers all time.
+    periods: tuple[TariffPeriod, ...]
+    fuel_price: float = 0.0
+    window_s: int = WINDOW_S
+
+    def rates(self, timeline: Timeline) -> Rates:
+        demand = [
+            DemandCharge(steps, period.demand_charge * month.share)
+            for period in self.periods
+            if period.demand_charge
+            for month in months(timeline)
+            if (steps := month.steps & period.covers(timeline.wall)).any()
+        ]
+        return Rates(self._prices(timeline), timeline.step_s, self.fuel_price, self.window_s, demand)
+
+    def _prices(self, timeline: Timeline) -> Floats:
+        """Each step's mean price, since a period may begin within a step."""
+        edges_s = [60 * minute for period in self.periods for span in period.hours for minute in span]
+        piece_s = math.gcd(timeline.step_s, *edges_s)
+        pieces = np.empty((timeline.step_s // piece_s, timeline.steps))
+        for number, piece in enumerate(pieces):
+            wall = timeline.wall + pd.Timedelta(seconds=number * piece_s)
+            for period in self.periods:
+                if period.price is not None:
+                    piece[period.covers(wall)] = period.price
+        return pieces[0] + (pieces - pieces[0]).mean(axis=0)
+
+
+def read_toml_tariff(path: Path) -> PeriodTariff:
+    text = read_text(path, what="tariff", max_bytes=2**20)
+    try:
+        return _tariff(tomllib.loads(text), path.name)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"The tariff {path} is not valid TOML: {error}.\n"
+            "Put text in straight double quotes, and write numbers with a decimal point and no unit."
+        ) from None
+    except InputError as error:
+        raise InputError(f"In the tariff {path}: {error}") from None
+
+
+def _tariff(content: dict[str, Any], file_name: str) -> PeriodTariff:
+    content = {key.lower(): value for key, value in content.items()}
+    if content.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"Its format is {content['format']!r}, and this laxcosim reads {FORMAT}. Upgrade laxcosim."
+        )
+    _check_keys(content, _KEYS)
+    if "price" not in content:
+        raise InputError("There is no price. Put `price = 0.15` (per kWh) above the first [[period]].")
+    tables = content.get("period", [])
+    tables = tables if isinstance(tables, list) else [tables]
+    periods = [TariffPeriod(price=_number(content, "price"), demand_charge=_charge(content, "demand_charge"))]
+    for number, table in enumerate(tables, start=1):
+        try:
+            periods.append(_period(table))
+        except InputError as error:
+            raise InputError(f"Period {number}: {error}") from None
+    window_min = _number(content, "demand_window_min")
+    if window_min is not None and (window_min < 1 or window_min % 1 or DAY_MIN % window_min):
+        raise InputError(f"demand_window_min = {window_min:g} doesn't divide a day. Use 15, 30 or 60.")
+    return PeriodTariff(
+        name=str(content.get("name", file_name)),
+        currency=str(content.get("currency", "")).strip(),
+        periods=tuple(periods),
+        fuel_price=_charge(content, "fuel_price") or 0.0,
+        window_s=int(60 * window_min) if window_min else WINDOW_S,
+    )
+
+
+def _period(table: object) -> TariffPeriod:
+    if not isinstance(table, dict):
+        raise InputError("Begin each period with a line [[period]].")
+    table = {key.lower(): value for key, value in table.items()}
+    if misplaced := [key for key in table if key in _KEYS and key not in _PERIOD_KEYS]:
+        raise InputError(f"{misplaced[0]} is for the whole tariff. Move it above the first [[period]].")
+    _check_keys(table, _PERIOD_KEYS)
+    if "price" not in table and "demand_charge" not in table:
+        raise InputError("It has no price. Give it a price, a demand_charge or both.")
+    hours = table.get("hours", "00:00-24:00")
+    return TariffPeriod(
+        hours=parse_hours(",".join(map(str, hours)) if isinstance(hours, list) else hours),
+        days=tuple(parse_days(table.get("days", "all"))),
+        months=tuple(parse_months(table.get("months", "all"))),
+        price=_number(table, "price"),
+        demand_charge=_charge(table, "demand_charge"),
+    )
+
+
+def _check_keys(table: dict[str, Any], known: tuple[str, ...]) -> None:
+    if unknown := [f"Unknown key {key!r}.{suggest(key, known)}" for key in table if key not in known]:
+        raise InputError("\n".join([*unknown, f"The keys are {', '.join(known)}."]))
+
+
+def _number(table: dict[str, Any], key: str) -> float | None:
+    if (value := table.get(key)) is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e12:
+        raise InputError(f"{key} = {value!r} is not a number. Write it like 0.15, with no quotes or unit.")
+    return float(value)
+
+
+def _charge(table: dict[str, Any], key: str) -> float | None:
+    if (value := _number(table, key)) is not None and value < 0:
+        raise InputError(f"{key} = {value:g} is negative. Use 0 for no charge.")
+    return value

@@ -1,0 +1,148 @@
+"""Weather files, laid over a run's days the way EnergyPlus does it."""
+
+import calendar
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from laxcosim.core.arrays import Floats, Ints
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.errors import InputError, suggest
+from laxcosim.inputs import epw
+from laxcosim.inputs.epw import DAY, FIELDS, HOUR, MONTH, Location
+from laxcosim.inputs.text import decode, read_bytes, read_text
+
+LEAP_DAY = (2, 29)
+# Every record that EnergyPlus accepts lies within this of 0 °C.
+_OUTDOOR_LIMIT_C = 90
+
+
+@dataclass(frozen=True, eq=False)
+class Weather(Location):
+    """An EPW file. Its records' years are ignored, so a typical year serves any year."""
+
+    path: Path
+    clean_text: str
+    header_lines: int
+    per_hour: int
+    allows_leap_day: bool
+    records: Floats
+
+    def days(self, period: Period) -> list[date]:
+        """The dates whose weather the period's days get.
+
+        Unless the file holds 29 February and its header allows it, EnergyPlus goes from the 28th
+        straight to 1 March, and the days of the week run on unbroken.
+        """
+        dates = [period.start + timedelta(days=n) for n in range(period.days + period.days // 1460 + 1)]
+        if not (self.allows_leap_day and LEAP_DAY in self._starts):
+            if (period.start.month, period.start.day) == LEAP_DAY:
+                raise InputError(
+                    f"The weather file {self.path} has no 29 February that EnergyPlus would use.\n"
+                    "Start on another day, or use a leap year's weather file."
+                )
+            dates = [day for day in dates if (day.month, day.day) != LEAP_DAY]
+        return dates[: period.days]
+
+    def check(self, period: Period) -> None:
+        """Raise `InputError` unless the file has whole records for all of these days."""
+        self._rows(period)
+
+    def series(self, column: str, timeline: Timeline) -> Floats:
+        """One of `FIELDS` per step: radiation at the step's middle, the rest at its end, as in EnergyPlus."""
+        if column not in FIELDS:
+            raise InputError(
+                f"A weather file has no column {column!r}.{suggest(column, FIELDS)}\n"
+                f"Its columns are {', '.join(FIELDS)}."
+            )
+        field = FIELDS[column]
+        values = self.records[self._rows(timeline.period), field.position]
+        ends = np.arange(1.0, len(values) + 1)
+        wanted = np.arange(1, timeline.steps + 1) * timeline.step_h * self.per_hour
+        if field.is_mean:
+            ends, wanted = ends - 0.5, wanted - timeline.step_h * self.per_hour / 2
+        else:
+            # Warm-up repeats the first day, so its last record comes before its first.
+            ends, values = np.append(0.0, ends), np.append(values[24 * self.per_hour - 1], values)
+        known = values < field.missing
+        if not known.any():
+            raise InputError(
+                f"The weather file {self.path} marks {column} as missing for {timeline.period}.\n"
+                "Use another weather file."
+            )
+        if column == "wind_direction_deg":
+            return np.interp(wanted, ends[known], np.unwrap(values[known], period=360)) % 360
+        return np.interp(wanted, ends[known], values[known]) * field.scale
+
+    @cached_property
+    def _starts(self) -> dict[tuple[int, int], int]:
+        """The first record of each month and day."""
+        dates = pd.DataFrame(self.records[:, [MONTH, DAY]]).dropna().drop_duplicates()
+        return {(int(month), int(day)): row for row, month, day in dates.itertuples()}
+
+    def _rows(self, period: Period) -> Ints:
+        per_day = 24 * self.per_hour
+        hours = np.arange(per_day) // self.per_hour + 1
+        starts: list[int] = []
+        for day in self.days(period):
+            key = (day.month, day.day)
+            # A file of several years is read on, not from its top.
+            start = starts[-1] + per_day if starts else len(self.records)
+            if start >= len(self.records) or tuple(self.records[start, [MONTH, DAY]]) != key:
+                start = self._starts.get(key, -1)
+            if start < 0:
+                raise self._lacks(day, period)
+            block = self.records[start : start + per_day]
+            outdoor_c = block[:, FIELDS["outdoor_c"].position]
+            faulty = (block[:, HOUR] != hours[: len(block)]) | (block[:, DAY] != day.day)
+            faulty |= (outdoor_c < -_OUTDOOR_LIMIT_C) | np.isnan(outdoor_c) | np.isnan(block[:, -1])
+            if len(block) < per_day or faulty.any():
+                raise self._damaged(day, start + int(np.append(faulty, True).argmax()))
+            starts.append(start)
+        return (np.array(starts)[:, None] + np.arange(per_day)).ravel()
+
+    def _lacks(self, day: date, period: Period) -> InputError:
+        dates = [f"{d} {calendar.month_name[m]}" for m, d in self._starts if 1 <= m <= 12]
+        held = f"its records run from {dates[0]} to {dates[-1]}" if dates else "it has no readable records"
+        return InputError(
+            f"The weather file {self.path} lacks {day.day} {day:%B}, which the run ({period}) needs: "
+            f"{held}.\n"
+            "Choose other days with --start and --days, or download the file again if it is cut off."
+        )
+
+    def _damaged(self, day: date, row: int) -> InputError:
+        fault = (
+            "is cut off"
+            if row >= len(self.records) - 1
+            else f"has a missing, misplaced or damaged record at line {self.header_lines + row + 1},"
+        )
+        return InputError(
+            f"The weather file {self.path} {fault} on {day.day} {day:%B}.\n"
+            "Download it again, or choose other days."
+        )
+
+
+def read_weather(path: Path | str) -> Weather:
+    path = Path(path)
+    lines = epw.clean_lines(read_text(path, what="weather file"))
+    location = epw.parse_location(lines, path)
+    header_lines, per_hour, allows_leap_day = epw.parse_header(lines, path)
+    return Weather(
+        **vars(location),
+        path=path,
+        clean_text="\n".join([*lines, ""]),
+        header_lines=header_lines,
+        per_hour=per_hour,
+        allows_leap_day=allows_leap_day,
+        records=epw.parse_records(lines[header_lines:]),
+    )
+
+
+def read_location(path: Path | str) -> Location:
+    """Where a weather file is from, read from its first line alone."""
+    head = decode(read_bytes(path, what="weather file", head=2048), name=f"weather file {path}")
+    return epw.parse_location(epw.clean_lines(head), Path(path))
