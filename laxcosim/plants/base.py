@@ -107,6 +107,8 @@ class Building(ABC):
     warnings: list[str]
     # What the model accepts, the default first.
     actuations: tuple[Actuation, ...] = ("setpoint",)
+    # True where the site is to send `Power`. Every plant takes `Setpoints`, by a thermostat of its own.
+    takes_power: bool = False
     # Of local standard time, where the place is known.
     utc_offset_h: float | None = None
     # False where the weather is hidden inside the model, so that controllers get no forecast.

@@ -1,0 +1,85 @@
+"""EnergyPlus in a worker process, behind the plant contract."""
+
+import re
+import shutil
+from functools import cached_property
+from pathlib import Path
+
+from laxcosim.core.arrays import Floats
+from laxcosim.core.clock import Period
+from laxcosim.plants.base import Command, Reading, Zones
+from laxcosim.plants.energyplus.engine import Engine
+from laxcosim.plants.energyplus.signals import Codec, Signals
+from laxcosim.plants.process import LOG, Worker
+from laxcosim.plants.remote import RemotePlant
+from laxcosim.plants.scratch import Scratch
+
+_QUOTED_LINES = 8
+
+
+class EnergyPlusPlant(RemotePlant):
+    """Runs `in.idf` and `in.epw` in `scratch`, which it owns from here on."""
+
+    def __init__(
+        self,
+        name: str,
+        period: Period,
+        engine: Engine,
+        signals: Signals,
+        scratch: Scratch,
+        *,
+        outputs: Path | None,
+        limit_s: float,
+    ) -> None:
+        self._engine = engine
+        self._signals = signals
+        self._scratch = scratch
+        self._outputs = outputs
+        # A fork can't take back what it wrote to the engine's database.
+        super().__init__(name, period, signals.step_s, snapshots=outputs is None, limit_s=limit_s)
+
+    @cached_property
+    def codec(self) -> Codec:
+        return Codec(self._signals, self.facts)
+
+    @property
+    def zones(self) -> Zones:
+        return self.codec.zones
+
+    def start_worker(self) -> Worker:
+        job = {
+            "engine": str(self._engine.folder),
+            "probe": self._signals.spec(),
+            "arguments": ["-d", "out", "-w", "in.epw", "in.idf"],
+        }
+        return Worker("laxcosim.plants.energyplus.worker", job, self._scratch.path)
+
+    def encode(self, command: Command) -> Floats:
+        return self.codec.encode(command)
+
+    def decode(self, values: Floats) -> Reading:
+        return self.codec.decode(values)
+
+    def step(self, command: Command) -> Reading:
+        reading = super().step(command)
+        if self._outputs and len(self._commands) == self.steps:
+            self.finish()
+            shutil.copytree(self._scratch.path / "out", self._outputs, dirs_exist_ok=True)
+        return reading
+
+    def engine_log(self) -> str:
+        errors = _read(self._scratch.path / "out" / "eplusout.err")
+        found = re.findall(r"^ *\*\* +(?:Severe|Fatal) +\*\*.*(?:\n *\*\* +~~~ +\*\*.*){0,2}", errors, re.M)
+        lines = [line.strip() for line in "\n".join(dict.fromkeys(found)).splitlines()]
+        if lines:
+            quoted = "\n".join(f"  {line}" for line in lines[:_QUOTED_LINES])
+            return f"{quoted}\nMend what these errors name, so that the model runs in plain EnergyPlus."
+        return "\n".join(_read(self._scratch.path / LOG).splitlines()[-3:])
+
+    def close(self) -> None:
+        super().close()
+        self._scratch.close()
+
+
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""

@@ -1,0 +1,73 @@
+"""Handles into a running engine: what is read after each zone step, and what is overridden before it."""
+
+from array import array
+from itertools import repeat
+from typing import Any
+
+_WEATHER_RUN_PERIOD = 3
+
+
+class Probe:
+    """`spec` lists `variables` as (name, key), `meters` by name, `actuators` as (type, control, key),
+    and `internals` as (name, key). Create it before the run, since variables must be requested then.
+
+    A reading holds the variables that exist, then the meters that exist, then the daylight saving flag.
+    """
+
+    def __init__(self, api: Any, state: Any, spec: dict[str, Any]) -> None:
+        self._exchange = api.exchange
+        # The library itself: the wrappers' checks of their arguments cost more than the calls.
+        self._library = api.api
+        self._state = state
+        self._spec = spec
+        self._variables: list[int] = []
+        self._meters: list[int] = []
+        self._actuators: list[int] = []
+        self._written: list[float | None] = []
+        self.connected = False
+        for name, key in spec["variables"]:
+            self._exchange.request_variable(state, name, key)
+
+    def in_run_period(self) -> bool:
+        return bool(self._exchange.kind_of_sim(self._state) == _WEATHER_RUN_PERIOD)
+
+    def connect(self) -> dict[str, Any]:
+        """Find the handles once warm-up is over. Returns which exist, and the internal variables."""
+        exchange, state, spec = self._exchange, self._state, self._spec
+        variables = [exchange.get_variable_handle(state, *variable) for variable in spec["variables"]]
+        meters = [exchange.get_meter_handle(state, meter) for meter in spec["meters"]]
+        internals = [exchange.get_internal_variable_handle(state, *one) for one in spec["internals"]]
+        self._actuators = [exchange.get_actuator_handle(state, *one) for one in spec["actuators"]]
+        self._variables = [handle for handle in variables if handle >= 0]
+        self._meters = [handle for handle in meters if handle >= 0]
+        self._written = [None] * len(self._actuators)
+        self.connected = True
+        return {
+            "found": [handle >= 0 for handle in variables + meters],
+            "actuators": [handle >= 0 for handle in self._actuators],
+            "internals": [
+                exchange.get_internal_variable_value(state, handle) if handle >= 0 else None
+                for handle in internals
+            ],
+        }
+
+    def read(self) -> "array[float]":
+        library, state = self._library, self._state
+        values = array("d", map(library.getVariableValue, repeat(state), self._variables))
+        values.extend(map(library.getMeterValue, repeat(state), self._meters))
+        values.append(library.daylightSavingsTimeIndicator(state))
+        return values
+
+    def write(self, command: "array[float]") -> None:
+        """Override each actuator with its value. NaN, or an empty command, gives it back to the model."""
+        library, state = self._library, self._state
+        wanted = [value if value == value else None for value in command] or [None] * len(self._actuators)
+        for handle, value, written in zip(self._actuators, wanted, self._written, strict=True):
+            if handle < 0:
+                continue
+            # Written at every step, since the model's own EMS may have changed it.
+            if value is not None:
+                library.setActuatorValue(state, handle, value)
+            elif written is not None:
+                library.resetActuator(state, handle)
+        self._written = wanted

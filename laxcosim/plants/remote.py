@@ -1,0 +1,148 @@
+"""A plant whose engine runs in a worker process, with resets and branches."""
+
+import json
+import os
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+
+from laxcosim.core.arrays import Floats
+from laxcosim.core.clock import DAY_S, Period
+from laxcosim.errors import EngineError, InputError
+from laxcosim.plants.base import Command, Plant, Reading
+from laxcosim.plants.channel import Message
+from laxcosim.plants.process import Worker, WorkerError
+
+STEP_LIMIT_S = 120.0
+# Sizing and warm-up take as long as many steps, and so do the closing reports.
+_START_UP_STEPS = 15
+
+
+class RemotePlant(Plant):
+    """With `snapshots`, the engine warms up once and each episode is a branch of it. Without, going
+    back means a cold start and a replay of the commands, with the same readings.
+    """
+
+    def __init__(self, name: str, period: Period, step_s: int, *, snapshots: bool, limit_s: float) -> None:
+        self.name = name
+        self.period = period
+        self.step_s = step_s
+        self.steps = period.days * DAY_S // step_s
+        self.snapshots = snapshots and hasattr(os, "fork")
+        self.limit_s = limit_s
+        self._worker: Worker | None = self.start_worker()
+        self._facts: dict[str, Any] | None = None
+        self._first = b""
+        self._depth = 0
+        self._commands: list[bytes] = []
+
+    @abstractmethod
+    def start_worker(self) -> Worker: ...
+
+    @abstractmethod
+    def encode(self, command: Command) -> Floats: ...
+
+    @abstractmethod
+    def decode(self, values: Floats) -> Reading: ...
+
+    @abstractmethod
+    def engine_log(self) -> str:
+        """What the engine said about a failure."""
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What the worker found in the model. Waits for the warm-up to end."""
+        if self._facts is None:
+            self._worker = self._worker or self.start_worker()
+            self._facts = json.loads(self._ask(None, steps=_START_UP_STEPS))
+            self._first = self._ask(None, steps=_START_UP_STEPS)
+        return self._facts
+
+    @property
+    def pid(self) -> int | None:
+        """Of the worker, which leads the process group of its branches."""
+        return self._worker.pid if self._worker else None
+
+    def reset(self) -> Reading:
+        if self._commands and not self.snapshots:
+            self._stop()
+        while self._depth:
+            self._leave()
+        self._commands = []
+        self.facts  # noqa: B018
+        if self.snapshots:
+            self._enter()
+        return self._reading(self._first)
+
+    def step(self, command: Command) -> Reading:
+        if self._facts is None or (self.snapshots and not self._depth) or len(self._commands) >= self.steps:
+            raise RuntimeError("The plant has no step to take: call reset() first.")
+        payload = self.encode(command).tobytes()
+        self._commands.append(payload)
+        return self._reading(self._ask(Message.STEP, payload))
+
+    @contextmanager
+    def branch(self) -> Iterator[None]:
+        before = self._commands
+        self._commands = before.copy()
+        if self.snapshots:
+            self._enter()
+        yield
+        if self.snapshots:
+            self._leave()
+        else:
+            self.reset()
+            for payload in before:
+                self._ask(Message.STEP, payload)
+        self._commands = before
+
+    def finish(self) -> None:
+        """Let the engine end its run and write its files."""
+        self._ask(Message.FINISH, steps=_START_UP_STEPS)
+        self._stop()
+
+    def close(self) -> None:
+        self._stop()
+
+    def _enter(self) -> None:
+        self._ask(Message.BRANCH)
+        self._depth += 1
+
+    def _leave(self) -> None:
+        self._ask(Message.RETURN)
+        self._depth -= 1
+
+    def _stop(self) -> None:
+        if self._worker:
+            self._worker.close()
+        self._worker, self._facts, self._depth = None, None, 0
+
+    def _ask(self, kind: Message | None, payload: bytes = b"", steps: int = 1) -> bytes:
+        assert self._worker
+        try:
+            if kind:
+                self._worker.send(kind, payload)
+            return self._worker.receive(self.limit_s * steps)
+        except WorkerError as error:
+            raise self._failure(str(error), error.input_at_fault) from None
+        except BaseException:
+            # An answer may still be on its way, and would be taken for the next one.
+            self._stop()
+            raise
+
+    def _reading(self, payload: bytes) -> Reading:
+        values = np.frombuffer(payload)
+        if not np.isfinite(values).all():
+            raise self._failure("returned a value that is not a number", False)
+        return self.decode(values)
+
+    def _failure(self, cause: str, input_at_fault: bool) -> Exception:
+        now = datetime.combine(self.period.start, time()) + timedelta(0, len(self._commands) * self.step_s)
+        when = f"At simulated time {now:%Y-%m-%d %H:%M}" if self._commands else "During start-up"
+        self._stop()
+        message = f"{when}, {self.name} {cause}.\n{self.engine_log()}".strip()
+        return InputError(message) if input_at_fault else EngineError(message)

@@ -1,0 +1,126 @@
+"""The options of every study on buildings, with their defaults. Names are those of the flags."""
+
+import math
+import re
+from dataclasses import dataclass, field, fields
+from datetime import date
+from pathlib import Path
+from typing import Any, Self
+
+from laxcosim.core.clock import Period
+from laxcosim.errors import InputError, suggest
+from laxcosim.inputs.table.options import TableOptions
+from laxcosim.progress import Progress
+
+CONTROLLERS = ("thermostat", "setback", "llf", "mpc", "rl")
+_CHOICES = {
+    "controller": CONTROLLERS,
+    "meter": ("hvac", "facility"),
+    "actuate": ("setpoint", "power", "signal"),
+    "fmi_backend": ("fmpy", "pyfmi"),
+}
+_PATHS = ("weather", "output_directory", "tariff", "policy", "rc", "energyplus", "map")
+_MOST_DAYS = 3660
+_WIDEST_BAND_K = 10.0
+
+
+@dataclass(frozen=True)
+class Options:
+    weather: Path | None = None
+    output_directory: Path | None = None
+    start: date | str | None = None
+    days: int | None = None
+    tariff: Path | None = None
+    controller: str = "llf"
+    policy: Path | None = None
+    rc: Path | None = None
+    band: float = 1.5
+    cap: float | str | None = None
+    cap_hours: str | None = None
+    meter: str = "hvac"
+    actuate: str | None = None
+    cop: float = 3.0
+    energyplus: Path | None = None
+    map: Path | None = None
+    fmi_backend: str = "fmpy"
+    step_limit: float = 120.0
+    seed: int = 0
+    quiet: bool = False
+    table: TableOptions = field(default_factory=TableOptions)
+
+    @classmethod
+    def parse(cls, keywords: dict[str, Any]) -> Self:
+        """From a user's keywords, where None means the default and the table options lie flat."""
+        own = {one.name for one in fields(cls)} - {"table"}
+        tables = {one.name for one in fields(TableOptions)}
+        for name in keywords.keys() - own - tables:
+            raise InputError(f"There is no option {name!r}.{suggest(name, own | tables)}")
+        given = {name: value for name, value in keywords.items() if value is not None}
+        given |= {name: Path(given[name]).expanduser() for name in _PATHS if name in given}
+        table = TableOptions(**{name: value for name, value in given.items() if name in tables})
+        return cls(**{name: value for name, value in given.items() if name in own}, table=table)
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise InputError(f"{_flag(name)} {value} is unknown.\nChoose from {', '.join(choices)}.")
+        if not 0 <= self.band <= _WIDEST_BAND_K:
+            raise InputError(f"--band {self.band} is out of range.\nGive 0 to {_WIDEST_BAND_K:g} kelvin.")
+        for name in ("cop", "step_limit"):
+            if not 0 < getattr(self, name) < math.inf:
+                raise InputError(
+                    f"{_flag(name)} {getattr(self, name)} is out of range.\nGive a positive number."
+                )
+        if self.days is not None and not (1 <= self.days <= _MOST_DAYS and self.days == int(self.days)):
+            raise InputError(f"--days {self.days} is out of range.\nGive 1 to {_MOST_DAYS} whole days.")
+        if self.cap_hours is not None and self.cap is None:
+            raise InputError("--cap-hours says when a cap applies, but there is none.\nAdd --cap.")
+        self.cap_kw(baseline_peak_kw=1.0)
+
+    @property
+    def progress(self) -> Progress:
+        return Progress(self.quiet)
+
+    def cap_kw(self, baseline_peak_kw: float) -> float | None:
+        if self.cap is None:
+            return None
+        text = str(self.cap).strip().lower()
+        try:
+            amount = float(text.removesuffix("%").removesuffix("kw"))
+        except ValueError:
+            amount = math.nan
+        if not 0 <= amount < math.inf:
+            cause = "is negative" if amount < 0 else "is not a power"
+            raise InputError(
+                f"--cap {self.cap} {cause}.\nGive kW, such as 120, or a share of the baseline's peak, such as 85%."
+            )
+        return amount / 100 * baseline_peak_kw if text.endswith("%") else amount
+
+    def period(self, own: Period) -> Period:
+        """The days to score. What is not given comes from `own`, the model's run period."""
+        start = own.start if self.start is None else _parse_date(self.start, own.start.year)
+        if self.days is not None:
+            return Period(start, int(self.days))
+        remaining = (own.last - start).days + 1
+        return Period(start, remaining if 0 < remaining <= own.days else own.days)
+
+
+def _parse_date(value: date | str, year: int) -> date:
+    if isinstance(value, date):
+        return date(value.year, value.month, value.day)
+    parts = re.fullmatch(r"(?:(\d{4})-)?(\d{1,2})-(\d{1,2})", str(value).strip())
+    if not parts:
+        raise InputError(f"--start {value} is not a date.\nWrite YYYY-MM-DD or MM-DD, such as 07-10.")
+    try:
+        start = date(int(parts[1] or year), int(parts[2]), int(parts[3]))
+    except ValueError as error:
+        raise InputError(
+            f"--start {value} is not a day of {parts[1] or year}: {error}.\nWrite YYYY-MM-DD or MM-DD."
+        ) from None
+    if not 1900 <= start.year <= 2200:
+        raise InputError(f"--start {value} is out of range.\nGive a year from 1900 to 2200.")
+    return start
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
