@@ -1,0 +1,208 @@
+"""`rc.json`, which keeps a calibration. docs/calibration.md describes its keys."""
+
+import json
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from laxcosim import __version__
+from laxcosim.calibrate.result import Calibration, MeterMap
+from laxcosim.core.arrays import Floats
+from laxcosim.core.rc import GAINS, RcModel
+from laxcosim.errors import InputError, suggest
+from laxcosim.inputs.documents import number, parse_json
+from laxcosim.inputs.text import read_text
+
+FORMAT = 1
+MAX_ZONES = 10_000
+MODES = ("heating", "cooling")
+# Equipment of unknown size is taken to hold the zone this far above and below outdoors.
+DESIGN_LIFT_K = (50.0, 30.0)
+
+_NODE_RATES = (
+    "air_mass_per_h",
+    "mass_air_per_h",
+    "mass_outdoor_per_h",
+    "air_heater_per_h",
+    "heater_air_per_h",
+)
+_LOAD_PARTS = ("constant", "occupancy")
+
+
+def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | None = None) -> None:
+    """`details` become further keys of the file, and those under its "zones" further keys of each zone."""
+    details = dict(details or {})
+    extras = details.pop("zones", None) or [{}] * len(calibration.names)
+    meter = calibration.meter
+    content = {
+        "format": FORMAT,
+        "version": __version__,
+        "zones": [_zone(calibration, index, extra) for index, extra in enumerate(extras)],
+        "meter": {
+            "lift_per_k": dict(zip(MODES, meter.lift_per_k, strict=True)),
+            "reference_c": meter.reference_c,
+            "base_kw": dict(zip(_LOAD_PARTS, meter.base_kw, strict=True)),
+            "other_kw": dict(zip(_LOAD_PARTS, meter.other_kw, strict=True)),
+        },
+    }
+    text = json.dumps(_plain(content | details), indent=1, ensure_ascii=False)
+    partial = path.with_name(f"{path.name}.partial")
+    partial.write_text(text + "\n", encoding="utf-8")
+    partial.replace(path)
+
+
+def read_rc(path: Path | str) -> Calibration:
+    """The calibration in a file, or in the `rc.json` of a folder that `calibrate` wrote."""
+    return read_rc_document(path)[0]
+
+
+def read_rc_document(path: Path | str) -> tuple[Calibration, dict[str, Any]]:
+    """The calibration, and the whole document for its details."""
+    path = Path(path) / "rc.json" if (Path(path) / "rc.json").is_file() else Path(path)
+    content = parse_json(read_text(path, what="RC file"), path, what="RC file")
+    if isinstance(content, dict) and str(content.get("format", FORMAT)) not in (f"{FORMAT}", f"{FORMAT}.0"):
+        raise InputError(
+            f"The RC file {path} has format {content['format']!r}, and this laxcosim reads format {FORMAT}.\n"
+            "Upgrade laxcosim, or calibrate again."
+        )
+    try:
+        return _calibration(content), content
+    except InputError as error:
+        raise InputError(
+            f"In the RC file {path}: {error}\nMend it, or run `laxcosim calibrate` again."
+        ) from None
+
+
+def _zone(calibration: Calibration, index: int, extra: Mapping[str, Any]) -> dict[str, Any]:
+    model, names = calibration.model, calibration.names
+
+    def own(values: Any, *shape: int) -> Any:
+        return np.broadcast_to(values, (len(names), *shape))[index]
+
+    def by_mode(values: Floats) -> dict[str, float]:
+        return dict(zip(MODES, own(np.transpose(values), 2), strict=True))
+
+    zone = {
+        "name": names[index],
+        "order": 2 if own(model.air_mass_per_h) else 1,
+        "heater_state": bool(own(model.air_heater_per_h)),
+        "a_per_h": own(model.a_per_h),
+        "b_k_per_kwh": own(model.b_k_per_kwh),
+        "heat_loss_w_per_k": 1000 * own(model.heat_loss_kw_per_k),
+        **{rate: own(getattr(model, rate)) for rate in _NODE_RATES},
+        "air_gains": dict(zip(GAINS, own(model.air_gains, len(GAINS)), strict=True)),
+        "mass_gains": dict(zip(GAINS, own(model.mass_gains, len(GAINS)), strict=True)),
+        "capacity_kw": by_mode(calibration.capacity_kw),
+        "electric_per_heat": by_mode(calibration.meter.electric),
+        "fuel_per_heat": by_mode(calibration.meter.fuel),
+        "occupancy_scale": own(calibration.occupancy_scale),
+    }
+    if model.coupling_per_h is not None:
+        zone["coupling_per_h"] = {n: r for n, r in zip(names, model.coupling_per_h[index], strict=True) if r}
+    return zone | dict(extra)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity, so whatever is unbounded or unknown becomes null."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, float | np.floating):
+        return float(value) if np.isfinite(value) else None
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _calibration(content: Any) -> Calibration:
+    zones = content.get("zones") if isinstance(content, dict) else None
+    if not isinstance(zones, list) or not zones or not all(isinstance(zone, dict) for zone in zones):
+        raise InputError('There is no list of "zones", each with its "a_per_h" and "b_k_per_kwh".')
+    if len(zones) > MAX_ZONES:
+        raise InputError(f"There are {len(zones)} zones, and the limit is {MAX_ZONES}.")
+    names = tuple(str(zone.get("name") or f"zone {n + 1}") for n, zone in enumerate(zones))
+    if len(set(names)) < len(names):
+        raise InputError(f"Two zones are called {next(n for n in names if names.count(n) > 1)!r}.")
+    rows = []
+    for name, zone in zip(names, zones, strict=True):
+        try:
+            rows.append(_zone_values(zone, names))
+        except InputError as error:
+            raise InputError(f"Zone {name!r}: {error}") from None
+    values = {key: np.array([row[key] for row in rows]) for key in rows[0] if key != "coupling_per_h"}
+    coupled = any("coupling_per_h" in row for row in rows)
+    meter = content.get("meter") or {}
+    if not isinstance(meter, dict):
+        raise InputError('"meter" must be an object.')
+    return Calibration(
+        names=names,
+        capacity_kw=values.pop("capacity_kw").T,
+        occupancy_scale=values.pop("occupancy_scale"),
+        meter=MeterMap(
+            electric=values.pop("electric_per_heat").T,
+            fuel=values.pop("fuel_per_heat").T,
+            lift_per_k=_parts(meter, "lift_per_k", MODES),
+            reference_c=number(meter.get("reference_c", MeterMap.reference_c), "reference_c"),
+            base_kw=_parts(meter, "base_kw", _LOAD_PARTS),
+            other_kw=_parts(meter, "other_kw", _LOAD_PARTS),
+        ),
+        model=RcModel(
+            **values,
+            coupling_per_h=np.array([row.get("coupling_per_h", np.zeros(len(names))) for row in rows])
+            if coupled
+            else None,
+        ),
+    )
+
+
+def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    if missing := [key for key in ("a_per_h", "b_k_per_kwh") if key not in zone]:
+        raise InputError(f"It has no {' and no '.join(missing)}.")
+    rates: dict[str, Any] = {
+        key: number(zone.get(key, 0.0), key, least=0) for key in ("a_per_h", "b_k_per_kwh", *_NODE_RATES)
+    }
+    if not rates["b_k_per_kwh"] or not (rates["a_per_h"] or rates["air_mass_per_h"]):
+        raise InputError("a_per_h and b_k_per_kwh must be above zero.")
+    if rates["air_heater_per_h"] and not rates["heater_air_per_h"]:
+        raise InputError("air_heater_per_h needs a heater_air_per_h above zero.")
+    sized_kw = RcModel(**rates).heat_loss_kw_per_k * np.array(DESIGN_LIFT_K)
+    values = rates | {
+        "air_gains": _parts(zone, "air_gains", GAINS),
+        "mass_gains": _parts(zone, "mass_gains", GAINS),
+        "capacity_kw": _parts(zone, "capacity_kw", MODES, default=sized_kw, least=0),
+        "electric_per_heat": _parts(zone, "electric_per_heat", MODES, default=np.ones(2)),
+        "fuel_per_heat": _parts(zone, "fuel_per_heat", MODES),
+        "occupancy_scale": number(zone.get("occupancy_scale", 1.0), "occupancy_scale", least=0),
+    }
+    if "coupling_per_h" in zone:
+        values["coupling_per_h"] = _parts(zone, "coupling_per_h", names, least=0)
+    # Other keys are details and pass, but a misspelt parameter would silently take its default.
+    known = [*values, "coupling_per_h", "preferred_c"]
+    for key in zone:
+        if key not in known and get_close_matches(key.lower(), known, cutoff=0.84):
+            raise InputError(f"Unknown key {key!r}.{suggest(key, known)}")
+    return values
+
+
+def _parts(
+    table: dict[str, Any],
+    key: str,
+    parts: tuple[str, ...],
+    *,
+    default: Floats | None = None,
+    least: float | None = None,
+) -> Floats:
+    """An object of numbers as an array. Parts left out are zero, and a null capacity has no limit."""
+    if key not in table:
+        return np.zeros(len(parts)) if default is None else default
+    given = table[key]
+    if not isinstance(given, dict):
+        raise InputError(f"{key} must be an object such as {json.dumps(dict.fromkeys(parts[:3], 0))}.")
+    if unknown := sorted(given.keys() - set(parts)):
+        raise InputError(f"{key} has the unknown key {unknown[0]!r}.{suggest(unknown[0], parts)}")
+    unlimited = [part for part in given if given[part] is None and key == "capacity_kw"]
+    return np.array(
+        [np.inf if p in unlimited else number(given.get(p, 0.0), f"{key}.{p}", least=least) for p in parts]
+    )

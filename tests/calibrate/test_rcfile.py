@@ -1,0 +1,71 @@
+import json
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from laxcosim import InputError
+from laxcosim.calibrate.rcfile import read_rc, write_rc
+from laxcosim.calibrate.result import Calibration, MeterMap
+from laxcosim.core.rc import RcModel
+
+ZONE = {"a_per_h": 0.1, "b_k_per_kwh": 0.5}
+
+
+def saved(tmp_path, content):
+    path = tmp_path / "rc.json"
+    path.write_text(content if isinstance(content, str) else json.dumps(content))
+    return path
+
+
+def test_every_field_comes_back(tmp_path):
+    draw = np.random.default_rng(0).random
+    model = RcModel(*draw((7, 3)), draw((3, 3)), draw((3, 3)), draw((3, 3)) * (1 - np.eye(3)))
+    meter = MeterMap(draw((2, 3)), draw((2, 3)), draw(2), 12.5, draw(2), draw(2))
+    capacity_kw = np.array([[1.0, 2.0, np.inf], [0.0, 3.0, 4.0]])
+    before = Calibration(("Küche", "<script>", "=1+1"), model, capacity_kw, meter, draw(3))
+    write_rc(tmp_path / "rc.json", before)
+    after = read_rc(tmp_path)
+    for old, new in ((before, after), (model, after.model), (meter, after.meter)):
+        for field in fields(old):
+            if field.name not in ("model", "meter"):
+                np.testing.assert_array_equal(getattr(new, field.name), getattr(old, field.name))
+
+
+def test_details_join_the_file_and_its_zones(tmp_path):
+    calibration = read_rc(saved(tmp_path, {"zones": [ZONE]}))
+    write_rc(tmp_path / "rc.json", calibration, {"seed": 3, "zones": [{"holdout_rmse_k": np.float64(0.2)}]})
+    content = json.loads((tmp_path / "rc.json").read_text())
+    assert (content["format"], content["seed"]) == (1, 3)
+    assert (
+        content["zones"][0].items() >= {"order": 1, "holdout_rmse_k": 0.2, "heat_loss_w_per_k": 200}.items()
+    )
+
+
+def test_a_and_b_alone_give_a_zone_with_equipment_sized_to_it(tmp_path):
+    calibration = read_rc(saved(tmp_path, {"zones": [ZONE]}))
+    assert calibration.model.nodes == 1
+    assert calibration.model.coupling_per_h is None
+    np.testing.assert_allclose(calibration.capacity_kw, [[10.0], [6.0]])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ({"format": 2, "zones": [ZONE]}, "format 2"),
+        ('{"zones": [{"a_per_h": 0.1,', "cut off"),
+        ("[" * 100_000, "nested"),
+        ([1, 2], "no list of"),
+        ({"zones": [{"a_per_h": 0.1}]}, "no b_k_per_kwh"),
+        ({"zones": [ZONE | {"a_per_h": -1}]}, "a_per_h is -1"),
+        ({"zones": [ZONE | {"b_k_per_kwh": float("nan")}]}, "not a number"),
+        ({"zones": [ZONE | {"capacity": {"heating": 3}}]}, "Did you mean 'capacity_kw'"),
+        ({"zones": [ZONE | {"coupling_per_h": {"attic": 0.1}}]}, "attic"),
+        ({"zones": [ZONE | {"name": "hall"}] * 2}, "Two zones"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
+)
+def test_a_newer_or_damaged_file_is_refused_by_name(tmp_path, content, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        read_rc(saved(tmp_path, content))
+    assert "rc.json" in str(caught.value)
