@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from laxcosim.errors import EngineError, InputError, LaxcosimError
+from laxcosim.learn.registration import register_environment
 
 __version__ = "0.1.0"
 
@@ -13,6 +14,8 @@ _HOMES = {
 }
 
 __all__ = ["EngineError", "InputError", "LaxcosimError", *_HOMES]
+
+register_environment()
 
 
 def __getattr__(name: str) -> Any:

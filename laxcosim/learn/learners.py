@@ -1,0 +1,88 @@
+"""Stable-Baselines3's learners, set up from a recipe, and their policies exported to NumPy."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import torch
+from stable_baselines3 import DDPG, PPO, SAC, TD3
+from stable_baselines3.common.base_class import BaseAlgorithm
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.noise import NormalActionNoise
+from stable_baselines3.common.utils import ConstantSchedule
+from stable_baselines3.common.vec_env import VecEnv
+
+from laxcosim.control.policy_file import Layer, Policy
+from laxcosim.errors import LaxcosimError
+from laxcosim.learn.recipe import Recipe
+
+_ACTIVATIONS = {torch.nn.Tanh: "tanh", torch.nn.ReLU: "relu"}
+
+
+def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
+    """A learner on the CPU, on one thread: more don't speed up networks this small, and change results."""
+    torch.set_num_threads(1)
+    # One kernel for all of Adam's arithmetic, whose overhead otherwise rivals a small network's own.
+    network: dict[str, Any] = {"net_arch": list(recipe.hidden), "optimizer_kwargs": {"fused": True}}
+    options: dict[str, Any] = {
+        "learning_rate": recipe.learning_rate,
+        "gamma": recipe.discount,
+        "batch_size": recipe.batch_size,
+        "policy_kwargs": network,
+        "seed": seed,
+        "device": "cpu",
+    }
+    if recipe.algorithm == "ppo":
+        network["log_std_init"] = math.log(recipe.noise)
+        options.update(n_steps=recipe.rollout_steps, n_epochs=recipe.epochs, gae_lambda=recipe.trace_decay)
+    else:
+        options.update(
+            learning_starts=recipe.warm_up_steps,
+            gradient_steps=recipe.updates,
+            buffer_size=recipe.memory_steps,
+            tau=recipe.target_rate,
+        )
+    if recipe.algorithm in ("ddpg", "td3"):
+        zeros = np.zeros(env.action_space.shape or ())
+        options["action_noise"] = NormalActionNoise(zeros, zeros + recipe.noise)
+    algorithm = {"ddpg": DDPG, "td3": TD3, "sac": SAC, "ppo": PPO}[recipe.algorithm]
+    learner = algorithm("MlpPolicy", env, **options)
+    # The default logger leaves a folder in the temporary directory at each call of `learn`.
+    learner.set_logger(Logger(folder=None, output_formats=[]))
+    return learner
+
+
+def train(learner: BaseAlgorithm, recipe: Recipe, steps: int, rounds: int) -> Iterator[int]:
+    """Train until `steps` steps are taken, pausing after each of `rounds` to yield the count so far."""
+    for done in range(rounds):
+        left = steps * (done + 1) // rounds - learner.num_timesteps
+        if left > 0:
+            learner.lr_schedule = ConstantSchedule(recipe.learning_rate * (1 - done / rounds))
+            learner.learn(left, reset_num_timesteps=False)
+            yield learner.num_timesteps
+
+
+def export(learner: Any, encoding: str, notes: dict[str, Any] | None = None) -> Policy:
+    """The learner's action without its exploration."""
+    if isinstance(learner, PPO):
+        modules = [*learner.policy.mlp_extractor.policy_net, learner.policy.action_net]
+    elif isinstance(learner, SAC):
+        modules = [*learner.actor.latent_pi, learner.actor.mu, torch.nn.Tanh()]
+    else:
+        modules = list(learner.actor.mu)
+    layers: list[Layer] = []
+    for module in modules:
+        if isinstance(module, torch.nn.Linear):
+            layers.append(Layer(_numbers(module.weight).T, _numbers(module.bias), "linear"))
+        else:
+            layers[-1] = layers[-1]._replace(activation=_ACTIVATIONS[type(module)])
+    return Policy(encoding, tuple(layers), notes or {})
+
+
+def _numbers(tensor: torch.Tensor) -> np.ndarray:
+    values = tensor.detach().numpy()
+    if not np.isfinite(values).all():
+        raise LaxcosimError("Training diverged: the policy's weights are not finite.\nTry another seed.")
+    # Through the shortest text of each single-precision number, which halves the policy's file.
+    return values.astype(str).astype(float)
