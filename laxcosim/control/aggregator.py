@@ -24,6 +24,8 @@ def summarise(step: int, status: Status, metered_kw: Values) -> State:
         outlook_kw=status.outlook_kw,
         outlook_fuel_kw=status.outlook_fuel_kw,
         metered_kw=metered_kw,
+        outlook_heat_kw=status.outlook_heat_kw,
+        stored_kwh=status.stored_kwh,
     )
 
 

@@ -25,6 +25,9 @@ class Status(NamedTuple):
     outlook_kw: Floats | None = None
     # The same for fuel.
     outlook_fuel_kw: Floats | None = None
+    # The same for the zones' heat, and the heat that they hold beyond their targets. Cold is negative.
+    outlook_heat_kw: Floats | None = None
+    stored_kwh: Values = 0.0
 
 
 class State(NamedTuple):
@@ -41,6 +44,8 @@ class State(NamedTuple):
     outlook_fuel_kw: Floats | None
     # The meter's mean over the last decision interval.
     metered_kw: Values
+    outlook_heat_kw: Floats | None = None
+    stored_kwh: Values = 0.0
 
 
 class Budget(NamedTuple):
