@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint fmus
 
 run: .venv/base
 	$(BIN)/laxcosim run examples/office.idf
 
-test: .venv/dev
+test: .venv/dev fmus
 	$(BIN)/pytest -n 2
+
+fmus: .venv/base
+	$(BIN)/python fmus/build.py
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -16,3 +16,11 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the reference data in ../shared, which is not part of the project")
     return folder
+
+
+@pytest.fixture(scope="session")
+def fmus():
+    """The folder of the project's FMUs, which are built if they are absent or older than their source."""
+    from fmus.build import build_all
+
+    return build_all()
