@@ -21,8 +21,23 @@ def _energyplus(path: Path, options: Options) -> Building:
     )
 
 
+def _fmu(path: Path, options: Options) -> Building:
+    from laxcosim.plants.fmu.building import FmuBuilding
+
+    return FmuBuilding(
+        path,
+        map_path=options.map,
+        weather=options.weather,
+        actuate=options.actuate,
+        backend=options.fmi_backend,
+        cop=options.cop,
+        step_limit_s=options.step_limit,
+    )
+
+
 _KINDS: dict[str, Callable[[Path, Options], Building]] = {
     ".idf": _energyplus,
+    ".fmu": _fmu,
 }
 
 

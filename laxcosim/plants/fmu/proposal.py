@@ -1,0 +1,209 @@
+"""Proposes a map for an FMU. What BOPTEST's conventions state is taken as it is; the rest is marked."""
+
+import json
+import re
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+from laxcosim.plants.fmu import archive
+from laxcosim.plants.fmu.clues import having, labels, likeliest, of_zone, quantity
+from laxcosim.plants.fmu.description import Description, Variable
+from laxcosim.plants.fmu.mapping import DEFAULT_STEP_S, FORMAT
+from laxcosim.plants.fmu.variables import activation_flag, default_temperature_unit, unit_by_start
+
+DEFAULT_PREFERRED_C = (21.0, 24.0)
+_MOST_ZONES = 200
+
+_HEATING, _COOLING = r"\bhea|\bhtg|boiler|radiator|\blower\b", r"\bcoo|\bclg|chill|\bupper\b"
+_SETPOINT = r"\bset\b|set ?point|\bsp\b"
+_OUTDOORS = (r"dry ?bul", r"outdoor|outside|\boa\b", r"\bt (out|amb|ext)\b|ambient|exterior")
+_ZONES = (r"\bzon|\broo|indoor|inside|operative|living", r"\bt (air|in|int)\b|\bair\b")
+_NOT_ROOM_AIR = (
+    r"\bsup|\bret(urn)?\b|\bmix|discharge|water|wall|surface|\bslab|tank|\bdhw|\bdew|\bwet|sky|\bder\b|"
+    r"\bt (flo|floor|rad|mass)\b"
+)
+_NOT_ZONE = "|".join([_NOT_ROOM_AIR, *_OUTDOORS])
+_FUEL = r"\bgas\b|fuel|\boil\b|biomass"
+_THERMAL = r"\bq\b|thermal|heat flow"
+_KPI_KEYS = {
+    "electric_power": ("ElectricPower",),
+    "fuel_power": ("GasPower", "BiomassPower"),
+    "district_power": ("DistrictHeatingPower",),
+}
+
+
+def is_boptest(description: Description) -> bool:
+    return any(activation_flag(description, name) for name in description.variables)
+
+
+def propose_map(description: Description) -> str:
+    """The text of a map."""
+    return _Proposal(description).text()
+
+
+class _Proposal:
+    def __init__(self, description: Description) -> None:
+        self._description = description
+        self._kpis = _read_kpis(description)
+        self._lines: list[str] = []
+        self._units: dict[str, str] = {}
+        self._inputs: dict[str | None, list[Variable]] = defaultdict(list)
+        self._readable: dict[str | None, list[Variable]] = defaultdict(list)
+        for variable in description.variables.values():
+            if variable.causality == "input":
+                self._inputs[quantity(variable)].append(variable)
+            elif variable.causality in ("output", "local") and not variable.is_constant:
+                self._readable[quantity(variable)].append(variable)
+
+    def text(self) -> str:
+        step_s = self._description.step_s or 0
+        fixed = not next(iter(self._description.binaries.values())).varies_step and step_s >= 60
+        self._lines += [f"format = {FORMAT}", f"step_s = {round(step_s) if fixed else DEFAULT_STEP_S}"]
+        temperatures = self._readable["temperature"] + self._inputs["temperature"]
+        outdoor = likeliest(temperatures, _OUTDOORS, rf"{_SETPOINT}|\bport\b|\bwet|\bdew|sky|\bder\b")
+        self._add("outdoor_temperature", outdoor, missing="the outdoor temperature, if the FMU has it")
+        irradiances = self._readable["irradiance"] + self._inputs["irradiance"]
+        self._add(
+            "solar_irradiance", likeliest(irradiances, [r"glo|\bghi\b", "sol|sun"], r"\bdif|\bdir|\btil")
+        )
+        meters = self._meters()
+        for key, variables in meters.items():
+            missing = "the HVAC's electric power" if not any(meters.values()) and "electric" in key else ""
+            self._add(key, variables, stated=bool(self._kpis), missing=missing)
+        zones = self._zone_temperatures()
+        for number in range(len(zones)):
+            self._zone(number, zones, [one for variables in meters.values() for one in variables])
+        if not zones:
+            self._lines += ["", "[[zone]]", '# temperature = ""  # not found: the zone\'s temperature']
+        if self._units:
+            self._lines += ["", "[units]"]
+            self._lines += [f'{_toml(name)} = "{unit}"  # guessed' for name, unit in self._units.items()]
+        return "\n".join([*self._lines, ""])
+
+    def _meters(self) -> dict[str, list[Variable]]:
+        if self._kpis:
+            return {key: self._stated(*kinds) for key, kinds in _KPI_KEYS.items()}
+        outputs = _outputs(self._readable["power"]) or _outputs(self._readable["energy"])
+        electric = r"electri|\b[pe]\b|\bp(el|hvac)|\bfan|compressor"
+        found = having(outputs, electric, rf"{_FUEL}|\bq\b|thermal|\blig|plug|\bpv\b")
+        totals = having(found, r"total|hvac")
+        return {"electric_power": totals if len(totals) == 1 else found, "fuel_power": having(outputs, _FUEL)}
+
+    def _zone_temperatures(self) -> list[Variable]:
+        if stated := self._stated("OperativeZoneTemperature") or self._stated("AirZoneTemperature"):
+            return stated
+        temperatures = self._readable["temperature"]
+        unwanted = f"{_NOT_ZONE}|{_SETPOINT}"
+        shallow = [one for one in temperatures if "." not in one.name]
+        for pool in (_outputs(temperatures), shallow):
+            for pattern in _ZONES:
+                if found := having(pool, pattern, unwanted):
+                    return found[:_MOST_ZONES]
+        deep = likeliest(temperatures, _ZONES, unwanted)
+        return having(_outputs(temperatures), "", unwanted)[:_MOST_ZONES] or ([deep] if deep else [])
+
+    def _zone(self, number: int, zones: list[Variable], meters: list[Variable]) -> None:
+        zone_labels = labels(zones)
+
+        def own(variables: list[Variable]) -> list[Variable]:
+            return of_zone(variables, number, zone_labels)
+
+        name = " ".join(["zone", *zone_labels[number]])
+        unique = zone_labels.count(zone_labels[number]) == 1
+        self._lines += ["", "[[zone]]", f"name = {_toml(name if unique else zones[number].name)}"]
+        self._add("temperature", zones[number], stated=bool(self._kpis))
+        setpoints = _setpoints(own(self._inputs["temperature"]))
+        power = likeliest(own(self._inputs["power"]), [_HEATING, _THERMAL, ""], r"gain|\bint\b|\bsol|\bocc")
+        signals = having(own(self._inputs["ratio"]), "", r"\bfan\b|damper|shad|blind|\bocc|humid")
+        actuators = {
+            "heating_setpoint": setpoints[0],
+            "cooling_setpoint": setpoints[1],
+            "power": power,
+            "signal": likeliest(signals, [r"hea(t)? pum|compressor", _HEATING, r"^[uy]\b|valve"], _COOLING),
+            "cooling_signal": likeliest(signals, [_COOLING]),
+        }
+        self._zone_powers(own(_outputs(self._readable["power"])), meters, both_sides=all(setpoints))
+        for key, variable in actuators.items():
+            self._add(key, variable)
+        if not any(actuators.values()):
+            self._lines.append('# heating_setpoint = ""  # not found: an input, here or as power or signal')
+        shown = _setpoints(own(_outputs(self._readable["temperature"])))
+        edges = [
+            self._overwritten(setpoint) if setpoint else one
+            for setpoint, one in zip(setpoints, shown, strict=True)
+        ]
+        preferred = [
+            self._name(edge) if edge else c for edge, c in zip(edges, DEFAULT_PREFERRED_C, strict=True)
+        ]
+        whose = "the model's own setpoints" if any(edges) else "in °C"
+        self._lines.append(f"preferred = {_toml(preferred)}  # guessed: {whose}")
+
+    def _zone_powers(self, outputs: list[Variable], meters: list[Variable], *, both_sides: bool) -> None:
+        thermal = having([one for one in outputs if one not in meters], _THERMAL, r"\beva|gain|\bsol|loss")
+        # A heat pump's condenser follows its electricity at once, and the floor only hours later.
+        heating = likeliest(thermal, ["condenser", _HEATING, ""], _COOLING)
+        cooling = likeliest(thermal, [_COOLING], _HEATING)
+        if both_sides and not (heating and cooling):
+            # Their electricity at least tells heating from cooling, which the total does not.
+            heating = heating or likeliest([one for one in outputs if one in meters], [_HEATING], _COOLING)
+            cooling = cooling or likeliest([one for one in outputs if one in meters], [_COOLING], _HEATING)
+            if not (heating and cooling):
+                heating = cooling = None
+        self._add("thermal_power", heating or likeliest(having(thermal, _HEATING), [_COOLING]))
+        self._add("cooling_power", cooling)
+
+    def _overwritten(self, setpoint: Variable) -> Variable | None:
+        """The model's own value, which BOPTEST's input `a_b_u` replaces, is its variable `mod.a.b.u`."""
+        wanted = f"mod_{setpoint.name}"
+        found = (one for name, one in self._description.variables.items() if name.replace(".", "_") == wanted)
+        own = next(found, None)
+        if own and not own.unit and setpoint.unit:
+            self._units[own.name] = setpoint.unit
+        return own
+
+    def _stated(self, *kinds: str) -> list[Variable]:
+        names = [name for key, listed in self._kpis.items() if key.split("[")[0] in kinds for name in listed]
+        return [self._description.variables[name] for name in dict.fromkeys(names)]
+
+    def _add(
+        self, key: str, found: Variable | list[Variable] | None, *, stated: bool = False, missing: str = ""
+    ) -> None:
+        if found:
+            value = [self._name(one) for one in found] if isinstance(found, list) else self._name(found)
+            self._lines.append(f"{key} = {_toml(value)}" + ("" if stated else "  # guessed"))
+        elif missing:
+            self._lines.append(f'# {key} = ""  # not found: {missing}')
+
+    def _name(self, variable: Variable) -> str:
+        if not variable.unit:
+            temperature = unit_by_start(variable) or default_temperature_unit(self._description)
+            units = {"temperature": temperature.name, "power": "W", "energy": "J", "irradiance": "W/m2"}
+            if unit := units.get(quantity(variable) or ""):
+                self._units.setdefault(variable.name, unit)
+        return variable.name
+
+
+def _setpoints(temperatures: list[Variable]) -> tuple[Variable | None, Variable | None]:
+    """For heating and for cooling. One that names neither is taken to heat."""
+    setpoints = having(temperatures, _SETPOINT, _NOT_ZONE)
+    named = [one for one in setpoints if re.search(_COOLING, one.name.lower()) or "Coo" in one.name]
+    cooling = likeliest(named or having(setpoints, _COOLING, _HEATING), [""])
+    others = [one for one in setpoints if one not in named and one != cooling]
+    return likeliest(others, [_HEATING, ""]), cooling
+
+
+def _outputs(variables: list[Variable]) -> list[Variable]:
+    return [one for one in variables if one.causality == "output"]
+
+
+def _read_kpis(description: Description) -> dict[str, list[str]]:
+    """BOPTEST's list of the outputs that are zone temperatures and powers, where the FMU holds it."""
+    with suppress(ValueError, TypeError, AttributeError, RecursionError):
+        kpis = json.loads(archive.read_file(description.path, "resources/kpis.json", 2**22) or b"{}")
+        return {key: [name for name in names if name in description.variables] for key, names in kpis.items()}
+    return {}
+
+
+def _toml(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)

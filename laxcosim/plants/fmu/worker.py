@@ -1,0 +1,135 @@
+"""The worker process: tunes the thermostat, warms the FMU up, and then takes a step for each command."""
+
+import json
+import math
+import os
+import pickle
+import struct
+import sys
+from array import array
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from laxcosim.plants.channel import Channel, Message, send
+from laxcosim.plants.fmu.backend import RefusalError
+from laxcosim.plants.fmu.job import JOB_FILE, PULSE, Job
+from laxcosim.plants.fmu.simulation import Simulation
+from laxcosim.plants.fmu.thermostat import Thermostat
+
+_LOG = 2
+
+
+class FmuChannel(Channel):
+    """Branches by the FMU's saved state once `saving` is set, and by fork until then."""
+
+    saving: Simulation | None = None
+
+    def __init__(self, *, die_with_parent: bool) -> None:
+        super().__init__(die_with_parent=die_with_parent)
+        self.starting = True
+        self._saved: list[tuple[Any, int]] = []
+
+    def pulse(self, time_s: float) -> None:
+        """During start-up, show that the FMU is getting on, so that each of its steps has a time limit."""
+        if self.starting:
+            send(self._output, Message.DONE, PULSE + struct.pack("d", time_s))
+
+    def enter_branch(self) -> None:
+        if not self.saving:
+            return super().enter_branch()
+        self._saved.append((self.saving.save(), os.lseek(_LOG, 0, os.SEEK_CUR)))
+
+    def leave_branch(self) -> None:
+        if not self.saving:
+            return super().leave_branch()
+        saved, log_bytes = self._saved.pop()
+        self.saving.restore(saved)
+        os.ftruncate(_LOG, os.lseek(_LOG, log_bytes, os.SEEK_SET))
+
+
+def serve(channel: FmuChannel, job: Job) -> None:
+    def start(thermostat: Thermostat | None = None) -> Simulation:
+        channel.pulse(math.nan)
+        return Simulation(job, thermostat, channel.pulse)
+
+    thermostat = None
+    if job.equipment.most_effort.any():
+        from laxcosim.plants.fmu.tuning import tune
+
+        thermostat = tune(job, start)
+    threads = _threads()
+    simulation = start(thermostat)
+    saves_state = job.snapshots == "state" and job.binary.saves_state
+    if saves_state and not _repeats(simulation):
+        saves_state = False
+        simulation.close()
+        simulation = start(thermostat)
+    reading = simulation.first_reading()
+    for _ in range(job.warm_up_steps):
+        reading = simulation.step()
+    channel.starting = False
+    channel.saving = simulation if saves_state else None
+    forks = job.snapshots != "cold" and not job.binary.uses_tool and _can_fork(threads)
+    facts: dict[str, Any] = {"snapshots": "state" if saves_state else "fork" if forks else "cold"}
+    if thermostat:
+        facts["gain_per_k"] = thermostat.gain_per_k.tolist()
+        facts["integral_time_s"] = (job.step_s / thermostat.reset_share).tolist()
+    channel.hello(facts)
+    zones = len(job.equipment.names)
+    # A command is empty, or a power for each zone, or two setpoints for each.
+    while (command := channel.exchange(array("d", reading.tobytes()))) is not None:
+        values = np.frombuffer(command) if command else None
+        if values is not None and len(values) == 2 * zones:
+            reading = simulation.step(values.reshape(2, zones))
+        else:
+            reading = simulation.step(effort=values)
+
+
+def _repeats(simulation: Simulation) -> bool:
+    """Some FMUs that claim to save their state fail to, or leave part of it out."""
+    runs = []
+    # An FMU that fails by itself fails again, and is reported, when it starts afresh.
+    with suppress(Exception):
+        for _ in range(2):
+            saved = simulation.save()
+            runs.append([simulation.step() for _ in range(3)])
+            simulation.restore(saved)
+        return np.array_equal(runs[0], runs[1])
+    return False
+
+
+def _threads() -> int:
+    return len(list(Path("/proc/self/task").glob("*")))
+
+
+def _can_fork(threads_before: int) -> bool:
+    """A fork copies neither the FMU's threads nor a simulator that it started as a process."""
+    if not hasattr(os, "fork") or _threads() > threads_before:
+        return False
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return True
+    except AttributeError:
+        return sys.platform == "darwin"
+    return False
+
+
+def main() -> None:
+    options = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
+    channel = FmuChannel(die_with_parent=options["die_with_parent"])
+    # FMPy prints the FMU's messages, and a crash must not lose them in a buffer.
+    sys.stdout = sys.stderr
+    try:
+        serve(channel, pickle.loads(Path(JOB_FILE).read_bytes()))
+    except RefusalError as error:
+        channel.fail(str(error).rstrip("."), input_at_fault=True)
+    except Exception as error:
+        channel.fail(f"failed: {str(error).rstrip('.') or type(error).__name__}")
+
+
+if __name__ == "__main__":
+    main()
