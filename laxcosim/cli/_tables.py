@@ -3,21 +3,22 @@
 import click
 
 from laxcosim.cli._options import combine
+from laxcosim.inputs.table.options import CHOICES
 
 _any_table = combine(
     click.option("--time", metavar="COLUMN", help="A table's time column, or DATE,TIME for two."),
     click.option("--timezone", metavar="ZONE", help="Of a table's local times, such as Europe/Oslo."),
     click.option(
         "--date-order",
-        type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
+        type=click.Choice(CHOICES["date_order"], case_sensitive=False),
         help="How to read a date such as 01/02/2024.",
     ),
     click.option(
         "--stamps",
-        type=click.Choice(["start", "end"], case_sensitive=False),
+        type=click.Choice(CHOICES["stamps"], case_sensitive=False),
         help="Whether a row's time is the start or the end of its interval.",
     ),
-    click.option("--decimal", type=click.Choice([".", ","]), help="A table's decimal mark."),
+    click.option("--decimal", type=click.Choice(CHOICES["decimal"]), help="A table's decimal mark."),
     click.option("--select", multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable."),
 )
 

@@ -1,7 +1,12 @@
 """What a user can say about a table. Whatever is left out is found from the file."""
 
-from dataclasses import dataclass, fields
-from typing import Any, Self
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from laxcosim.errors import InputError
+
+CHOICES = {"date_order": ("dmy", "mdy", "ymd"), "stamps": ("start", "end"), "decimal": (".", ",")}
 
 
 @dataclass(frozen=True)
@@ -27,12 +32,17 @@ class TableOptions:
     cooling: bool = False
     holdout: int | None = None
 
-    @classmethod
-    def take(cls, keywords: dict[str, Any]) -> Self:
-        """Remove the table options from a command's `keywords`, and return them."""
-        given = {one.name: keywords.pop(one.name) for one in fields(cls) if one.name in keywords}
-        select = given.get("select") or ()
+    def __post_init__(self) -> None:
+        # From Python, a selection may also come as one string or as a mapping.
+        select: Any = self.select
         if isinstance(select, dict):
             select = [f"{column}={value}" for column, value in select.items()]
-        given["select"] = (select,) if isinstance(select, str) else tuple(select)
-        return cls(**given)
+        object.__setattr__(self, "select", (select,) if isinstance(select, str) else tuple(select))
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise InputError(
+                    f"{name}={value!r} is unknown.\nChoose from {' or '.join(map(repr, choices))}."
+                )
+        for name in ("rated_kw", "holdout"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
+                raise InputError(f"{name}={value!r} is out of range.\nGive a positive number.")

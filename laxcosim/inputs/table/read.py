@@ -1,0 +1,113 @@
+"""Makes a `Table` of a file or a DataFrame."""
+
+import io
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from laxcosim.errors import InputError
+from laxcosim.inputs.table.containers import table_text
+from laxcosim.inputs.table.layout import COMMENT, Layout, find_layout
+from laxcosim.inputs.table.options import TableOptions
+from laxcosim.inputs.table.table import Table
+
+# Four years of one-minute rows.
+MAX_ROWS = 2_200_000
+MAX_CELLS = 60_000_000
+
+
+def read_table(path: Path, options: TableOptions, *, what: str) -> Table:
+    name = f"{what} {path}"
+    text, notes = table_text(path, what)
+    layout = find_layout(text, name)
+    _check_size(text.count("\n"), layout.width, name)
+    cells = _parse(text.split("\n", layout.skipped)[-1], layout, name)
+    table = Table(name, cells, options, layout.title, layout.separator, notes)
+    _drop_cut_off_row(table, text)
+    _name_columns(table, layout.headings)
+    return table
+
+
+def frame_table(frame: pd.DataFrame, options: TableOptions, *, name: str) -> Table:
+    """A DataFrame's columns, led by its index unless that merely numbers the rows."""
+    _check_size(len(frame), len(frame.columns), name)
+    if frame.empty:
+        raise InputError(f"The {name} is empty.")
+    index = frame.index
+    numbers_rows = index.name is None and index.dtype.kind in "iu" and np.median(np.abs(np.diff(index))) < 60
+    columns = [] if numbers_rows else [(index.name or "time", index.to_series())]
+    columns += [(str(heading), column) for heading, column in frame.items()]
+    headings, cells = [], {}
+    for at, (heading, column) in enumerate(columns):
+        if column.dtype.kind == "m":
+            heading, column = f"{heading} [s]", column.dt.total_seconds()
+        headings.append(str(heading))
+        if column.dtype.kind in "biuf":
+            cells[at] = column.to_numpy(dtype=float, na_value=np.nan)
+        else:
+            cells[at] = np.where(column.isna(), "", column.astype(str).to_numpy(dtype=object))
+    table = Table(name, pd.DataFrame(cells, index=pd.RangeIndex(1, len(frame) + 1)), options)
+    _name_columns(table, headings)
+    return table
+
+
+def _check_size(rows: int, columns: int, name: str) -> None:
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
+        raise InputError(
+            f"The {name} has {rows:,} rows of {columns} columns. The limits are {MAX_ROWS:,} rows and "
+            f"{MAX_CELLS:,} cells.\nSave only the part that is needed."
+        )
+
+
+def _parse(body: str, layout: Layout, name: str) -> pd.DataFrame:
+    if "#" in body or "//" in body:
+        body = COMMENT.sub("", body)
+    try:
+        cells = pd.read_csv(
+            io.BytesIO(body.encode(errors="replace")),
+            sep=r"\s+" if layout.separator == " " else layout.separator,
+            names=range(layout.width),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=layout.separator != "\t",
+        )
+    except pd.errors.ParserError as error:
+        raise InputError(
+            f"The {name} has a row with too many cells or an open quote. Counting from its first row of "
+            f"values: {str(error).rpartition('error: ')[2].strip()}.\nMend that row."
+        ) from None
+    cells.index = pd.RangeIndex(layout.skipped + 1, layout.skipped + 1 + len(cells))
+    filled = (cells.to_numpy() != "").any(axis=1)
+    return cells if filled.all() else cells[filled]
+
+
+def _drop_cut_off_row(table: Table, text: str) -> None:
+    """A last line with too few cells and no line end may stop in the middle of a number."""
+    *_, before, last = ["", *text.rsplit("\n", 2)]
+    if 0 < last.count(table.separator) < before.count(table.separator) and not COMMENT.match(last):
+        table.warnings.append(f"The last row (line {table.cells.index[-1]}) is cut off and was dropped.")
+        table.cells = table.cells.iloc[:-1]
+
+
+def _name_columns(table: Table, headings: list[str]) -> None:
+    beyond = (table.cells.iloc[:, len(headings) :].to_numpy() != "").any(axis=1)
+    if beyond.any():
+        # R's write.table numbers the rows in a first column that has no heading.
+        numbered = table.cells.iloc[:3, 0].tolist() == ["1", "2", "3"]
+        if not numbered or table.cells.shape[1] != len(headings) + 1:
+            raise InputError(
+                f"The {table.name} has more cells at {table.line(beyond)} than its {len(headings)} "
+                "headings.\n"
+                "If commas are both its separator and its decimal mark, save it with semicolons."
+            )
+        headings = ["", *headings]
+    seen: Counter[str] = Counter()
+    names = []
+    for at, heading in enumerate(headings):
+        heading = heading.strip() or f"column {at + 1}"
+        seen[heading] += 1
+        names.append(heading if seen[heading] == 1 else f"{heading} ({seen[heading]})")
+    table.cells = table.cells.iloc[:, : len(names)].set_axis(names, axis=1)

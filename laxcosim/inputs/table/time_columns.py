@@ -1,0 +1,72 @@
+"""Finds the columns that hold a table's times."""
+
+import re
+
+from laxcosim.errors import InputError
+from laxcosim.inputs.table.clocks import split_clock
+from laxcosim.inputs.table.dates import looks_like_date
+from laxcosim.inputs.table.headings import bare, plain
+from laxcosim.inputs.table.numbers import is_numeric
+from laxcosim.inputs.table.table import Table, listed
+
+_ENDING = r"(?<!week)end(?!pkt)|\b(he|to|until|bis)\b|^hourend"
+_TIME = (
+    r"time|date|datum|stamp|epoch|unix|elapsed|zeit"
+    r"|^(t|ts|dt|temps|tid|s|sec|seconds?|min|minutes?|h|hours?|days?)$"
+)
+_HOUR = r"hour|time|period|\b(he|hr|hora|heure|ora|stunde|uur)\b"
+_CALENDAR = ("year|yyyy|yr", "month|mm|mo", "day|dd|dy")
+
+
+def time_columns(table: Table) -> list[str]:
+    """The date first, then any columns for the time of day."""
+    given = table.options.time
+    return table.columns(given, "--time", "," if "," in given else "+") if given else _find(table)
+
+
+def names_end(heading: str) -> bool:
+    return bool(re.search(_ENDING, plain(heading)))
+
+
+def has_dates(table: Table, heading: str) -> bool:
+    cells = table.sample(heading, 40)
+    return sum(map(looks_like_date, cells)) > 0.6 * len(cells)
+
+
+def has_clocks(table: Table, heading: str) -> bool:
+    cells = table.sample(heading, 40)
+    return sum(
+        bool(re.match(r"\d+:\d\d|\d\d?\s*[-–]\s*\d\d?$|\d\d?\s?[aApP]\.?[mM]", c)) for c in cells
+    ) > 0.6 * len(cells)
+
+
+def _find(table: Table) -> list[str]:
+    """The most telling time columns: starts before ends, and UTC before local time."""
+    headings = table.headings[:60]
+    dated = [heading for heading in headings if has_dates(table, heading)]
+    dated.sort(key=lambda h: (names_end(h), not re.search("utc|gmt", plain(h))))
+    clocks = {h: {split_clock(cell)[1] for cell in table.sample(h, 97)} for h in dated}
+    if timed := [heading for heading in dated if len(clocks[heading]) > 1]:
+        return timed[:1]
+    calendar = [found[0] for part in _CALENDAR if (found := table.matching(f"^({part})$"))]
+    named = [h for h in headings if re.search(_TIME, bare(h)) and not re.search("run|zone", bare(h))]
+    days = dated[:1] or (
+        calendar if len(calendar) == 3 else [h for h in named if bare(h) in ("date", "datum")][:1]
+    )
+    if days:
+        return days + _time_of_day(table, [heading for heading in headings if heading not in days + dated])
+    for heading in [*named, *(h for h in headings[:1] if h == "column 1")]:
+        if is_numeric(table, heading) or has_clocks(table, heading):
+            return [heading]
+    raise InputError(f"No column holds times. Name it with --time; the columns are {listed(table.headings)}.")
+
+
+def _time_of_day(table: Table, headings: list[str]) -> list[str]:
+    clocks = [heading for heading in headings if has_clocks(table, heading)]
+    if clocks:
+        return [min(clocks, key=lambda heading: names_end(heading))]
+    hours = [
+        h for h in headings if re.search(_HOUR, plain(h)) and not re.search("run|zone|price|watt", plain(h))
+    ]
+    minutes = table.matching("^(minutes?|min|(delivery ?)?interval)$")
+    return hours[:1] + minutes[:1] if hours else []

@@ -1,0 +1,191 @@
+"""Reads a URDB record: bare, as the web service wraps it, or as the whole database's export spells it."""
+
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from laxcosim.core.arrays import Ints
+from laxcosim.core.billing import WINDOW_S
+from laxcosim.errors import InputError
+from laxcosim.inputs.documents import number, parse_json
+from laxcosim.inputs.table.table import listed
+from laxcosim.inputs.tariffs.urdb import Structure, Tier, UrdbTariff
+from laxcosim.inputs.text import read_text
+
+_UNBILLED = {
+    "fixed charges": ("fixedmonthlycharge", "fixedchargefirstmeter", "fixedchargeeaaddl", "fixedattrs"),
+    "minimum charges": ("minmonthlycharge", "mincharge", "annualmincharge"),
+    "demand ratchets": ("demandratchetpercentage", "lookbackpercent"),
+    "coincident demand charges": ("coincidentratestructure",),
+    "reactive power charges": ("demandreactivepowercharge",),
+    "energy charges or credits given as text": ("energyattrs", "energykeyvals"),
+    "demand charges or credits given as text": ("demandattrs", "demandkeyvals"),
+}
+_EXPORT_NAMES = {
+    **{
+        f"{kind}strux": f"{kind}structure"
+        for kind in ("energyrate", "demandrate", "flatdemand", "coincidentrate")
+    },
+    **{f"{k}{d}sched": f"{k}{d}schedule" for k in ("energy", "demand") for d in ("weekday", "weekend")},
+    **{"ratename": "name", "utilityname": "utility", "effectivedate": "startdate"},
+    **{"demandunits": "demandrateunit", "flatdemandunits": "flatdemandunit"},
+}
+_ENERGY_UNITS = ("kwh", "kwh daily", "kwh/kw", "kwh/kw daily", "kwh/kva")
+
+
+def read_urdb(path: Path, select: tuple[str, ...] = ()) -> UrdbTariff:
+    content = parse_json(read_text(path, what="tariff"), path, what="tariff")
+    try:
+        return _tariff(_record(content, select), path.name)
+    except InputError as error:
+        raise InputError(f"In the URDB rate {path}: {error}") from None
+
+
+def _lower(table: dict[str, Any]) -> dict[str, Any]:
+    return {
+        _EXPORT_NAMES.get(key.lower(), key.lower()): value
+        for key, value in table.items()
+        if value is not None
+    }
+
+
+def _record(content: Any, select: tuple[str, ...]) -> dict[str, Any]:
+    if isinstance(content, dict):
+        content = _lower(content)
+        if "error" in content:
+            raise InputError(f"It holds the service's error, not a rate: {str(content['error'])[:200]}")
+        content = content.get("items", content)
+    records = [
+        _lower(one) for one in (content if isinstance(content, list) else [content]) if isinstance(one, dict)
+    ]
+    for choice in select:
+        key, _, value = choice.partition("=")
+        records = [
+            one for one in records if str(one.get(key.strip().lower())).lower() == value.strip().lower()
+        ]
+    if len(records) > 1:
+        names = [f"{one.get('label')}: {one.get('name')}" for one in records]
+        raise InputError(
+            f"It holds {len(records)} rates. Choose one with --select label=LABEL: {listed(names, 8)}."
+        )
+    if not records:
+        raise InputError(
+            "It holds no rate" + (" that --select matches." if select else ". Download it again.")
+        )
+    return records[0]
+
+
+def _tariff(record: dict[str, Any], file_name: str) -> UrdbTariff:
+    if not record.get("energyratestructure"):
+        raise InputError("It has no energyratestructure. Download the rate with detail=full.")
+    energy = _structure(record, "energyratestructure", "energy", "kWh")
+    if unknown := {tier.unit for tiers in energy.periods for tier in tiers[:-1]} - set(_ENERGY_UNITS):
+        raise InputError(f"Its tiers are in {unknown.pop()!r}, which can't be billed. Convert them to kWh.")
+    warnings = [
+        f"The URDB rate's {what} ({', '.join(found)}) are not billed."
+        for what, keys in _UNBILLED.items()
+        if (found := [key for key in keys if _is_set(record.get(key))])
+    ]
+    if any(_is_set(tier.get("sell")) for period in record["energyratestructure"] for tier in _tiers(period)):
+        warnings.append("The URDB rate's prices for exported energy (sell) are not billed.")
+    demand = []
+    for key, schedule in (("demandrate", "demand"), ("flatdemand", None)):
+        unit = str(record.get(f"{key}unit", "kW"))
+        if not record.get(f"{key}structure"):
+            continue
+        demand.append(
+            _structure(record, f"{key}structure", schedule, unit, per_unit=1 / 0.7457 if "hp" in unit else 1)
+        )
+        if "kva" in unit.lower():
+            warnings.append(
+                f"The URDB rate's {key}structure is per kVA, and is billed at a power factor of 1."
+            )
+    adjustment = record.get("fueladjustmentsmonthly") or [0] * 12
+    if not isinstance(adjustment, list) or len(adjustment) != 12:
+        raise InputError("fueladjustmentsmonthly must hold 12 numbers.")
+    return UrdbTariff(
+        name=": ".join(str(record[key]) for key in ("utility", "name") if key in record) or file_name,
+        energy=energy,
+        demand=tuple(demand),
+        window_s=60 * round(number(record.get("demandwindow", 0), "demandwindow", least=0)) or WINDOW_S,
+        monthly_adjustment=tuple(number(value or 0, "fueladjustmentsmonthly") for value in adjustment),
+        first_day=_day(record, "startdate"),
+        last_day=_day(record, "enddate"),
+        warnings=tuple(warnings),
+    )
+
+
+def _is_set(value: Any) -> bool:
+    return any(map(_is_set, value)) if isinstance(value, list) else bool(value)
+
+
+def _tiers(period: Any) -> list[dict[str, Any]]:
+    if isinstance(period, dict):
+        period = next((tiers for key, tiers in period.items() if key.lower().endswith("tiers")), [period])
+    if not isinstance(period, list) or not period or not all(isinstance(tier, dict) for tier in period):
+        raise InputError("Each period of a rate structure must be a list of tiers, each with a rate.")
+    return [_lower(tier) for tier in period]
+
+
+def _structure(
+    record: dict[str, Any], key: str, schedule: str | None, unit: str, per_unit: float = 1
+) -> Structure:
+    """`per_unit` is the number of the record's units in a kW. With no `schedule`, periods go by month."""
+    if not isinstance(record[key], list):
+        raise InputError(f"{key} must be a list of periods.")
+    periods = []
+    for at, period in enumerate(record[key]):
+        tiers, where = [], f"{key}[{at}]"
+        for tier in _tiers(period):
+            if (
+                schedule == "energy"
+                and not tier.keys() & {"rate", "adj"}
+                and tier.keys() - {"unit", "max", "sell"}
+            ):
+                raise InputError(f"{where} has a tier with no rate.")
+            rate = number(tier.get("rate", 0), f"{where}.rate") + number(tier.get("adj", 0), f"{where}.adj")
+            limit = number(tier["max"], f"{where}.max", least=0) if "max" in tier else np.inf
+            tiers.append(Tier(rate * per_unit, limit / per_unit, str(tier.get("unit", unit)).lower()))
+        if any(a.limit == np.inf or (a.unit == b.unit and b.limit < a.limit) for a, b in pairwise(tiers)):
+            raise InputError(f"The tiers of {where} need a max that rises from each to the next.")
+        periods.append(tiers)
+    if schedule is None:
+        by_month = _schedule(record, "flatdemandmonths", (12,), len(periods))
+        return Structure(periods, np.broadcast_to(by_month[:, None], (2, 12, 24)))
+    days = [
+        _schedule(record, f"{schedule}{day}schedule", (12, 24), len(periods))
+        for day in ("weekday", "weekend")
+    ]
+    return Structure(periods, np.array(days))
+
+
+def _schedule(record: dict[str, Any], key: str, shape: tuple[int, ...], periods: int) -> Ints:
+    if key not in record and periods == 1:
+        return np.zeros(shape, dtype=np.int64)
+    try:
+        schedule = np.array(record.get(key), dtype=float)
+    except (ValueError, TypeError, OverflowError):
+        schedule = np.zeros(0)
+    if schedule.shape != shape or not np.isin(schedule, range(periods)).all():
+        size = " × ".join(map(str, shape))
+        raise InputError(f"{key} must hold {size} period numbers from 0 to {periods - 1}. Download it again.")
+    return schedule.astype(np.int64)
+
+
+def _day(record: dict[str, Any], key: str) -> date | None:
+    value = record.get(key)
+    if isinstance(value, dict):
+        value = value.get("$date")
+    if not value:
+        return None
+    try:
+        if isinstance(value, str) and not value.isdecimal():
+            return pd.Timestamp(value).date()
+        seconds = number(value, key)
+        return pd.Timestamp(seconds / 1000 if seconds > 1e11 else seconds, unit="s").date()
+    except (ValueError, OverflowError):
+        raise InputError(f"{key} is {value!r}, which is not a date.") from None

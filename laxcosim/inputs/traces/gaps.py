@@ -1,0 +1,57 @@
+"""Puts a trace's rows in order, and decides which gaps to bridge and where to start afresh."""
+
+import numpy as np
+import pandas as pd
+
+from laxcosim.core.arrays import Bools, Floats, Ints
+from laxcosim.errors import InputError
+from laxcosim.inputs.table.table import Table
+from laxcosim.inputs.table.times import Times, spell
+
+
+def longest_bridge_s(step_s: float) -> float:
+    """Across a longer gap than this, what the heating and the weather did is taken as unknown."""
+    return max(3.5 * step_s, 3600.0)
+
+
+def ordered_rows(table: Table, times: Times, readings: Floats, used: list[str]) -> Ints:
+    """The rows with a time, in its order and one for each. `readings` has a row for each of the table's."""
+    rows = pd.DataFrame(readings).assign(time=times.seconds)
+    empty = np.isnan(readings).all(axis=1) & np.isfinite(times.seconds)
+    if empty.any():
+        table.warnings.append(
+            f"Dropped {empty.sum()} rows with no readings, the first at {table.line(empty)}."
+        )
+    rows = rows[~empty & np.isfinite(times.seconds)]
+    repeated = rows["time"].duplicated()
+    if repeated.any():
+        clashing = repeated & ~rows.duplicated()
+        if clashing.mean() > 0.05:
+            stamps = rows["time"].set_axis(table.cells.index[rows.index])
+            hints = table.selections(stamps, skip=[*times.columns, *used])
+            remedy = f"Choose one series with {' and '.join(hints)}." if hints else "Check --time."
+            raise InputError(f"{clashing.sum()} rows have the time of another, with other readings. {remedy}")
+        first = rows.index[repeated][0]
+        hint = " If the clocks went back then, give --timezone." if clashing.any() and not times.zoned else ""
+        when = f" ({spell(times.seconds[first] + times.offset_s[first])})" if times.dated else ""
+        table.warnings.append(
+            f"Dropped {repeated.sum()} rows that repeat a time, the first at line "
+            f"{table.cells.index[first]}{when}.{hint}"
+        )
+    return rows["time"][~repeated].sort_values().index.to_numpy()
+
+
+def intervals_s(time_s: Floats, step_s: float, marks: str | None) -> Floats:
+    """The time that each row's energy or run time covers. Beside missing rows it is the usual step."""
+    gaps_s = np.diff(time_s, prepend=np.nan) if marks == "end" else np.diff(time_s, append=np.nan)
+    return np.where(gaps_s < 1.75 * step_s, gaps_s, step_s)
+
+
+def bridge(time_s: Floats, values: Floats, longest_s: float) -> tuple[Floats, Bools]:
+    """Interpolate across short gaps. Returns the values and which of them were filled."""
+    known = np.isfinite(values)
+    if known.all() or not known.any():
+        return values, np.zeros(len(values), dtype=bool)
+    marked = pd.Series(np.where(known, time_s, np.nan))
+    filled = ~known & ((marked.bfill() - marked.ffill()).to_numpy() <= longest_s)
+    return np.where(filled, np.interp(time_s, time_s[known], values[known]), values), filled
