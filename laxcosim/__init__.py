@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `--help` and the engines' worker processes stay light.
 _HOMES = {
+    "inspect": "laxcosim.study.inspect",
     "run": "laxcosim.study.run",
 }
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from laxcosim import __version__
+from laxcosim.calibrate.exposure import EXPOSURES
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import GAINS, RcModel
@@ -28,8 +29,11 @@ _NODE_RATES = (
     "mass_outdoor_per_h",
     "air_heater_per_h",
     "heater_air_per_h",
+    "mass_ground_per_h",
 )
 _LOAD_PARTS = ("constant", "occupancy")
+_USE_PARTS = ("constant", "per_k_colder", "per_k_warmer")
+_EXPOSED = ("air_exposure", "mass_exposure")
 
 
 def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | None = None) -> None:
@@ -46,6 +50,7 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
             "reference_c": meter.reference_c,
             "base_kw": dict(zip(_LOAD_PARTS, meter.base_kw, strict=True)),
             "other_kw": dict(zip(_LOAD_PARTS, meter.other_kw, strict=True)),
+            "use_kw": dict(zip(_USE_PARTS, meter.use_kw, strict=True)),
         },
     }
     text = json.dumps(_plain(content | details), indent=1, ensure_ascii=False)
@@ -99,7 +104,11 @@ def _zone(calibration: Calibration, index: int, extra: Mapping[str, Any]) -> dic
         "electric_per_heat": by_mode(calibration.meter.electric),
         "fuel_per_heat": by_mode(calibration.meter.fuel),
         "occupancy_scale": own(calibration.occupancy_scale),
+        "idle_kw": own(calibration.meter.idle_kw),
     }
+    if calibration.exposure_gains is not None:
+        for key, gains in zip(_EXPOSED, calibration.exposure_gains[index], strict=True):
+            zone[key] = dict(zip(EXPOSURES, gains, strict=True))
     if model.coupling_per_h is not None:
         zone["coupling_per_h"] = {n: r for n, r in zip(names, model.coupling_per_h[index], strict=True) if r}
     return zone | dict(extra)
@@ -136,11 +145,15 @@ def _calibration(content: Any) -> Calibration:
     meter = content.get("meter") or {}
     if not isinstance(meter, dict):
         raise InputError('"meter" must be an object.')
+    exposure_gains = np.stack([values.pop(key) for key in _EXPOSED], axis=1)
     return Calibration(
         names=names,
         capacity_kw=values.pop("capacity_kw").T,
         occupancy_scale=values.pop("occupancy_scale"),
+        exposure_gains=exposure_gains if exposure_gains.any() else None,
         meter=MeterMap(
+            idle_kw=values.pop("idle_kw"),
+            use_kw=_parts(meter, "use_kw", _USE_PARTS),
             electric=values.pop("electric_per_heat").T,
             fuel=values.pop("fuel_per_heat").T,
             lift_per_k=_parts(meter, "lift_per_k", MODES),
@@ -175,6 +188,8 @@ def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]
         "electric_per_heat": _parts(zone, "electric_per_heat", MODES, default=np.ones(2)),
         "fuel_per_heat": _parts(zone, "fuel_per_heat", MODES),
         "occupancy_scale": number(zone.get("occupancy_scale", 1.0), "occupancy_scale", least=0),
+        "idle_kw": number(zone.get("idle_kw", 0.0), "idle_kw"),
+        **{key: _parts(zone, key, EXPOSURES) for key in _EXPOSED},
     }
     if "coupling_per_h" in zone:
         values["coupling_per_h"] = _parts(zone, "coupling_per_h", names, least=0)

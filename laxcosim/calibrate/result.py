@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from laxcosim.core.arrays import Floats, Values
-from laxcosim.core.rc import RcModel
+from laxcosim.core.rc import SIDES, RcModel
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,22 @@ class MeterMap:
     base_kw: Floats = field(default_factory=lambda: np.zeros(2))
     # The same for the rest of the facility's electricity.
     other_kw: Floats = field(default_factory=lambda: np.zeros(2))
+    # What fans and fresh air add while all zones are in use: a constant, and per kelvin of each lift.
+    use_kw: Floats = field(default_factory=lambda: np.zeros(3))
+    # The heat that a zone in use gets while its thermostat asks for none, as from a least air flow.
+    idle_kw: Values = 0.0
+
+    def lifts_k(self, outdoor_c: Floats) -> Floats:
+        """Steps × 2: how much colder, and how much warmer, outdoors is than the reference."""
+        return np.maximum(SIDES.T * (self.reference_c - outdoor_c[:, None]), 0.0)
+
+    def lift_factors(self, outdoor_c: Floats) -> Floats:
+        """Steps × 2 × 1."""
+        return (1 + self.lift_per_k * self.lifts_k(outdoor_c))[..., None]
+
+    def load_terms(self, outdoor_c: Floats, occupancy: Floats, use: Floats) -> Floats:
+        """What `base_kw` and then `use_kw` multiply, given the zones' mean occupancy and share in use."""
+        return np.array([np.ones_like(use), occupancy, use, *(use * self.lifts_k(outdoor_c).T)])
 
 
 @dataclass(frozen=True)
@@ -35,3 +51,5 @@ class Calibration:
     meter: MeterMap
     # The plant's occupancy reading that the model counts as 1.
     occupancy_scale: Values = 1.0
+    # Zones × (air, mass) × `exposure.EXPOSURES`, in K/h per unit.
+    exposure_gains: Floats | None = None

@@ -25,8 +25,66 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None and value != ()}
 
 
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+
+
+models = click.argument("models", nargs=-1, required=True, type=PATH, metavar="MODEL...")
+
+building = combine(
+    click.option(
+        "-w", "--weather", type=PATH, help="EPW file. [default: beside the model, or near its site]"
+    ),
+    click.option(
+        "--actuate",
+        type=click.Choice(["setpoint", "power", "signal"]),
+        help="How zones are driven. [default: the first that the model has]",
+    ),
+    click.option(
+        "--cop", type=float, help="Turns ideal loads and district heat into electricity. [default: 3]"
+    ),
+    click.option("--energyplus", type=PATH, help="Your EnergyPlus folder. [default: the bundled engine]"),
+    click.option("--map", type=PATH, help="An FMU's map. [default: MODEL.toml beside it]"),
+    click.option("--fmi-backend", type=click.Choice(["fmpy", "pyfmi"]), help="[default: fmpy]"),
+    click.option(
+        "--step-limit",
+        type=float,
+        metavar="SECONDS",
+        help="After this, a step counts as hung. [default: 120]",
+    ),
+)
+
+period = combine(
+    click.option("--start", metavar="DATE", help="YYYY-MM-DD or MM-DD. [default: the model's run period]"),
+    click.option("--days", type=int, help="How many days. [default: the model's run period]"),
+)
+
+case = combine(
+    period,
+    click.option("--tariff", type=PATH, help="TOML, URDB JSON or a price series. [default: an example]"),
+    click.option(
+        "--band", type=float, help="K that a zone may stray from its preferred range. [default: 1.5]"
+    ),
+    click.option(
+        "--meter",
+        type=click.Choice(["hvac", "facility"]),
+        help="What the cap and the bill cover. [default: hvac]",
+    ),
+    click.option("--rc", type=PATH, help="An rc.json from `calibrate`. [default: calibrate on the spot]"),
+)
+
+cap = combine(
+    click.option("--cap", metavar="KW|PERCENT%", help="Limit in kW, or as 85% of the baseline's peak."),
+    click.option("--cap-hours", metavar="HOURS", help="When it applies, as 14:00-19:00. [default: always]"),
+)
+
+policy = click.option("--policy", type=PATH, help="A policy from `train`. [default: the bundled one]")
+
+quiet = click.option("--quiet", is_flag=True, help="Show no progress.")
+
 output = combine(
     click.option("-d", "--output-directory", type=PATH, help="Where results go. [default: a new folder]"),
     click.option("--seed", type=click.IntRange(min=0), help="Seed of all random choices. [default: 0]"),
-    click.option("--quiet", is_flag=True, help="Show no progress."),
+    quiet,
 )

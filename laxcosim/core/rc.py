@@ -16,6 +16,11 @@ AIR, MASS, HEATER = range(3)
 # irradiance in kW/m², occupancy (1 at its usual height), and the constant 1.
 HEAT, OUTDOOR, SOLAR, OCCUPANCY, CONSTANT = range(5)
 GAINS = ("solar", "occupancy", "constant")
+GROUND_C = 20.0
+# Heating, then cooling. Times these signs, cooling reads as heating, so one formula serves both.
+SIDES = np.array([[1.0], [-1.0]])
+# How long an error of the air takes to be laid on the mass.
+_TRUST_H = 1.5
 
 
 def step(x_c: Values, u_kw: Values, outdoor_c: Values, a: Values, b: Values, step_h: float) -> Floats:
@@ -47,6 +52,14 @@ def coupled_step(
     return x_c @ carry.T + (a * outdoor_c + b * u_kw) @ drive.T
 
 
+def corrected(predicted_c: Floats, measured_c: Floats, step_h: float) -> Floats:
+    """Zones × nodes after a reading. Air that is steadily warmer than predicted means warmer mass."""
+    nodes_c = predicted_c.copy()
+    nodes_c[:, AIR] = measured_c
+    nodes_c[:, MASS : MASS + 1] += (measured_c - predicted_c[:, AIR])[:, None] * min(step_h / _TRUST_H, 0.5)
+    return nodes_c
+
+
 @dataclass(frozen=True)
 class RcModel:
     """Zones of up to three nodes. `x_y_per_h` is the rate 1 / (R_xy C_x) at which node x follows y.
@@ -65,6 +78,9 @@ class RcModel:
     air_gains: Floats = field(default_factory=lambda: np.zeros(len(GAINS)))
     mass_gains: Floats = field(default_factory=lambda: np.zeros(len(GAINS)))
     coupling_per_h: Floats | None = None
+    # To whatever stays at a steady temperature, such as the ground. It is taken to be `GROUND_C`; the
+    # mass's constant gain makes up the difference.
+    mass_ground_per_h: Values = 0.0
 
     @property
     def nodes(self) -> int:
@@ -73,7 +89,7 @@ class RcModel:
     @property
     def heat_loss_kw_per_k(self) -> Floats:
         """Steady heat per kelvin above outdoors, with any neighbours at the zone's temperature."""
-        through = np.maximum(self.mass_air_per_h + self.mass_outdoor_per_h, 1e-12)
+        through = np.maximum(self.mass_air_per_h + self.mass_outdoor_per_h + self.mass_ground_per_h, 1e-12)
         return (self.a_per_h + self.air_mass_per_h * self.mass_outdoor_per_h / through) / self.b_k_per_kwh
 
     def matrices(self) -> tuple[Floats, Floats]:
@@ -85,6 +101,8 @@ class RcModel:
         b[..., AIR, OUTDOOR], b[..., MASS, OUTDOOR] = self.a_per_h, self.mass_outdoor_per_h
         a -= (a.sum(axis=-1) + b[..., OUTDOOR])[..., None] * np.eye(3)
         b[..., AIR, SOLAR:], b[..., MASS, SOLAR:] = self.air_gains, self.mass_gains
+        a[..., MASS, MASS] -= self.mass_ground_per_h
+        b[..., MASS, CONSTANT] += self.mass_ground_per_h * GROUND_C
         heated = a[..., AIR, HEATER] > 0
         capacity_ratio = a[..., HEATER, AIR] / np.where(heated, a[..., AIR, HEATER], 1.0)
         b[..., AIR, HEAT] = np.where(heated, 0.0, self.b_k_per_kwh)

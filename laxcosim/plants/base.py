@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Self
 
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.clock import Period
+from laxcosim.inputs.weather import Weather
 
 Actuation = Literal["setpoint", "power", "signal"]
 
@@ -111,6 +112,8 @@ class Building(ABC):
     takes_power: bool = False
     # Of local standard time, where the place is known.
     utc_offset_h: float | None = None
+    # The weather file, where there is one.
+    weather: Weather | None = None
     # False where the weather is hidden inside the model, so that controllers get no forecast.
     has_forecast: bool = True
 
@@ -134,5 +137,5 @@ class Building(ABC):
         """Facts for `inspect` and the report, such as the engine's version and the weather's name."""
         return {}
 
-    def write_replay(self, period: Period, commands: Setpoints | Power, folder: Path) -> None:  # noqa: B027
+    def write_replay(self, period: Period, commands: Setpoints | Power | None, folder: Path) -> None:  # noqa: B027
         """Write files that repeat a run (commands are steps × zones) without laxcosim, if the engine can."""

@@ -51,14 +51,15 @@ class Options:
     @classmethod
     def parse(cls, keywords: dict[str, Any]) -> Self:
         """From a user's keywords, where None means the default and the table options lie flat."""
-        own = {one.name for one in fields(cls)} - {"table"}
-        tables = {one.name for one in fields(TableOptions)}
-        for name in keywords.keys() - own - tables:
-            raise InputError(f"There is no option {name!r}.{suggest(name, own | tables)}")
+        known = {one.name for one in (*fields(cls), *fields(TableOptions))} - {"table"}
+        for name in keywords.keys() - known:
+            raise InputError(f"There is no option {name!r}.{suggest(name, known)}")
         given = {name: value for name, value in keywords.items() if value is not None}
         given |= {name: Path(given[name]).expanduser() for name in _PATHS if name in given}
-        table = TableOptions(**{name: value for name, value in given.items() if name in tables})
-        return cls(**{name: value for name, value in given.items() if name in own}, table=table)
+        table = TableOptions(
+            **{one.name: given.pop(one.name) for one in fields(TableOptions) if one.name in given}
+        )
+        return cls(**given, table=table)
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -92,7 +93,8 @@ class Options:
         if not 0 <= amount < math.inf:
             cause = "is negative" if amount < 0 else "is not a power"
             raise InputError(
-                f"--cap {self.cap} {cause}.\nGive kW, such as 120, or a share of the baseline's peak, such as 85%."
+                f"--cap {self.cap} {cause}.\n"
+                "Give kW, such as 120, or a share of the baseline's peak, such as 85%."
             )
         return amount / 100 * baseline_peak_kw if text.endswith("%") else amount
 

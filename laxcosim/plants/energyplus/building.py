@@ -42,7 +42,7 @@ class EnergyPlusBuilding(Building):
                 "Add a ZoneControl:Thermostat and HVAC equipment, or check that the file is whole."
             )
         self._signals = Signals(thermostats, skipped, model.step_s(self._document), cop)
-        self._weather = read_weather(weather or choose_weather(path, self._document, self.warnings))
+        self.weather = self._weather = read_weather(weather or choose_weather(path, self._document, self.warnings))
         self.utc_offset_h = self._weather.utc_offset_h
         self.files = (path, self._weather.path)
 

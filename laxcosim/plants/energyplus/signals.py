@@ -130,7 +130,8 @@ class Codec:
         self._places = np.where(found, found.cumsum() - 1, 0)[: 7 * count + len(_SITE)]
         self._exists = found[: len(self._places)].astype(float)
         joules_to_kw = 1e-3 / signals.step_s
-        self._heat_scale = multiplier * joules_to_kw
+        # Meters, unlike the variables that they sum, include the zone's multipliers.
+        self._heat_scale = joules_to_kw
         uses = signals.end_uses()
         used = found[len(self._places) : -1]
         self._parts = np.array(list(uses.values()))[used].T * joules_to_kw

@@ -15,7 +15,7 @@ from laxcosim.inputs.weather import Weather, read_weather
 from laxcosim.plants.base import Actuation, Building, Zones
 from laxcosim.plants.fmu import mapping
 from laxcosim.plants.fmu.description import read_description
-from laxcosim.plants.fmu.job import CO_SIMULATION, Job
+from laxcosim.plants.fmu.job import CO_SIMULATION, MODEL_EXCHANGE, Binary, Job
 from laxcosim.plants.fmu.plant import FmuPlant
 from laxcosim.plants.fmu.preferred import Edge, schedule_c
 from laxcosim.plants.fmu.proposal import is_boptest, propose_map
@@ -42,13 +42,19 @@ class FmuBuilding(Building):
     ) -> None:
         self.name, self.files, self.warnings = path.stem, (path,), []
         self._backend, self._step_limit_s = backend, step_limit_s
+        if backend == "pyfmi" and not importlib.util.find_spec("pyfmi"):
+            raise InputError(
+                "--fmi-backend pyfmi needs PyFMI, which is not installed.\n"
+                "Run `conda install -c conda-forge pyfmi`, or leave the option out to use FMPy."
+            )
         self._description = read_description(path)
+        # With no binary for this platform, there is no point in asking for a map.
         self._description.binary(None)
         self._map_path = map_path or map_beside(path)
         text = self._map_text()
         try:
             self._map = mapping.parse_map(text)
-            self._binary = self._description.binary(self._map.interface)
+            self._binary = self._choose_binary()
             self.actuations = tuple(
                 a for a in _ACTUATIONS if any(a in zone.inputs for zone in self._map.zone)
             )
@@ -57,13 +63,12 @@ class FmuBuilding(Building):
         except InputError as error:
             where = f"the map {self._map_path}" if self._map_path else f"the map proposed for {path}"
             raise InputError(f"In {where}: {error}") from None
-        self.warnings += self._wiring.warnings
-        self._check_backend()
-        self._weather = self._read_weather(weather)
-        self.has_forecast = self._weather is not None
-        if self._weather:
-            self.utc_offset_h = self._weather.utc_offset_h
-            self.files += (self._weather.path,)
+        self.warnings += self._wiring.warnings()
+        self.weather = self._read_weather(weather)
+        self.has_forecast = self.weather is not None
+        if self.weather:
+            self.utc_offset_h = self.weather.utc_offset_h
+            self.files += (self.weather.path,)
 
     @property
     def own_period(self) -> Period:
@@ -75,8 +80,8 @@ class FmuBuilding(Building):
         return Period(_NEW_YEAR + timedelta(days=first), end - first)
 
     def check_period(self, period: Period) -> None:
-        if self._weather:
-            self._weather.check(period)
+        if self.weather:
+            self.weather.check(period)
 
     def describe(self) -> dict[str, str]:
         description = self._description
@@ -86,7 +91,7 @@ class FmuBuilding(Building):
             "engine": f"FMI {description.fmi_version} {self._binary.interface}{tool}, run by {self._backend}",
             "map": self._map_path.name if self._map_path else "from BOPTEST's conventions",
             "actuation": self._actuation + (", under laxcosim's PI thermostat" if has_pi else ""),
-            "weather": self._weather.path.name if self._weather else "the FMU's own",
+            "weather": self.weather.path.name if self.weather else "the FMU's own",
         }
 
     def plant(self, period: Period, outputs: Path | None = None) -> FmuPlant:
@@ -125,12 +130,12 @@ class FmuBuilding(Building):
         whole = Period(period.start - timedelta(days=warm_up_days), warm_up_days + period.days)
         if not isinstance(source, str):
             return schedule_c(source, Timeline(whole, self._map.step_s).wall)
-        assert self._weather
+        assert self.weather
         try:
-            return self._weather.series(source, Timeline(whole, self._map.step_s))
+            return self.weather.series(source, Timeline(whole, self._map.step_s))
         except InputError:
             # A file that lacks the days before the run warms up on the first day, as EnergyPlus does.
-            scored = self._weather.series(source, Timeline(period, self._map.step_s))
+            scored = self.weather.series(source, Timeline(period, self._map.step_s))
             return np.concatenate([np.tile(scored[: DAY_S // self._map.step_s], warm_up_days), scored])
 
     def _map_text(self) -> str:
@@ -146,19 +151,16 @@ class FmuBuilding(Building):
         self.warnings.append(f"{path.name} is mapped by BOPTEST's conventions; `laxcosim inspect` shows how.")
         return propose_map(self._description)
 
-    def _check_backend(self) -> None:
-        if self._backend != "pyfmi":
-            return
-        if not importlib.util.find_spec("pyfmi"):
-            raise InputError(
-                "--fmi-backend pyfmi needs PyFMI, which is not installed.\n"
-                "Run `conda install -c conda-forge pyfmi`, or leave the option out to use FMPy."
-            )
-        if self._binary.version == 3 and self._binary.interface == CO_SIMULATION:
-            raise InputError(
-                f"{self._description.path} is FMI 3, which laxcosim runs only with FMPy.\n"
-                "Leave --fmi-backend out, or export the model as FMI 2."
-            )
+    def _choose_binary(self) -> Binary:
+        description, interface = self._description, self._map.interface
+        if self._backend == "pyfmi" and description.fmi_version.startswith("3"):
+            if interface == CO_SIMULATION or MODEL_EXCHANGE not in description.binaries:
+                raise InputError(
+                    "PyFMI has no FMI 3 co-simulation.\n"
+                    "Leave --fmi-backend out, or export the model as FMI 2 or for model exchange."
+                )
+            interface = MODEL_EXCHANGE
+        return description.binary(interface)
 
     def _read_weather(self, given: Path | None) -> Weather | None:
         path = self._description.path

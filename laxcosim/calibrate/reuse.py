@@ -1,0 +1,42 @@
+"""Lays a stored calibration over a building's zones."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from laxcosim.calibrate.result import Calibration
+from laxcosim.core.rc import GAINS
+from laxcosim.errors import InputError, suggest
+
+
+def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Calibration:
+    """The calibration in the order of `names`. Zones match by name, or as the only one on both sides."""
+    places = {name.casefold(): place for place, name in enumerate(calibration.names)}
+    if len(names) == len(places) == 1:
+        return replace(calibration, names=names)
+    for name in names:
+        if name.casefold() not in places:
+            raise InputError(
+                f"{source} has no zone {name!r}.{suggest(name, calibration.names)}\n"
+                "Give the zones the model's names, or leave --rc out to calibrate on the spot."
+            )
+    order, count = [places[name.casefold()] for name in names], len(places)
+
+    def pick(values: np.ndarray | float, *shape: int) -> np.ndarray:
+        return np.broadcast_to(values, (count, *shape))[order]
+
+    model, meter = calibration.model, calibration.meter
+    rates = {one.name: getattr(model, one.name) for one in fields(model)}
+    coupling = rates.pop("coupling_per_h")
+    picked = {name: pick(v, len(GAINS)) if name.endswith("gains") else pick(v) for name, v in rates.items()}
+    exposed = calibration.exposure_gains
+    return Calibration(
+        names,
+        replace(model, **picked, coupling_per_h=None if coupling is None else coupling[np.ix_(order, order)]),
+        calibration.capacity_kw[:, order],
+        replace(
+            meter, electric=meter.electric[:, order], fuel=meter.fuel[:, order], idle_kw=pick(meter.idle_kw)
+        ),
+        pick(calibration.occupancy_scale),
+        None if exposed is None else exposed[order],
+    )

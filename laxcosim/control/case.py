@@ -1,0 +1,101 @@
+"""One building over one period under one tariff: all that a controlled run and its scoring need."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from laxcosim.calibrate.result import Calibration
+from laxcosim.control.foresight import Foresight
+from laxcosim.control.loop import Loop, Watcher
+from laxcosim.control.site import BuildingSite
+from laxcosim.core.arrays import Floats
+from laxcosim.core.billing import Rates
+from laxcosim.core.clock import DAY_S, Timeline
+from laxcosim.core.metrics import comfort, deviation_k
+from laxcosim.plants.base import Building, Plant, Zones
+from laxcosim.plants.trace import Trace
+
+
+class Figures(NamedTuple):
+    cost: float
+    electricity_kwh: float
+    fuel_kwh: float
+    peak_kw: float
+    atd_k: float
+    discomfort_kh: float
+    worst_zone_kh: float
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`baseline` is the uncontrolled run. Controllers get only `foresight` from it; scoring gets the rest."""
+
+    building: Building
+    zones: Zones
+    timeline: Timeline
+    baseline: Trace
+    calibration: Calibration
+    rates: Rates
+    band_k: float = 1.5
+    meter: str = "hvac"
+    # One value per step, infinite where no cap applies.
+    cap_kw: Floats | None = None
+
+    @property
+    def interval(self) -> int:
+        """Plant steps per decision: one demand window where it holds a whole number of them."""
+        steps, rest = divmod(self.rates.window_s, self.timeline.step_s)
+        return 1 if rest or DAY_S % self.rates.window_s else steps
+
+    @property
+    def interval_h(self) -> float:
+        return self.interval * self.timeline.step_h
+
+    @cached_property
+    def foresight(self) -> Foresight:
+        return Foresight.of(
+            self.building, self.zones, self.calibration, self.baseline, self.timeline, self.meter
+        )
+
+    @cached_property
+    def site(self) -> BuildingSite:
+        return BuildingSite(
+            self.calibration,
+            self.foresight,
+            self.zones,
+            band_k=self.band_k,
+            interval=self.interval,
+            meter=self.meter,
+            takes_power=self.building.takes_power,
+        )
+
+    def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
+        return Loop(plant, self.site, interval=interval or self.interval, cap_kw=self.cap_kw, watcher=watcher)
+
+    def by_interval(self, series: Floats, after: float | None = None) -> Floats:
+        """Means over decision intervals, and a day's more: `after`, or else the last day again."""
+        means = series.reshape(-1, self.interval).mean(axis=1)
+        day = means[-round(24 / self.interval_h) :]
+        return np.concatenate((means, day if after is None else np.full(len(day), after)))
+
+    def caps_by_interval(self) -> Floats:
+        steps = np.full(self.timeline.steps, np.inf) if self.cap_kw is None else self.cap_kw
+        return self.by_interval(steps, after=np.inf)
+
+    def metered_kw(self, trace: Trace) -> Floats:
+        return np.asarray(trace.facility_kw if self.meter == "facility" else trace.hvac_kw)
+
+    def deviations_k(self, trace: Trace) -> Floats:
+        return deviation_k(trace.temperature_c, self.baseline.heating_c, self.baseline.cooling_c)
+
+    def figures(self, trace: Trace) -> Figures:
+        step_h, metered_kw = self.timeline.step_h, self.metered_kw(trace)
+        return Figures(
+            self.rates.bill(metered_kw, trace.fuel_kw).total,
+            float(metered_kw.sum()) * step_h,
+            float(np.sum(trace.fuel_kw)) * step_h,
+            self.rates.peak_kw(metered_kw),
+            *comfort(self.deviations_k(trace), self.zones.weights, self.band_k, step_h),
+        )

@@ -1,0 +1,149 @@
+"""The site of a real building: turns readings into requests, and an allocation into setpoints.
+
+Each zone has a heating and a cooling side, and cooling is written as heating with temperatures negated.
+A side makes three requests, in tiers: to stay in its band, to stay in its preferred range, and to store
+heat for later. Its laxity is the time that full power would take from the band's edge to where it is,
+which outside the band is minus the paper's penalty. Heat is stored against the end of a setback, so the
+laxity of that request is the time until then less the time that the work takes.
+"""
+
+import numpy as np
+
+from laxcosim.calibrate.result import Calibration
+from laxcosim.control.foresight import Foresight
+from laxcosim.control.messages import Allocation, Requests, Status
+from laxcosim.control.outlook import Outlook
+from laxcosim.control.tracker import Tracker
+from laxcosim.core.arrays import Floats
+from laxcosim.core.laxity import heating_time_h
+from laxcosim.core.rc import AIR, SIDES
+from laxcosim.core.schedule import deadlines
+from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Command, Power, Reading, Setpoints, Zones
+
+HORIZON_H = 12.0
+# How far past its band a cap may push a zone.
+_BEYOND_K = 4.0
+# How far past its coming setpoint a zone may store, and how close to the other edge of its range.
+_STORE_K = 1.5
+_CLEAR_K = 0.7
+# Storing is never worth an overshoot, so its cost is overstated.
+_STORE_CAUTION = 1.5
+# A side that draws less than this per kW of heat, such as a gas furnace's fan, is not worth shedding.
+_LEAST_ELECTRIC = 0.06
+_ABSENT_C = np.array([[NO_HEATING_C], [-NO_COOLING_C]])
+RELATIVE = 0.0
+
+
+class BuildingSite:
+    """`interval` is the number of plant steps in a decision interval."""
+
+    def __init__(
+        self,
+        calibration: Calibration,
+        foresight: Foresight,
+        zones: Zones,
+        *,
+        band_k: float,
+        interval: int,
+        meter: str = "hvac",
+        takes_power: bool = False,
+    ) -> None:
+        self.band_k = band_k
+        self.tracker = Tracker(calibration, foresight)
+        self._outlook = Outlook(calibration, self.tracker, interval)
+        self._foresight, self._facility, self._takes_power = foresight, meter == "facility", takes_power
+        self._step_h = self.tracker.step_h
+        self._gap_k = zones.gap_k
+        edges_c = foresight.edges_c
+        self._coming_c, wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
+        self._wait_h = wait * self._step_h
+        # A side stays within the present range, and never acts where it has no thermostat.
+        self._top_c = np.where(
+            edges_c > _ABSENT_C, np.maximum(-edges_c[:, ::-1] - zones.gap_k - _CLEAR_K, edges_c), edges_c
+        )
+        self._store_c = np.where(
+            self._outlook.needed, np.minimum(self._coming_c + _STORE_K, self._top_c), edges_c
+        )
+        self._metered = (calibration.meter.electric >= _LEAST_ELECTRIC).ravel()
+        self._kept = np.clip(self.tracker.carry[:, AIR, AIR], 1e-6, 1 - 1e-9)
+        self._air_per_h = -np.log(self._kept) / self._step_h
+        self._step = 0
+        self._knots_c = np.empty((4, *edges_c.shape[1:]))
+
+    def metered_kw(self, reading: Reading) -> float:
+        return float(reading.facility_kw if self._facility else reading.hvac_kw)
+
+    def observe(self, step: int, reading: Reading) -> None:
+        tracker = self.tracker
+        tracker.observe(step, reading, self.metered_kw(reading))
+        self._step = step
+        self._now_c = SIDES * reading.temperature_c
+        self._free_c = SIDES * tracker.free_c
+        self._full_c = (
+            self._free_c + np.maximum(tracker.capacity_kw - SIDES * tracker.idle_kw, 0) * tracker.k_per_kw
+        )
+        self._kw_per_k = self._foresight.electric[step] / tracker.k_per_kw
+        # Laxity is the exact time for the last kelvin before the coming setpoint, taken as a straight line.
+        coming_c = self._coming_c[step]
+        settled_c = self._now_c + (self._full_c - self._now_c) / (1 - self._kept)
+        self._h_per_k = heating_time_h(coming_c - 1, coming_c, settled_c, self._air_per_h)
+        # A zone whose deadline leaves it no laxity must be on its way.
+        just_in_time_c = np.minimum(coming_c - self._wait_h[step] / self._h_per_k, self._top_c[step])
+        self._due_c = np.maximum(self._foresight.edges_c[step], just_in_time_c)
+
+    def laxity_h(self) -> Floats:
+        """Each zone's least laxity, at most `HORIZON_H`."""
+        step = self._step
+        in_band_h = (self._now_c - self._foresight.edges_c[step] + self.band_k) * self._h_per_k
+        on_time_h = self._wait_h[step] + (self._now_c - self._coming_c[step] + self.band_k) * self._h_per_k
+        return np.minimum(np.minimum(in_band_h, on_time_h).min(axis=0), HORIZON_H)
+
+    def status(self) -> Status:
+        need_kw, floor_kw = (
+            self._draw_kw(self._due_c - slack_k).sum(axis=0) for slack_k in (0.0, self.band_k)
+        )
+        work_h = (np.maximum(self._coming_c[self._step] - self._now_c, 0.0) * self._h_per_k).max(axis=0)
+        base_kw = self.tracker.base_kw
+        return Status(
+            self.laxity_h(),
+            work_h,
+            need_kw,
+            base_kw,
+            base_kw + floor_kw.sum(),
+            *self._outlook.forecast(self._step),
+        )
+
+    def requests(self, reach: float) -> Requests:
+        step, knots_c = self._step, self._knots_c
+        knots_c[1] = self._foresight.edges_c[step] - self.band_k
+        knots_c[0] = knots_c[1] - _BEYOND_K
+        knots_c[2:] = self._due_c + min(reach, 0.0) * self.band_k
+        if reach > 0:
+            knots_c[3] += reach * np.maximum(self._store_c[step] - self._due_c, 0.0)
+        # Where the equipment can take the zone in one step, for each knot.
+        reached_c = np.minimum(np.maximum(knots_c, self._free_c), self._full_c)
+        rise_k = reached_c[1:] - reached_c[:-1]
+        power_kw = (rise_k * self._kw_per_k).reshape(3, -1)
+        base_kw = self.tracker.base_kw + np.vdot(reached_c[0] - self._free_c, self._kw_per_k)
+        base_kw += power_kw[:2, ~self._metered].sum()
+        power_kw[:2] *= self._metered
+        power_kw[2] *= _STORE_CAUTION
+        self._hk = self._h_per_k ** (1 - RELATIVE)
+        self._zero_c = np.array([knots_c[1], knots_c[1], knots_c[3] - self._wait_h[step] / self._hk])
+        laxity_h = (reached_c[:-1] - self._zero_c) * self._hk
+        return Requests(power_kw, laxity_h.reshape(3, -1), (rise_k * self._hk).reshape(3, -1), base_kw)
+
+    def command(self, allocation: Allocation) -> Command:
+        knots_c = self._knots_c
+        levels_c = self._zero_c + allocation.level_h[:, None, None] / self._hk
+        served_k = (np.minimum(np.maximum(levels_c, knots_c[:-1]), knots_c[1:]) - knots_c[:-1]).sum(axis=0)
+        targets_c = knots_c[0] + served_k
+        targets_c = np.where(self._metered.reshape(2, -1), targets_c, np.maximum(targets_c, knots_c[2]))
+        if self._takes_power:
+            rise_k = np.minimum(np.maximum(targets_c, self._free_c), self._full_c) - self._free_c
+            return Power((rise_k[0] - rise_k[1]) / self.tracker.k_per_kw + self.tracker.idle_kw)
+        targets_c = np.maximum(targets_c, _ABSENT_C)
+        return Setpoints(np.minimum(targets_c[0], -targets_c[1] - self._gap_k), -targets_c[1])
+
+    def _draw_kw(self, target_c: Floats) -> Floats:
+        return (np.minimum(np.maximum(target_c, self._free_c), self._full_c) - self._free_c) * self._kw_per_k

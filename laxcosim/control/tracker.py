@@ -1,0 +1,88 @@
+"""Follows a building's zones and meter with the calibrated model, and corrects it by each reading."""
+
+import numpy as np
+
+from laxcosim.calibrate.exposure import exposed_step
+from laxcosim.calibrate.result import Calibration
+from laxcosim.control.foresight import Foresight
+from laxcosim.core.arrays import Floats
+from laxcosim.core.rc import AIR, HEAT, OUTDOOR, SIDES, SOLAR, corrected
+from laxcosim.plants.base import Reading
+
+# The share of each new error that is believed.
+_ZONE_FEEDBACK = 0.5
+_METER_FEEDBACK = 0.8
+_AT_SETPOINT_K = 0.05
+# Equipment that calibration never saw at work is taken to move its zone this much in a step.
+_LEAST_PUSH_K = 0.05
+
+
+class Tracker:
+    """After `observe`, the attributes describe the coming step.
+
+    With its thermostat satisfied, a zone gets `idle_kw` and ends the step at `free_c`. Each further kW
+    adds `k_per_kw`. The meter then reads `base_kw`, plus what that further heat costs.
+    """
+
+    def __init__(self, calibration: Calibration, foresight: Foresight) -> None:
+        self.foresight = foresight
+        self.step_h = foresight.step_s / 3600
+        self.carry, drive = exposed_step(calibration.model, calibration.exposure_gains, self.step_h)
+        self.per_kw = drive[..., HEAT]
+        self.k_per_kw = self.per_kw[:, AIR].copy()
+        # Steps × zones × nodes: what weather and occupancy add in each step.
+        self.pushes = np.einsum("zni,tzi->tzn", drive, foresight.inputs)
+        self.usual_idle_kw = calibration.meter.idle_kw * foresight.in_use
+        self.capacity_kw = np.clip(
+            calibration.capacity_kw, _LEAST_PUSH_K / self.k_per_kw, 1e3 / self.k_per_kw
+        )
+        self._weather_drive = drive[..., OUTDOOR : SOLAR + 1]
+        self._busy = (foresight.use > 0.5).astype(int)
+        self.nodes_c: Floats
+        self.idle_kw: Floats
+        self.free_c: Floats
+        self.base_kw: float
+        # The meter's excess over the map, apart for setback and for the hours of use.
+        self.bias_kw = [0.0, 0.0]
+        self._unheated_c: Floats
+        self._error_k: Floats
+        self._surprise_k: Floats | float = 0.0
+
+    def observe(self, step: int, reading: Reading, metered_kw: float) -> None:
+        self.idle_kw = self.usual_idle_kw[step]
+        if step == 0:
+            self.nodes_c = np.repeat(reading.temperature_c[:, None], self.carry.shape[-1], axis=1)
+            self._error_k = np.zeros_like(reading.temperature_c)
+            self.bias_kw = [0.0, 0.0]
+        if not self.foresight.has_forecast:
+            foreseen = self.foresight.inputs[max(step - 1, 0), 0, OUTDOOR : SOLAR + 1]
+            self._surprise_k = self._weather_drive @ (
+                np.array([reading.outdoor_c, reading.solar_kw_m2]) - foreseen
+            )
+        if step:
+            self._correct(step, reading, metered_kw)
+        self._unheated_c = (self.carry @ self.nodes_c[..., None])[..., 0] + self.pushes[step]
+        free_c = self._unheated_c if self.foresight.has_forecast else self._unheated_c + self._surprise_k
+        self.free_c = free_c[:, AIR] + self._error_k + self.k_per_kw * self.idle_kw
+        self.base_kw = self.foresight.base_kw[step] + self.bias_kw[self._busy[step]]
+
+    def _correct(self, step: int, reading: Reading, metered_kw: float) -> None:
+        last, heat_kw, measured_c = step - 1, reading.heat_kw, reading.temperature_c
+        predicted_c = self._unheated_c + self.per_kw * heat_kw[:, None] + self._surprise_k
+        self._error_k += _ZONE_FEEDBACK * (measured_c - predicted_c[:, AIR] - self._error_k)
+        self.nodes_c = corrected(predicted_c, measured_c, self.step_h)
+        # Heat beyond the usual idle flow was asked for only if the zone sits at that side's setpoint.
+        beyond_kw = heat_kw - self.usual_idle_kw[last]
+        asked = np.where(
+            beyond_kw > 0,
+            measured_c < reading.heating_c + _AT_SETPOINT_K,
+            measured_c > reading.cooling_c - _AT_SETPOINT_K,
+        )
+        asked_kw = beyond_kw * asked
+        steady = self.foresight.in_use[step] & self.foresight.in_use[last]
+        self.idle_kw = self.idle_kw + (beyond_kw - asked_kw) * steady
+        mapped_kw = np.vdot(
+            np.maximum(SIDES * np.where(steady, asked_kw, beyond_kw), 0.0), self.foresight.electric[last]
+        )
+        error_kw = metered_kw - float(mapped_kw) - self.foresight.base_kw[last]
+        self.bias_kw[self._busy[last]] += _METER_FEEDBACK * (error_kw - self.bias_kw[self._busy[last]])

@@ -1,0 +1,34 @@
+"""What thermostat schedules say: when zones are set back, and when each setback ends.
+
+Functions here are written for heating, with steps on the first axis. For cooling, negate the setpoints.
+"""
+
+import numpy as np
+
+from laxcosim.core.arrays import Bools, Floats
+
+# A smaller change of setpoint is no setback.
+_SETBACK_K = 0.5
+
+
+def tightest(edge_c: Floats) -> Floats:
+    """The setpoint of the hours in use."""
+    return edge_c.max(axis=0)
+
+
+def in_use(heating_c: Floats, cooling_c: Floats) -> Bools:
+    """The steps in which a zone is not set back."""
+    return (heating_c > tightest(heating_c) - _SETBACK_K) & (-cooling_c > tightest(-cooling_c) - _SETBACK_K)
+
+
+def deadlines(edge_c: Floats, horizon: int) -> tuple[Floats, Floats]:
+    """For each step, the highest setpoint of the next `horizon` steps, and the steps until it is due.
+
+    Where no higher setpoint is coming, these are the present one and zero.
+    """
+    target_c, wait = edge_c.copy(), np.zeros(edge_c.shape)
+    for ahead in range(1, min(horizon, len(edge_c) - 1) + 1):
+        higher = edge_c[ahead:] > target_c[:-ahead] + 1e-6
+        np.copyto(target_c[:-ahead], edge_c[ahead:], where=higher)
+        wait[:-ahead][higher] = ahead
+    return target_c, wait

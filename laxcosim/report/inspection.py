@@ -1,0 +1,30 @@
+"""What `laxcosim inspect` prints."""
+
+import math
+
+import pandas as pd
+
+from laxcosim.report.tables import amount, print_table
+
+
+def print_inspection(facts: dict[str, str], zones: pd.DataFrame, skipped: dict[str, str]) -> None:
+    for name, fact in facts.items():
+        print(f"{name[0].upper()}{name[1:]}: {fact}")
+    rows = [
+        (
+            row.zone,
+            amount(row.weight),
+            _span(row.heating_low_c, row.heating_high_c),
+            _span(row.cooling_low_c, row.cooling_high_c),
+        )
+        for row in zones.itertuples()
+    ]
+    print_table((f"{len(rows)} controlled zones", "Area × multipliers", "Heating, °C", "Cooling, °C"), rows)
+    if skipped:
+        print_table(("Left alone", "Reason"), skipped.items(), text_columns=2)
+
+
+def _span(low_c: float, high_c: float) -> str:
+    if math.isnan(low_c):
+        return "none"
+    return f"{low_c:.1f}" if high_c - low_c < 0.05 else f"{low_c:.1f} to {high_c:.1f}"

@@ -1,0 +1,116 @@
+"""From a user's model and options to a case: the steps that every study on a building starts with."""
+
+import hashlib
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from laxcosim import __version__
+from laxcosim.calibrate.identify import identify
+from laxcosim.calibrate.rcfile import read_rc_document
+from laxcosim.calibrate.reuse import adapt
+from laxcosim.calibrate.validation import Validation
+from laxcosim.control.case import Case
+from laxcosim.core.clock import Timeline
+from laxcosim.errors import InputError
+from laxcosim.inputs.tariff import hours_mask, parse_hours, read_tariff
+from laxcosim.plants.base import Plant
+from laxcosim.plants.trace import record
+from laxcosim.study.buildings import open_building
+from laxcosim.study.options import Options
+
+
+def only_model(models: tuple[Any, ...]) -> Any:
+    if len(models) != 1:
+        raise InputError(f"This study takes one model, and was given {len(models)}.\nRun them one at a time.")
+    return models[0]
+
+
+@dataclass(frozen=True)
+class Prepared:
+    case: Case
+    # None where the calibration came from a file.
+    validation: Validation | None
+    errors_k: dict[str, float | None]
+    warnings: list[str]
+
+
+class Setup:
+    """Reads and checks all of the user's input at once, before any engine starts."""
+
+    def __init__(self, model: Any, options: Options) -> None:
+        self.options = options
+        self.building = building = open_building(model, options)
+        self.period = options.period(building.own_period)
+        building.check_period(self.period)
+        self.tariff = read_tariff(options.tariff, options.table)
+        self.tariff.rates(Timeline(self.period, 3600, building.utc_offset_h))
+        self._cap_hours = parse_hours(options.cap_hours) if options.cap_hours is not None else None
+        self._rc = read_rc_document(options.rc) if options.rc else None
+        for note in self.tariff.notes:
+            options.progress.note(note)
+
+    def prepare(self, plant: Plant) -> Prepared:
+        """Run the baseline on `plant`, and calibrate."""
+        options, building, progress = self.options, self.building, self.options.progress
+        with progress.task(f"Baseline of {building.name}, {self.period}", total=1) as advance:
+            zones = plant.zones
+            baseline = record(plant, advance=advance)
+        timeline = Timeline(
+            self.period, plant.step_s, building.utc_offset_h, np.asarray(baseline.daylight_saving) > 0
+        )
+        rates = self.tariff.rates(timeline)
+        warnings = [*building.warnings, *rates.warnings]
+        if options.tariff is None:
+            warnings.append(
+                "No tariff was named, so costs follow a made-up example tariff. Name yours with --tariff."
+            )
+        validation, errors_k = None, dict.fromkeys(("rmse_1h_k", "rmse_24h_k"))
+        if self._rc:
+            calibration = adapt(self._rc[0], zones.names, str(options.rc))
+        else:
+            found = identify(building, self.period, seed=options.seed, progress=progress)
+            calibration, validation = found.calibration, found.validation
+            errors_k |= validation.overall(zones.weights)
+            warnings += found.warnings
+        metered_kw = baseline.facility_kw if options.meter == "facility" else baseline.hvac_kw
+        limit_kw, cap_kw = options.cap_kw(rates.peak_kw(np.asarray(metered_kw))), None
+        if limit_kw is not None:
+            applies = (
+                hours_mask(self._cap_hours, timeline) if self._cap_hours else np.ones(timeline.steps, bool)
+            )
+            cap_kw = np.where(applies, limit_kw, np.inf)
+        case = Case(
+            building, zones, timeline, baseline, calibration, rates, options.band, options.meter, cap_kw
+        )
+        return Prepared(case, validation, errors_k, warnings)
+
+    def provenance(self) -> dict[str, Any]:
+        """All that it takes to repeat the study."""
+        options = self.options
+        files = [*self.building.files, options.tariff, options.rc, options.policy]
+        settings = asdict(options)
+        settings |= {name: value for name, value in settings.pop("table").items() if value}
+        return {
+            "laxcosim": __version__,
+            "model": self.building.name,
+            **self.building.describe(),
+            "start": str(self.period.start),
+            "days": self.period.days,
+            "tariff": self.tariff.name,
+            "currency": self.tariff.currency,
+            "options": {name: _plain(value) for name, value in settings.items() if value is not None},
+            "sha256": {
+                path.name: hashlib.sha256(path.read_bytes()).hexdigest()
+                for path in files
+                if path and path.is_file()
+            },
+        }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value) if isinstance(value, Path) or hasattr(value, "isoformat") else value
