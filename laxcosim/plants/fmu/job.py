@@ -74,7 +74,7 @@ class Equipment(NamedTuple):
 
     names: tuple[str, ...]
     weights: Floats
-    has_side: Bools
+    # The setpoints that are taken. Both stand for "none" on a side that has no input.
     lowest_c: Floats
     highest_c: Floats
     # Both positive. Zero where the zone's own thermostat is in charge, and infinite where unknown.

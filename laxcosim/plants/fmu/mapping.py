@@ -47,6 +47,10 @@ class ZoneMap:
         }
         return {actuation: names for actuation, names in sides.items() if any(names)}
 
+    @property
+    def input_names(self) -> list[str]:
+        return [name for names in self.inputs.values() for name in names if name]
+
 
 @dataclass(frozen=True)
 class FmuMap:

@@ -43,7 +43,7 @@ def parse_preferred(value: Any) -> tuple[Edge, Edge]:
 def schedule_c(spans: tuple[Span, ...], wall: pd.DatetimeIndex) -> Floats:
     values_c = np.full(len(wall), spans[0].value_c)
     for span in spans[1:]:
-        dated = wall.dayofweek.isin(span.days) & wall.month.isin(span.months)
+        dated = wall.day_of_week.isin(span.days) & wall.month.isin(span.months)
         values_c[within(span.hours, wall) & dated] = span.value_c
     return values_c
 

@@ -17,7 +17,6 @@ _WARNING_STATUS = 1
 
 class PyfmiInstance(Instance):
     def __init__(self, binary: Binary, folder: Path) -> None:
-        self._version = binary.version
         self._never_back = not binary.saves_state
         self._fmu = load_fmu(
             str(folder),

@@ -1,0 +1,81 @@
+"""The lists of what is read from an FMU and written to it, as the wiring builds them up."""
+
+from typing import Any
+
+from laxcosim.errors import InputError
+from laxcosim.plants.fmu.description import Variable
+from laxcosim.plants.fmu.entries import is_number
+from laxcosim.plants.fmu.job import Drive, Gauge, Reference, Sampling, Value
+from laxcosim.plants.fmu.preferred import Edge
+from laxcosim.plants.fmu.units import Unit
+from laxcosim.plants.fmu.variables import Variables
+
+
+class Connections:
+    def __init__(self, variables: Variables) -> None:
+        self.variables = variables
+        self.gauges: list[Gauge] = []
+        self.drives: list[Drive] = []
+        self.settings: list[tuple[Reference, Value]] = []
+        self.overrides: list[Reference] = []
+        self.columns: list[tuple[int, int]] = []
+        # The table's columns. Each is a column of the weather file, by name, or a schedule.
+        self.sources: dict[Edge, int] = {}
+        self.claimed: set[str] = set()
+
+    def read(self, variable: Variable, unit: Unit, channel: int, sampling: Sampling) -> None:
+        self.gauges.append(
+            Gauge(variable.name, unit.name, variable.reference, channel, unit.scale, unit.offset, sampling)
+        )
+
+    def read_temperature(self, name: str, channel: int, sampling: Sampling) -> None:
+        variable = self.variables.number(name)
+        self.read(variable, self.variables.unit(variable, "temperature"), channel, sampling)
+
+    def read_powers(self, names: tuple[str, ...], channel: int, factor: float = 1.0) -> None:
+        for variable in map(self.variables.number, names):
+            unit = self.variables.unit(variable, "power", "energy")
+            sampling: Sampling = "mean" if unit.quantity == "power" else "rate"
+            self.read(variable, unit._replace(scale=unit.scale * factor), channel, sampling)
+
+    def read_table(self, source: Edge, channel: int) -> None:
+        self.columns.append((self.column(source), channel))
+
+    def column(self, source: Edge) -> int:
+        return self.sources.setdefault(source, len(self.sources))
+
+    def drive(
+        self, variable: Variable, source: int, unit: Unit, limits: tuple[float, float], *, always: bool = True
+    ) -> None:
+        """`limits` are in the project's unit. Unless `always`, the input counts only under a command."""
+        self.claim(variable, always=always)
+        lowest, highest = sorted((limit - unit.offset) / unit.scale for limit in limits)
+        offset = -unit.offset / unit.scale
+        self.drives.append(Drive(variable.reference, source, 1 / unit.scale, offset, lowest, highest))
+
+    def claim(self, variable: Variable, *, always: bool = True) -> None:
+        if variable.name in self.claimed:
+            raise InputError(f"It sets {variable.name} in two places.\nGive each input one use.")
+        self.claimed.add(variable.name)
+        if flag := self.variables.flag(variable.name):
+            if always:
+                self.settings.append((flag.reference, True))
+            else:
+                self.overrides.append(flag.reference)
+
+    def set(self, variable: Variable, value: Any) -> None:
+        """Once, before the run, in the FMU's own unit."""
+        if variable.causality != "input" and not variable.is_settable:
+            raise InputError(
+                f"{variable.name} is worked out by the FMU, so it can't be set.\nName a parameter."
+            )
+        is_text = variable.reference.type == "String"
+        if not (isinstance(value, str) if is_text else is_number(value) or isinstance(value, bool)):
+            kind = "text in double quotes" if is_text else "a number, true or false"
+            raise InputError(f"{variable.name} = {value!r} has the wrong type.\nGive {kind}.")
+        if not is_text and not variable.lowest <= value <= variable.highest:
+            raise InputError(
+                f"{variable.name} = {value!r} is out of range.\n"
+                f"Give {variable.lowest:g} to {variable.highest:g}, in the FMU's own unit."
+            )
+        self.settings.append((variable.reference, value))

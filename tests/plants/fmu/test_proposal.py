@@ -1,0 +1,73 @@
+import json
+import tomllib
+
+import numpy as np
+import pytest
+
+from laxcosim.plants.base import Setpoints
+from laxcosim.plants.fmu.building import FmuBuilding
+from laxcosim.plants.fmu.description import read_description
+from laxcosim.plants.fmu.proposal import propose_map
+from tests.plants.fmu.kit import DAY, altered, opened, run
+
+
+def proposed(fmu):
+    return propose_map(read_description(fmu))
+
+
+@pytest.mark.parametrize("name", ["heat_pump_house", "three_zone"])
+@pytest.mark.parametrize("edits", [[], [(r' unit="[^"]*"', "")]], ids=["with units", "without"])
+def test_the_proposal_finds_what_the_written_map_names(fmus, tmp_path, name, edits):
+    found = tomllib.loads(proposed(altered(fmus / f"{name}.fmu", tmp_path / "a.fmu", *edits)))
+    written = tomllib.loads((fmus / f"{name}.toml").read_text())
+    for key in ("outdoor_temperature", "solar_irradiance", "electric_power"):
+        assert found.get(key) == written.get(key)
+    for key in ("temperature", "thermal_power", "heating_setpoint", "cooling_setpoint", "power", "signal"):
+        assert [zone.get(key) for zone in found["zone"]] == [zone.get(key) for zone in written["zone"]]
+
+
+def test_a_proposal_marks_its_guesses_and_runs_as_it_is(room, tmp_path):
+    text = proposed(room)
+    assert 'cooling_setpoint = "TSetCoo"  # guessed' in text
+    assert run(opened(room, tmp_path, text)).temperature_c == pytest.approx(20.3, abs=0.1)
+
+
+def test_a_proposal_says_what_it_did_not_find(room, tmp_path):
+    fmu = altered(room, tmp_path / "a.fmu", (' (unit|description)="[^"]*"', ""), ('name="[TP]', 'name="x'))
+    assert "# not found: the zone's temperature" in proposed(fmu)
+
+
+@pytest.fixture
+def boptest_like(room, tmp_path):
+    """The room under BOPTEST's names. Its gains serve as the flag, which shows as other power."""
+    names = {
+        "TSetHea": "con_oveTSetHea_u",
+        "gains": "con_oveTSetHea_activate",
+        "ownSetpoint": "mod.con.oveTSetHea.u",
+        "TSetCoo": "con_oveTSetCoo_u",
+        "TRoom": "zon_reaT_y",
+        "PEle": "reaPBoi_y",
+    }
+    kpis = json.dumps({"AirZoneTemperature[1]": ["zon_reaT_y"], "GasPower": ["reaPBoi_y"]})
+    edits = [(f'"{old}"', f'"{new}"') for old, new in names.items()]
+    return altered(room, tmp_path / "wrapped.fmu", *edits, extra=[("resources/kpis.json", kpis)])
+
+
+def test_boptests_conventions_need_no_map(boptest_like):
+    text = proposed(boptest_like)
+    assert 'fuel_power = ["reaPBoi_y"]\n' in text
+    assert 'temperature = "zon_reaT_y"\n' in text
+    trace = run(FmuBuilding(boptest_like))
+    assert set(trace.heating_c[:, 0].round(6)) == {17, 21}
+    assert trace.fuel_kw.sum() > trace.hvac_kw.sum() == 0
+
+
+@pytest.mark.parametrize(("lower", "idle_flag"), [('"mod.con.oveTSetHea.u"', 0), ("20", 1)])
+def test_an_override_is_activated_unless_the_model_is_left_to_its_own_setpoint(
+    boptest_like, tmp_path, lower, idle_flag
+):
+    text = proposed(boptest_like).replace('"mod.con.oveTSetHea.u"', lower)
+    building = opened(boptest_like, tmp_path, text, top='other_power = "con_oveTSetHea_activate"')
+    commands = [None, Setpoints(np.array([19.0]), np.array([24.0])), None]
+    trace = run(building, DAY, lambda step: commands[step % 3])
+    assert 1000 * trace.facility_kw[:3] == pytest.approx([idle_flag, 1, idle_flag])

@@ -1,0 +1,74 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from laxcosim.core.clock import Period
+from laxcosim.errors import InputError
+from laxcosim.plants.base import Setpoints
+from laxcosim.plants.fmu.building import FmuBuilding
+from laxcosim.plants.fmu.thermostat import Thermostat
+from laxcosim.plants.fmu.tuning import pi_gains
+from tests.plants.fmu.kit import WEEK, altered, atd_k, opened, run
+
+
+@pytest.mark.parametrize(("lag_s", "mass"), [(300, "10e6"), (7200, "50e6"), (28000, "150e6")])
+def test_the_thermostat_holds_light_and_heavy_houses_without_oscillating(house, tmp_path, lag_s, mass):
+    text = house.with_suffix(".toml").read_text().replace("7200", str(lag_s)).replace("50e6", mass)
+    trace = run(opened(house, tmp_path, text, actuate="signal"), WEEK)
+    assert atd_k(trace) < 0.25
+    assert trace.temperature_c.mean() == pytest.approx(21, abs=0.1)
+    assert trace.heat_kw.min() > 0 and trace.heat_kw.max() < 2 * trace.heat_kw.mean()
+
+
+def test_the_thermostat_cools_to_the_upper_edge(three_zone):
+    trace = run(FmuBuilding(three_zone), Period(date(2018, 7, 10), 7))
+    cooled = trace.heat_kw[:, 0] < -0.2
+    assert cooled.any() and trace.heat_kw[:, 0].max() <= 0
+    assert trace.temperature_c[cooled, 0].mean() == pytest.approx(24, abs=0.15)
+
+
+def test_the_thermostat_follows_commanded_setpoints(three_zone):
+    wanted_c = np.array([19.0, 22.0, 20.5])
+    trace = run(FmuBuilding(three_zone), WEEK, lambda step: Setpoints(wanted_c, wanted_c + 4))
+    assert trace.temperature_c[-96:].mean(axis=0) == pytest.approx(wanted_c, abs=0.1)
+    assert (trace.heating_c == wanted_c).all()
+
+
+@pytest.mark.parametrize("capacity", ["15e6", "15e9"])
+def test_a_power_input_with_no_limits_is_tuned_at_any_size_of_building(three_zone, tmp_path, capacity):
+    fmu = altered(three_zone, tmp_path / "free.fmu", (r' m(in|ax)="[^"]*"', ""))
+    text = three_zone.with_suffix(".toml").read_text() + f"[parameters]\nC1 = {capacity}\n"
+    building = opened(fmu, tmp_path, text, weather=FmuBuilding(three_zone).files[-1])
+    wanted_c = np.full(3, 22.0)
+    trace = run(building, WEEK, lambda step: Setpoints(wanted_c, wanted_c + 4))
+    assert trace.temperature_c[-1] == pytest.approx(wanted_c, abs=0.1)
+    assert any("power_range_kw" in warning for warning in building.warnings)
+
+
+def test_a_signal_that_moves_nothing_is_refused(house, tmp_path):
+    text = house.with_suffix(".toml").read_text() + "capacity = 0"
+    with pytest.raises(InputError, match="did not warm zone 'living'"):
+        run(opened(house, tmp_path, text, actuate="signal"))
+
+
+def test_the_integral_does_not_wind_up_at_full_power():
+    thermostat = Thermostat(np.array([[1.0], [0.0]]), np.full((2, 1), 0.1), np.array([[1.0], [0.0]]))
+    integral, setpoints_c = np.zeros((2, 1)), np.array([[21.0], [24.0]])
+    for _ in range(1000):
+        _, integral = thermostat.step(np.array([10.0]), setpoints_c, integral)
+    assert thermostat.step(np.array([21.5]), setpoints_c, integral)[0] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(("slow", "fast", "delay"), [(2, 0.5, 0), (40, 1, 0), (400, 20, 0), (100, 10, 3)])
+def test_tuned_gains_settle_a_known_zone_with_little_overshoot(slow, fast, delay):
+    steps = np.maximum(np.arange(1, 3001) - delay, 0)
+    response_k = 30 * (1 - (slow * np.exp(-steps / slow) - fast * np.exp(-steps / fast)) / (slow - fast))
+    gain, share = pi_gains(response_k[:96], 900, np.inf)
+    impulse_k, efforts, rises_k, integral = np.diff(response_k, prepend=0), [], [0.0], 0.0
+    for step in range(3000):
+        efforts.append(gain * (1 - rises_k[-1]) + integral)
+        integral += share * (efforts[-1] - integral)
+        rises_k.append(impulse_k[: step + 1] @ efforts[::-1])
+    assert max(rises_k) < 1.2
+    assert rises_k[-1] == pytest.approx(1, abs=1e-3)
