@@ -16,7 +16,7 @@ from laxcosim.inputs.table.times import Times, read_times, usual_step_s
 from laxcosim.inputs.text import read_bytes
 from laxcosim.inputs.traces import energyplus
 from laxcosim.inputs.traces.columns import Columns, read_columns
-from laxcosim.inputs.traces.gaps import bridge, intervals_s, longest_bridge_s, ordered_rows
+from laxcosim.inputs.traces.gaps import bridge, intervals_s, longest_bridge_s, ordered_rows, without_spikes
 from laxcosim.inputs.traces.quantities import PowerColumn, power_kw
 from laxcosim.inputs.traces.roles import Roles, find_roles
 
@@ -36,6 +36,7 @@ class Trace:
     heat_kw: Floats
     outdoor_c: Floats
     solar_kw_m2: Floats
+    # As a share of each zone's highest.
     occupancy: Floats
     # The rows that follow a long gap, and the first.
     restarts: Bools
@@ -123,7 +124,10 @@ def _assemble(table: Table, roles: Roles, columns: Columns, times: Times) -> Tra
     heat = np.column_stack([sum(heat_kw(*term) for term in terms) for terms in roles.power])
     outdoor_c, solar = filled(roles.outdoor), filled(roles.solar)
     occupancy = np.column_stack([filled(heading) for heading in roles.occupancy])
-    indoor_c = np.column_stack([columns.values[heading][rows] for heading in roles.indoor])
+    occupancy /= np.maximum(np.nanmax(occupancy, axis=0), 1e-9)
+    indoor_c = np.column_stack(
+        [without_spikes(table, heading, columns.values[heading][rows]) for heading in roles.indoor]
+    )
     usable = np.isfinite(heat.sum(axis=1) + outdoor_c + solar + occupancy.sum(axis=1))
     if not usable.all():
         table.warnings.append(f"Dropped {(~usable).sum()} rows in long gaps of the power or the weather.")

@@ -79,7 +79,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _separator(lines: list[str]) -> str:
     """Of the separators that split most lines, the one that yields the most values."""
-    values = {}
+    values: dict[str, int] = {}
     for separator in _SEPARATORS:
         rows = [_cells(line, separator) for line in lines]
         if sum(len(row) > 1 for row in rows) > 0.6 * len(lines) and not (separator == " " and values):

@@ -8,6 +8,8 @@ from laxcosim.errors import InputError
 from laxcosim.inputs.table.table import Table
 from laxcosim.inputs.table.times import Times, spell
 
+_SPIKE_K = 5.0
+
 
 def longest_bridge_s(step_s: float) -> float:
     """Across a longer gap than this, what the heating and the weather did is taken as unknown."""
@@ -55,3 +57,15 @@ def bridge(time_s: Floats, values: Floats, longest_s: float) -> tuple[Floats, Bo
     marked = pd.Series(np.where(known, time_s, np.nan))
     filled = ~known & ((marked.bfill() - marked.ffill()).to_numpy() <= longest_s)
     return np.where(filled, np.interp(time_s, time_s[known], values[known]), values), filled
+
+
+def without_spikes(table: Table, heading: str, indoor_c: Floats) -> Floats:
+    """Blank the lone readings that no room could reach and leave so fast, such as a sensor's dropout to 0."""
+    known = pd.Series(indoor_c).dropna()
+    off_k = (known - known.rolling(5, center=True, min_periods=2).median()).abs()
+    spikes = off_k.index[off_k > max(_SPIKE_K, 8 * known.diff().abs().quantile(0.9))]
+    if len(spikes):
+        table.warnings.append(f"{len(spikes)} lone spikes in {heading!r} count as empty.")
+        indoor_c = indoor_c.copy()
+        indoor_c[spikes] = np.nan
+    return indoor_c
