@@ -34,7 +34,8 @@ def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
         "device": "cpu",
     }
     if recipe.algorithm == "ppo":
-        network["log_std_init"] = math.log(recipe.noise)
+        # ReLU, as the others have: the default, tanh, is several times slower on the CPU.
+        network.update(log_std_init=math.log(recipe.noise), activation_fn=torch.nn.ReLU)
         options.update(n_steps=recipe.rollout_steps, n_epochs=recipe.epochs, gae_lambda=recipe.trace_decay)
     else:
         options.update(
@@ -74,7 +75,7 @@ def export(learner: Any, encoding: str, notes: dict[str, Any] | None = None) -> 
     layers: list[Layer] = []
     for module in modules:
         if isinstance(module, torch.nn.Linear):
-            layers.append(Layer(_numbers(module.weight).T, _numbers(module.bias), "linear"))
+            layers.append(Layer(_numbers(module.weight.T.contiguous()), _numbers(module.bias), "linear"))
         else:
             layers[-1] = layers[-1]._replace(activation=_ACTIVATIONS[type(module)])
     return Policy(encoding, tuple(layers), notes or {})

@@ -1,0 +1,141 @@
+"""`laxcosim paper`: train, score and report."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from laxcosim import __version__
+from laxcosim.errors import InputError, LaxcosimError
+from laxcosim.learn.recipe import require_training
+from laxcosim.progress import Progress
+from laxcosim.study.paper.claims import claims
+from laxcosim.study.paper.data import SOURCE, data_files, read_market
+from laxcosim.study.paper.experiments import Experiments, run_experiments
+from laxcosim.study.paper.figures import figures
+from laxcosim.study.paper.market import generated_market
+from laxcosim.study.paper.plan import lessons
+from laxcosim.study.paper.policies import Shelf
+from laxcosim.study.paper.scenario import read_scenario
+from laxcosim.study.paper.setting import Setting
+from laxcosim.study.paper.workers import default_workers
+
+FORMAT = 1
+GENERATED = "generated data"
+_MOST_SEEDS, _MOST_EFFORT = 1000, 100
+
+
+@dataclass(frozen=True)
+class PaperResult:
+    """`summary` holds what summary.json does."""
+
+    summary: dict[str, Any]
+    experiments: Experiments
+    directory: Path
+
+
+def paper(
+    *,
+    data: Sequence[Path | str] | Path | str = (),
+    scenario: Path | str | None = None,
+    seeds: int = 3,
+    seed: int = 0,
+    effort: float = 1.0,
+    workers: int | None = None,
+    output_directory: Path | str | None = None,
+    quiet: bool = False,
+) -> PaperResult:
+    """Run the paper's experiments. Keywords are the flags of `laxcosim paper`."""
+    from laxcosim.report.folder import claim, staged
+    from laxcosim.report.paper import write_paper
+
+    _check_options(seeds, seed, effort)
+    progress = Progress(quiet)
+    paths = data_files([Path(one) for one in ([data] if isinstance(data, Path | str) else data)])
+    source = " and ".join(path.name for path in paths) or GENERATED
+    setting, warnings = _read_setting(paths, scenario, source)
+    require_training()
+    if not paths:
+        progress.note(warnings[0])
+    if effort < 1:
+        warnings.append(
+            f"Training was cut to {effort:g} of its usual length, so the learners are not at their best."
+        )
+    directory = claim(output_directory, "paper")
+
+    with progress.task("Choosing the weight of improved_economy"):
+        plan = lessons(setting, effort)
+    shelf = Shelf(directory, plan, source)
+    resume = f"Finished policies are kept. To resume, run the same command with -d {directory}"
+    try:
+        policies = shelf.fill(range(seed, seed + seeds), workers or default_workers(), progress)
+        with progress.task("Scoring and writing the report"), staged(directory) as stage:
+            experiments = run_experiments(setting, plan, policies)
+            found = figures(experiments, setting.scenario.cases, plan, policies)
+            summary = {
+                "format": FORMAT,
+                "data": source,
+                "generated_data": not paths,
+                "city": setting.scenario.city if paths else None,
+                "warnings": warnings + _front_warnings(found["cases"]),
+                **found,
+                "claims": [one._asdict() for one in claims(found)],
+                "options": {"seed": seed, "seeds": seeds, "effort": effort},
+                "policies": shelf.folder.relative_to(directory).as_posix(),
+                **_provenance([*paths, *([Path(scenario)] if scenario else [])]),
+            }
+            write_paper(stage, summary, experiments)
+    except KeyboardInterrupt:
+        raise LaxcosimError(f"Stopped. {resume}") from None
+    except (LaxcosimError, OSError) as error:
+        error.add_note(resume)
+        raise
+    return PaperResult(summary, experiments, directory)
+
+
+def _check_options(seeds: int, seed: int, effort: float) -> None:
+    if not 1 <= seeds <= _MOST_SEEDS:
+        raise InputError(f"--seeds is {seeds}.\nGive a count from 1 to {_MOST_SEEDS}.")
+    if not 0 <= seed < 2**31:
+        raise InputError(f"--seed is {seed}.\nGive a whole number from 0 to {2**31 - 1}.")
+    if not 0 < effort <= _MOST_EFFORT:
+        raise InputError(
+            f"--effort is {effort:g}.\nGive a factor above 0 and up to {_MOST_EFFORT}, such as 0.1."
+        )
+
+
+def _read_setting(
+    paths: list[Path], scenario_path: Path | str | None, source: str
+) -> tuple[Setting, list[str]]:
+    scenario = read_scenario(scenario_path)
+    if paths:
+        market, warnings = read_market(paths, scenario.city)
+    else:
+        market = generated_market()
+        warnings = [
+            "Prices and weather are generated, so these are not the paper's experiments. "
+            f"For those, download {SOURCE}, and name its folder with --data."
+        ]
+    setting = Setting(scenario, market)
+    setting.check(source)
+    return setting, warnings
+
+
+def _front_warnings(cases: list[dict[str, Any]]) -> list[str]:
+    starts = [case["start"] for case in cases if case["front_source"].endswith("differs")]
+    if not starts:
+        return []
+    return [
+        f"The scenario's optimal_atd_tec does not fit these data and buildings for {', '.join(starts)}. "
+        "The front was computed instead."
+    ]
+
+
+def _provenance(inputs: list[Path]) -> dict[str, Any]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "stable-baselines3", "torch")}
+    return {
+        "versions": {"laxcosim": __version__, **libraries},
+        "sha256": {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs},
+    }
