@@ -10,6 +10,8 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `--help` and the engines' worker processes stay light.
 _HOMES = {
+    "attach": "laxcosim.study.attach",
+    "fit_rc": "laxcosim.study.calibrate",
     "inspect": "laxcosim.study.inspect",
     "run": "laxcosim.study.run",
 }

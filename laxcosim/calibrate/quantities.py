@@ -12,7 +12,8 @@ LEVEL = 0.95
 # A value is poorly determined if the top of its interval is more than this many times the bottom.
 _WIDEST_RATIO = 1.5
 _WIDEST_FACTOR = 1000.0
-_LEAST = {"a_per_h": 0.0, "solar_aperture_m2": 0.0, "constant_gain_kw": -np.inf}
+# The quantities that may be zero or less, with their lowest value.
+LEAST = {"a_per_h": 0.0, "solar_aperture_m2": 0.0, "constant_gain_kw": -np.inf}
 
 # Each key of `rc.json`, with its name and unit for people.
 LABELS = {
@@ -45,8 +46,8 @@ def interval(key: str, value: float, spread: float, freedom: float) -> Interval:
     """Student's interval for a quantity with this standard error: in logarithms where it can't be zero."""
     half = float(stdtrit(freedom, (1 + LEVEL) / 2) * spread)
     value = float(value)
-    if key in _LEAST:
-        return Interval(value, max(value - half, _LEAST[key]), value + half)
+    if key in LEAST:
+        return Interval(value, max(value - half, LEAST[key]), value + half)
     factor = float(np.exp(min(half / value, np.log(_WIDEST_FACTOR))))
     return Interval(value, value / factor, value * factor)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from laxcosim import __version__
 from laxcosim.calibrate.exposure import EXPOSURES
+from laxcosim.calibrate.quantities import LABELS
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import GAINS, RcModel
@@ -194,7 +195,7 @@ def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]
     if "coupling_per_h" in zone:
         values["coupling_per_h"] = _parts(zone, "coupling_per_h", names, least=0)
     # Other keys are details and pass, but a misspelt parameter would silently take its default.
-    known = [*values, "coupling_per_h", "preferred_c"]
+    known = [*values, "coupling_per_h", "preferred_c", *LABELS]
     for key in zone:
         if key not in known and get_close_matches(key.lower(), known, cutoff=0.84):
             raise InputError(f"Unknown key {key!r}.{suggest(key, known)}")

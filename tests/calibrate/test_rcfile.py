@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from laxcosim import InputError
+from laxcosim.calibrate.exposure import EXPOSURES
 from laxcosim.calibrate.rcfile import read_rc, write_rc
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.core.rc import RcModel
@@ -20,10 +21,12 @@ def saved(tmp_path, content):
 
 def test_every_field_comes_back(tmp_path):
     draw = np.random.default_rng(0).random
-    model = RcModel(*draw((7, 3)), draw((3, 3)), draw((3, 3)), draw((3, 3)) * (1 - np.eye(3)))
-    meter = MeterMap(draw((2, 3)), draw((2, 3)), draw(2), 12.5, draw(2), draw(2))
+    model = RcModel(*draw((7, 3)), draw((3, 3)), draw((3, 3)), draw((3, 3)) * (1 - np.eye(3)), draw(3))
+    meter = MeterMap(draw((2, 3)), draw((2, 3)), draw(2), 12.5, draw(2), draw(2), draw(3), draw(3))
     capacity_kw = np.array([[1.0, 2.0, np.inf], [0.0, 3.0, 4.0]])
-    before = Calibration(("Küche", "<script>", "=1+1"), model, capacity_kw, meter, draw(3))
+    before = Calibration(
+        ("Küche", "<script>", "=1+1"), model, capacity_kw, meter, draw(3), draw((3, 2, len(EXPOSURES)))
+    )
     write_rc(tmp_path / "rc.json", before)
     after = read_rc(tmp_path)
     for old, new in ((before, after), (model, after.model), (meter, after.meter)):

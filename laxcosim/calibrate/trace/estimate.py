@@ -41,16 +41,22 @@ class Estimate:
 
 
 def estimate(
-    structure: Structure, samples: Samples, near: Estimate | None = None, *, day_ahead: bool = False
+    structure: Structure,
+    samples: Samples,
+    near: Estimate | None = None,
+    *,
+    day_ahead: bool = False,
+    least_correction: float = 0.0,
 ) -> Estimate:
-    """`near` is a fit of a similar structure to start from."""
+    """`near` is a fit of a similar structure to start from. `least_correction` is for the slowest mode."""
     start = _start(structure, samples, near, day_ahead)
     free = len(start) - len(structure.nodes) * day_ahead
-    low, high = (bound[:free] for bound in structure.bounds)
+    low, high = structure.bounds
+    low[-len(structure.nodes)] = least_correction
+    low, high = low[:free], high[:free]
 
     def residuals_k(values: Floats) -> Floats:
-        prediction = predict(structure, np.append(values, start[free:]), samples)
-        return np.append(prediction.errors_k, prediction.penalties_k)
+        return predict(structure, np.append(values, start[free:]), samples).residuals_k
 
     # The search ends when a step gains a small fraction of one unit of log likelihood.
     tolerance = 1e-3 if day_ahead else min(0.05 / len(samples), 1e-4)

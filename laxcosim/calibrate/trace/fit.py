@@ -24,7 +24,10 @@ class TraceFit:
     held_out: OpenLoop
 
 
-def fit_trace(trace: Trace, holdout: int | None = None, progress: Progress = QUIET) -> TraceFit:
+def fit_trace(
+    trace: Trace, holdout: int | None = None, progress: Progress = QUIET, *, cop: float = 1.0
+) -> TraceFit:
+    """A trace has no meter of its own, so its power counts as electricity through `cop`."""
     first = _first_held_out(trace, holdout)
     zones = []
     with progress.task("Fitting RC models", total=len(trace.names)) as advance:
@@ -32,7 +35,7 @@ def fit_trace(trace: Trace, holdout: int | None = None, progress: Progress = QUI
             zones.append(fit_zone(trace, zone, first))
             advance(1)
     held_out = simulate([zone.member for zone in zones], first)
-    return TraceFit(_calibration(trace, zones), zones, first, held_out)
+    return TraceFit(_calibration(trace, zones, cop), zones, first, held_out)
 
 
 def _first_held_out(trace: Trace, holdout: int | None) -> int:
@@ -61,8 +64,7 @@ def _first_held_out(trace: Trace, holdout: int | None) -> int:
     return first
 
 
-def _calibration(trace: Trace, zones: list[ZoneFit]) -> Calibration:
-    """A trace has no meter of its own, so its power counts as electricity, one for one."""
+def _calibration(trace: Trace, zones: list[ZoneFit], cop: float) -> Calibration:
     models = [zone.member.fit.structure.model(zone.member.fit.values) for zone in zones]
     coupling_per_h = np.zeros((len(zones), len(zones)))
     for row, zone in zip(coupling_per_h, zones, strict=True):
@@ -76,5 +78,5 @@ def _calibration(trace: Trace, zones: list[ZoneFit]) -> Calibration:
         coupling_per_h=coupling_per_h if coupling_per_h.any() else None,
     )
     capacity_kw = np.maximum(SIDES[..., None] * trace.heat_kw, 0).max(axis=1) + 0.0
-    meter = MeterMap(electric=np.ones_like(capacity_kw), fuel=np.zeros_like(capacity_kw))
+    meter = MeterMap(electric=np.full_like(capacity_kw, 1 / cop), fuel=np.zeros_like(capacity_kw))
     return Calibration(trace.names, model, capacity_kw, meter)

@@ -28,8 +28,14 @@ class Prediction(NamedTuple):
     errors_k: Floats
     # What the nodes' fitted starting values cost, on the scale of the errors.
     penalties_k: Floats
+    # For each restart, how sharply the errors fix those values.
+    start_information: Floats
     modes: Floats
     to_nodes: Floats
+
+    @property
+    def residuals_k(self) -> Floats:
+        return np.append(self.errors_k, self.penalties_k)
 
     @property
     def last_nodes_c(self) -> Floats:
@@ -83,6 +89,7 @@ def predict(structure: Structure, values: Floats, samples: Samples) -> Predictio
     return Prediction(
         errors_k - np.einsum("ks,ks->k", responses, each_row),
         samples.change_k * shifts.ravel(),
+        normal,
         modes[0] + np.einsum("skm,ks->km", modes[1:], each_row),
         to_nodes,
     )

@@ -78,7 +78,6 @@ class Structure:
     @property
     def bounds(self) -> tuple[Floats, Floats]:
         low, high = np.array([_BOUNDS[name.split()[0]] for name in self.parameters]).T
-        low[-len(self.nodes)] = 0.0
         return low, high
 
     def __str__(self) -> str:

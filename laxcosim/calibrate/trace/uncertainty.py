@@ -5,13 +5,44 @@ from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
 from laxcosim.calibrate.quantities import Interval, interval, quantities
-from laxcosim.calibrate.trace.estimate import Estimate
+from laxcosim.calibrate.trace.estimate import Estimate, estimate
+from laxcosim.calibrate.trace.predictor import predict
 from laxcosim.core.arrays import Floats
 
 _NUDGE = 1e-6
 _MOST_LAGS = 12
 # Keeps a parameter that the data don't touch from having an infinite spread.
 _WIDEST_SPREAD = 30.0
+
+
+def allowing_for_drift(fit: Estimate) -> Estimate:
+    """The fit again, with the slowest mode's correction chosen by restricted maximum likelihood.
+
+    Plain likelihood lets the parameters soak up slow, unmeasured gains, and then often finds that there
+    are none. Its intervals for heat loss and slow time constants come out too narrow.
+    """
+    slow = len(fit.values) - len(fit.structure.nodes)
+    # Beyond a tenth, the data fix the correction well.
+    trials = fit.values[slow] + np.append(0.0, np.geomspace(0.5, 32, 7)) / len(fit.samples)
+    if fit.day_ahead or trials[0] > 0.1:
+        return fit
+
+    def deviance(correction: float) -> float:
+        values = np.where(np.arange(len(fit.values)) == slow, correction, fit.values)
+        prediction = predict(fit.structure, values, fit.samples)
+        nudged = values + _NUDGE * np.eye(slow, len(values))
+        residuals_k = prediction.residuals_k
+        slopes = (
+            np.array([predict(fit.structure, one, fit.samples).residuals_k - residuals_k for one in nudged])
+            / _NUDGE
+        )
+        information = slopes @ slopes.T + np.eye(slow) * (fit.rms_k / _WIDEST_SPREAD) ** 2
+        pull = slopes @ residuals_k
+        squares = max(residuals_k @ residuals_k - pull @ np.linalg.lstsq(information, pull)[0], 1e-30)
+        volume = np.linalg.slogdet(information)[1] + np.linalg.slogdet(prediction.start_information)[1].sum()
+        return float((fit.samples.scored.sum() - slow) * np.log(squares) + volume)
+
+    return estimate(fit.structure, fit.samples, fit, least_correction=min(trials, key=deviance))
 
 
 def intervals(fit: Estimate) -> dict[str, Interval]:

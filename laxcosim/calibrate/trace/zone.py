@@ -10,7 +10,7 @@ from laxcosim.calibrate.trace.open_loop import Member
 from laxcosim.calibrate.trace.samples import NEIGHBOURS, Samples, zone_samples
 from laxcosim.calibrate.trace.search import Candidate, Search
 from laxcosim.calibrate.trace.structure import Structure
-from laxcosim.calibrate.trace.uncertainty import intervals
+from laxcosim.calibrate.trace.uncertainty import allowing_for_drift, intervals
 from laxcosim.core.rc import HEAT, OUTDOOR, SOLAR
 from laxcosim.errors import InputError
 from laxcosim.inputs.trace import Trace
@@ -54,7 +54,9 @@ def fit_zone(trace: Trace, zone: int, stop: int) -> ZoneFit:
     search = Search(_liveliest(training(samples)))
     _check_sign(search.samples, trace.names[zone])
     chosen = search.best()
-    fit = estimate(chosen.structure, training(samples), chosen, day_ahead=chosen.day_ahead)
+    fit = allowing_for_drift(
+        estimate(chosen.structure, training(samples), chosen, day_ahead=chosen.day_ahead)
+    )
     return ZoneFit(Member(fit, samples, every, others), marks, intervals(fit), list(search.tried.values()))
 
 

@@ -1,0 +1,29 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from laxcosim.cli import _options as shared
+from laxcosim.cli._tables import trace_options
+
+
+@click.command()
+@click.argument("source", type=shared.PATH)
+@shared.combine(trace_options, shared.period, shared.building, shared.output)
+def command(source: Path, **options: Any) -> None:
+    """Fit RC models to a trace or a model, and write rc.json.
+
+    SOURCE is a table of measurements, an EnergyPlus output (.csv or .sql), or a model. A model is excited
+    on days beside those of --start and --days. For a trace, --cop is the heat per unit of electricity
+    (default 1).
+    """
+    from laxcosim.report.calibration import VALUE_HEADER, ZONE_HEADER, value_rows, zone_rows
+    from laxcosim.report.tables import print_table
+    from laxcosim.study.calibrate import fit_rc
+
+    result = fit_rc(source, save=True, **shared.given(options))
+    shared.warn(result.warnings)
+    click.echo(f"Model: {result.directory}/rc.json\nReport: {result.directory}/report.html")
+    if len(result.zones) == 1:
+        print_table(VALUE_HEADER, value_rows(result.intervals), text_columns=2)
+    print_table(ZONE_HEADER, zone_rows(result.zones), text_columns=2)
