@@ -1,73 +1,125 @@
 """A user's EnergyPlus model with its weather."""
 
 from pathlib import Path
+from typing import Any
 
-import idfkit
-
-from laxcosim.core.clock import Period
-from laxcosim.errors import InputError
-from laxcosim.inputs.weather import read_weather
-from laxcosim.plants.base import Building
-from laxcosim.plants.energyplus import model
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.weather import Weather, read_weather
+from laxcosim.plants.base import Building, Power, Setpoints
 from laxcosim.plants.energyplus.engine import find_engine
+from laxcosim.plants.energyplus.model import timing
+from laxcosim.plants.energyplus.model.idf import write_idf
+from laxcosim.plants.energyplus.model.load import load_model
+from laxcosim.plants.energyplus.model.outputs import drop_outputs, keep_outputs
+from laxcosim.plants.energyplus.model.refusals import UPDATER
+from laxcosim.plants.energyplus.model.side_files import plain_name
+from laxcosim.plants.energyplus.model.source import open_source
 from laxcosim.plants.energyplus.plant import EnergyPlusPlant
-from laxcosim.plants.energyplus.signals import Signals
+from laxcosim.plants.energyplus.replay import add_commands
+from laxcosim.plants.energyplus.signals import Signals, add_heat_meters
 from laxcosim.plants.energyplus.site_weather import choose_weather
-from laxcosim.plants.energyplus.thermostats import find_thermostats
+from laxcosim.plants.energyplus.wiring.zones import wire
 from laxcosim.plants.remote import STEP_LIMIT_S
 from laxcosim.plants.scratch import Scratch
 
 DEFAULT_COP = 3.0
+_NOT_ELECTRIC = ("ZoneHVAC:IdealLoadsAirSystem", "DistrictHeating", "DistrictCooling")
 
 
 class EnergyPlusBuilding(Building):
+    """`model` is the path of an IDF or epJSON file, an eppy `IDF` or an idfkit document.
+
+    With `as_written`, only the zones that can be commanded in the user's own file are controlled.
+    """
+
+    weather: Weather
+
     def __init__(
         self,
-        path: Path,
+        model: Any,
         *,
         weather: Path | None = None,
         energyplus: Path | None = None,
         cop: float = DEFAULT_COP,
+        actuate: str | None = None,
         step_limit_s: float = STEP_LIMIT_S,
+        as_written: bool = False,
     ) -> None:
-        self.name = path.stem
+        source = open_source(model)
+        self.name = source.path.stem
         self.warnings = []
-        self._document = model.read_model(path)
-        self._engine = find_engine(energyplus)
+        self.takes_power = actuate == "power"
         self._step_limit_s = step_limit_s
-        thermostats, skipped = find_thermostats(self._document)
-        if not thermostats:
-            raise InputError(
-                f"No zone of {path} has a thermostat, so there is nothing to control.\n"
-                "Add a ZoneControl:Thermostat and HVAC equipment, or check that the file is whole."
+        self._engine = find_engine(energyplus)
+        self._model, self._side_files, self.written_for = load_model(source, self._engine, self.warnings)
+        if as_written:
+            timing.require_weather_run(self._model, str(source.path))
+        # What the engine runs has relays and meters added.
+        self._wired = self._model.clone()
+        wiring = wire(self._wired, str(source.path), power=self.takes_power, may_edit=not as_written)
+        self.actuations = ("setpoint", "power") if wiring.power_possible else ("setpoint",)
+        self.signals = Signals(wiring, timing.step_s(self._model), cop, add_heat_meters(self._wired, wiring))
+        self.weather = read_weather(
+            weather or source.weather or choose_weather(source.path, self._model, self.warnings)
+        )
+        self.utc_offset_h = self.weather.utc_offset_h
+        self.files = (source.path,) * source.on_disk + (self.weather.path, *self._side_files.files.values())
+        if self._model.family(*_NOT_ELECTRIC):
+            self.warnings.append(
+                f"Ideal loads and district energy count as electricity at a COP of {cop:g}; --cop sets it."
             )
-        self._signals = Signals(thermostats, skipped, model.step_s(self._document), cop)
-        self.weather = self._weather = read_weather(weather or choose_weather(path, self._document, self.warnings))
-        self.utc_offset_h = self._weather.utc_offset_h
-        self.files = (path, self._weather.path)
 
     @property
     def own_period(self) -> Period:
-        return model.own_period(self._document)
+        return timing.own_period(self._model, self.weather)
 
     def check_period(self, period: Period) -> None:
-        self._weather.check(period)
+        self.weather.check(period)
 
     def describe(self) -> dict[str, str]:
-        return {"engine": str(self._engine), "weather": self._weather.path.name}
+        runs = len(self._model["RunPeriod"])
+        origin = "" if runs == 1 else f" (the first of {runs})" if runs else " (the model has no RunPeriod)"
+        return {
+            "engine": str(self._engine),
+            "model version": str(self.written_for),
+            "weather": self.weather.path.name,
+            "own period": f"{self.own_period}{origin}",
+        }
 
     def plant(self, period: Period, outputs: Path | None = None) -> EnergyPlusPlant:
-        document = model.for_run(self._document, period, keep_outputs=outputs is not None)
-        self._signals.add_meters(document)
+        model = timing.with_period(self._wired, period, self.weather)
+        (keep_outputs if outputs else drop_outputs)(model)
         scratch = Scratch()
-        (scratch.path / "in.idf").write_text(idfkit.write_idf(document), encoding="utf-8")
-        (scratch.path / "in.epw").write_text(self._weather.clean_text, encoding="utf-8")
+        (scratch.path / "in.idf").write_text(write_idf(model), encoding="utf-8")
+        (scratch.path / "in.epw").write_text(self.weather.clean_text, encoding="utf-8")
+        self._side_files.copy_to(scratch.path)
+        remedy = "Mend what these errors name, so that the model runs in plain EnergyPlus."
+        if self.written_for != self._engine.release:
+            remedy = f"If the model runs in EnergyPlus {self.written_for}, its upgrade fell short. {UPDATER}."
         return EnergyPlusPlant(
             f"EnergyPlus, running {self.name},",
             period,
             self._engine,
-            self._signals,
+            self.signals,
             scratch,
             outputs=outputs,
             limit_s=self._step_limit_s,
+            remedy=remedy,
         )
+
+    def write_replay(self, period: Period, commands: Setpoints | Power | None, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        stem = plain_name(self.name)
+        model = timing.with_period(self._model if commands is None else self._wired, period, self.weather)
+        if commands is not None:
+            timeline, table = Timeline(period, self.signals.step_s), folder / f"{stem}-commands.csv"
+            add_commands(model, self.signals.actuators, self.signals.encode(commands), timeline, table)
+        weather = f"{stem}.epw"
+        heading = [
+            f"Repeats laxcosim's run of {period} in plain {self._engine}:",
+            f'    energyplus -w {weather} "{self.name}.idf"',
+            *(note for note in self.warnings if "upgraded" in note),
+        ]
+        (folder / f"{self.name}.idf").write_text(write_idf(model, "\n".join(heading)), encoding="utf-8")
+        (folder / weather).write_text(self.weather.clean_text, encoding="utf-8")
+        self._side_files.copy_to(folder)

@@ -30,7 +30,9 @@ class EnergyPlusPlant(RemotePlant):
         *,
         outputs: Path | None,
         limit_s: float,
+        remedy: str,
     ) -> None:
+        self._remedy = remedy
         self._engine = engine
         self._signals = signals
         self._scratch = scratch
@@ -55,7 +57,7 @@ class EnergyPlusPlant(RemotePlant):
         return Worker("laxcosim.plants.energyplus.worker", job, self._scratch.path)
 
     def encode(self, command: Command) -> Floats:
-        return self.codec.encode(command)
+        return self._signals.encode(command)
 
     def decode(self, values: Floats) -> Reading:
         return self.codec.decode(values)
@@ -73,7 +75,7 @@ class EnergyPlusPlant(RemotePlant):
         lines = [line.strip() for line in "\n".join(dict.fromkeys(found)).splitlines()]
         if lines:
             quoted = "\n".join(f"  {line}" for line in lines[:_QUOTED_LINES])
-            return f"{quoted}\nMend what these errors name, so that the model runs in plain EnergyPlus."
+            return f"{quoted}\n{self._remedy}"
         return "\n".join(_read(self._scratch.path / LOG).splitlines()[-3:])
 
     def close(self) -> None:

@@ -1,17 +1,19 @@
 """Handles into a running engine: what is read after each zone step, and what is overridden before it."""
 
 from array import array
+from collections.abc import Iterable
 from itertools import repeat
+from operator import add
 from typing import Any
 
 _WEATHER_RUN_PERIOD = 3
 
 
 class Probe:
-    """`spec` lists `variables` as (name, key), `meters` by name, `actuators` as (type, control, key),
-    and `internals` as (name, key). Create it before the run, since variables must be requested then.
+    """`spec` lists `variables`, `sums` and `internals` as (name, key), `meters` by name, and `actuators` as
+    (type, control, key). Create it before the run, since variables must be requested then.
 
-    A reading holds the variables that exist, then the meters that exist, then the daylight saving flag.
+    A reading holds the variables, sums and meters that exist, then the daylight saving flag.
     """
 
     def __init__(self, api: Any, state: Any, spec: dict[str, Any]) -> None:
@@ -21,11 +23,13 @@ class Probe:
         self._state = state
         self._spec = spec
         self._variables: list[int] = []
+        self._summed: list[int] = []
+        self._sums: list[float] = []
         self._meters: list[int] = []
         self._actuators: list[int] = []
         self._written: list[float | None] = []
         self.connected = False
-        for name, key in spec["variables"]:
+        for name, key in spec["variables"] + spec["sums"]:
             self._exchange.request_variable(state, name, key)
 
     def in_run_period(self) -> bool:
@@ -35,15 +39,19 @@ class Probe:
         """Find the handles once warm-up is over. Returns which exist, and the internal variables."""
         exchange, state, spec = self._exchange, self._state, self._spec
         variables = [exchange.get_variable_handle(state, *variable) for variable in spec["variables"]]
+        summed = [exchange.get_variable_handle(state, *variable) for variable in spec["sums"]]
         meters = [exchange.get_meter_handle(state, meter) for meter in spec["meters"]]
         internals = [exchange.get_internal_variable_handle(state, *one) for one in spec["internals"]]
         self._actuators = [exchange.get_actuator_handle(state, *one) for one in spec["actuators"]]
         self._variables = [handle for handle in variables if handle >= 0]
+        self._summed = [handle for handle in summed if handle >= 0]
+        self._sums = [0.0] * len(self._summed)
         self._meters = [handle for handle in meters if handle >= 0]
         self._written = [None] * len(self._actuators)
         self.connected = True
         return {
-            "found": [handle >= 0 for handle in variables + meters],
+            "found": [handle >= 0 for handle in variables + summed + meters],
+            "step_s": 3600 // exchange.num_time_steps_in_hour(state),
             "actuators": [handle >= 0 for handle in self._actuators],
             "internals": [
                 exchange.get_internal_variable_value(state, handle) if handle >= 0 else None
@@ -51,14 +59,22 @@ class Probe:
             ],
         }
 
+    def add_system_step(self) -> None:
+        """Call after each of the HVAC system's own steps, if there are `sums`."""
+        values = map(self._library.getVariableValue, repeat(self._state), self._summed)
+        self._sums = list(map(add, self._sums, values))
+
     def read(self) -> "array[float]":
         library, state = self._library, self._state
         values = array("d", map(library.getVariableValue, repeat(state), self._variables))
+        if self._sums:
+            values.extend(self._sums)
+            self._sums = [0.0] * len(self._sums)
         values.extend(map(library.getMeterValue, repeat(state), self._meters))
         values.append(library.daylightSavingsTimeIndicator(state))
         return values
 
-    def write(self, command: "array[float]") -> None:
+    def write(self, command: Iterable[float]) -> None:
         """Override each actuator with its value. NaN, or an empty command, gives it back to the model."""
         library, state = self._library, self._state
         wanted = [value if value == value else None for value in command] or [None] * len(self._actuators)

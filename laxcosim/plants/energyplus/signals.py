@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from laxcosim.core.arrays import Floats
 from laxcosim.errors import InputError
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Command, Reading, Setpoints, Zones
-from laxcosim.plants.energyplus.model import Document
-from laxcosim.plants.energyplus.thermostats import Thermostat
+from laxcosim.plants.energyplus.model.objects import Model
+from laxcosim.plants.energyplus.wiring.erl import Actuator
+from laxcosim.plants.energyplus.wiring.thermostats import SIDES
+from laxcosim.plants.energyplus.wiring.zones import Wiring
 
 # `Electricity:HVAC` leaves out chillers, pumps and towers, and the first meter (usually
 # `Electricity:Facility`) has no handle, so both are summed from end uses.
@@ -42,13 +45,7 @@ _SITE = (
     "Site Diffuse Solar Radiation Rate per Area",
     "Site Solar Altitude Angle",
 )
-_ZONE = (
-    "Zone Thermostat Heating Setpoint Temperature",
-    "Zone Thermostat Cooling Setpoint Temperature",
-    "Zone Thermostat Control Type",
-    "Zone Total Internal Total Heating Rate",
-)
-_SIDES = ("Heating", "Cooling")
+_GAINS = "Zone Total Internal Total Heating Rate"
 # By control type: none, heating, cooling, one setpoint for both, two setpoints.
 _HEATS = np.array([False, True, False, True, True])
 _COOLS = np.array([False, False, True, True, True])
@@ -59,42 +56,34 @@ _RELEASE = np.empty(0)
 class Signals:
     """`cop` turns ideal loads and district heat or cold into electricity."""
 
-    thermostats: list[Thermostat]
-    skipped: dict[str, str]
+    wiring: Wiring
     step_s: int
     cop: float
+    # The model's meters for the zones' heat. Without them, the probe has to sum it.
+    heat_meters: list[str]
 
-    def add_meters(self, document: Document) -> None:
-        """A variable shows only the step's last system step, while a meter sums all of them."""
-        for side in _SIDES:
-            for number, thermostat in enumerate(self.thermostats):
-                source = {
-                    "key_name": thermostat.zone,
-                    "output_variable_or_meter_name": f"Zone Air System Sensible {side} Energy",
-                }
-                document.add(
-                    "Meter:Custom",
-                    f"Laxcosim {side} {number}",
-                    resource_type="Generic",
-                    variable_details=[source],
-                )
+    @property
+    def actuators(self) -> list[Actuator]:
+        """Heating setpoints for all zones, then cooling setpoints, then any powers."""
+        by_zone = (port.actuators for port in self.wiring.ports)
+        return [actuator for row in zip(*by_zone, strict=True) for actuator in row]
 
     def spec(self) -> dict[str, Any]:
         """What a `Probe` is to look for."""
-        zones = [thermostat.zone for thermostat in self.thermostats]
+        ports = self.wiring.ports
+        by_zone = (
+            (port.temperature, *port.setpoints, port.control_type, (_GAINS, port.zone)) for port in ports
+        )
         return {
-            "variables": [(thermostat.sensor, thermostat.zone) for thermostat in self.thermostats]
-            + [(name, zone) for name in _ZONE for zone in zones]
+            "variables": [variable for row in zip(*by_zone, strict=True) for variable in row]
             + [(name, "Environment") for name in _SITE],
-            "meters": [f"Laxcosim {side} {number}" for side in _SIDES for number in range(len(zones))]
-            + list(self.end_uses()),
-            "actuators": [
-                ("Zone Temperature Control", f"{side} Setpoint", zone) for side in _SIDES for zone in zones
-            ],
+            "sums": [] if self.heat_meters else [heat.variable for port in ports for heat in port.heat],
+            "meters": self.heat_meters + list(self.end_uses()),
+            "actuators": self.actuators,
             "internals": [
-                (name, zone)
+                (name, port.zone)
                 for name in ("Zone Floor Area", "Zone Multiplier", "Zone List Multiplier")
-                for zone in zones
+                for port in ports
             ],
         }
 
@@ -107,47 +96,87 @@ class Signals:
             parts |= {f"{use}:{fuel}": (0.0, 0.0, 1.0) for fuel in _FUELS}
         return parts
 
+    @cached_property
+    def gap_k(self) -> Floats:
+        return np.array([port.gap_k for port in self.wiring.ports])
+
+    def encode(self, command: Command) -> Floats:
+        """Values for `actuators` along the last axis, with NaN for those that are left to the model."""
+        if command is None:
+            return _RELEASE
+        takes_power = len(self.wiring.ports[0].actuators) > len(SIDES)
+        if isinstance(command, Setpoints):
+            # A heating setpoint above the cooling setpoint is fatal to the engine.
+            parts = [np.minimum(command.heating_c, command.cooling_c - self.gap_k), command.cooling_c]
+            if takes_power:
+                parts.append(np.full_like(parts[0], np.nan))
+        elif takes_power:
+            parts = [np.full_like(command.heat_kw, np.nan)] * len(SIDES) + [command.heat_kw * 1000]
+        else:
+            raise InputError(
+                "This model was opened to take setpoints.\nUse --actuate power to send it power."
+            )
+        return np.concatenate(parts, axis=-1, dtype=float)
+
+
+def add_heat_meters(model: Model, wiring: Wiring) -> list[str]:
+    """A variable shows only the step's last system step, while a meter sums all of them."""
+    variables = [heat.variable for port in wiring.ports for heat in port.heat]
+    return [
+        model.add("Meter:Custom", model.fresh_name("Laxcosim heat"), "Generic", key, name).name
+        for name, key in variables
+    ]
+
 
 class Codec:
-    """Turns a connected probe's values into readings, and commands into its actuators' values."""
+    """Turns a connected probe's values into readings."""
 
     def __init__(self, signals: Signals, facts: dict[str, Any]) -> None:
-        count = self._count = len(signals.thermostats)
-        names = tuple(thermostat.zone for thermostat in signals.thermostats)
+        ports = signals.wiring.ports
+        count = self._count = len(ports)
+        names = tuple(port.zone for port in ports)
         found = np.array([*facts["found"], True])
-        usable = found[: 4 * count].reshape(4, count).all(axis=0) & np.reshape(facts["actuators"], (2, -1))[0]
+        usable = np.reshape([*found[: 4 * count], *facts["actuators"]], (-1, count)).all(axis=0)
         if not usable.all():
             raise InputError(
                 f"EnergyPlus set up no thermostat for zone {names[int(usable.argmin())]!r}.\n"
                 "Check that zone's ZoneControl:Thermostat."
             )
+        if facts["step_s"] != signals.step_s:
+            raise InputError(
+                f"EnergyPlus runs steps of {facts['step_s']} s, where the model's Timestep gives "
+                f"{signals.step_s} s.\nMend the Timestep object."
+            )
         area_m2, *multipliers = np.reshape(facts["internals"], (3, count))
         multiplier = multipliers[0] * multipliers[1]
-        gap_k = np.array([thermostat.gap_k for thermostat in signals.thermostats])
         weights = area_m2 * multiplier if (area_m2 > 0).all() else multiplier
-        self.zones = Zones(names, weights, gap_k, signals.skipped)
+        self.zones = Zones(names, weights, signals.gap_k, signals.wiring.skipped)
+        heats = [(number, heat) for number, port in enumerate(ports) for heat in port.heat]
         # Where each signal lies among the probe's values; those that don't exist read as zero.
-        self._places = np.where(found, found.cumsum() - 1, 0)[: 7 * count + len(_SITE)]
+        self._places = np.where(found, found.cumsum() - 1, 0)[: 5 * count + len(_SITE) + len(heats)]
         self._exists = found[: len(self._places)].astype(float)
         joules_to_kw = 1e-3 / signals.step_s
+        heat_zones = [number for number, _ in heats]
+        self._first_heats = np.searchsorted(heat_zones, range(count))
+        self._heat_scale = joules_to_kw * np.array([heat.sign for _, heat in heats])
         # Meters, unlike the variables that they sum, include the zone's multipliers.
-        self._heat_scale = joules_to_kw
+        if not signals.heat_meters:
+            self._heat_scale *= multiplier[heat_zones]
         uses = signals.end_uses()
         used = found[len(self._places) : -1]
         self._parts = np.array(list(uses.values()))[used].T * joules_to_kw
         self._uses = slice(-1 - int(used.sum()), -1)
-        self.uses_cop = any(name.split(":")[1] in _DISTRICT for name in np.array(list(uses))[used])
 
     def decode(self, values: Floats) -> Reading:
-        count = self._count
+        site = 5 * self._count
         signals = values[self._places] * self._exists
-        temperature_c, heating_c, cooling_c, control, gains_w = signals[: 5 * count].reshape(5, count)
-        outdoor_c, direct, diffuse, altitude = signals[5 * count : 5 * count + 4].tolist()
+        temperature_c, heating_c, cooling_c, control, gains_w = signals[:site].reshape(5, -1)
+        outdoor_c, direct, diffuse, altitude = signals[site : site + 4].tolist()
         hvac_kw, facility_kw, fuel_kw = (self._parts @ values[self._uses]).tolist()
         kind = control.astype(np.intp)
         return Reading(
             temperature_c,
-            (signals[-2 * count : -count] - signals[-count:]) * self._heat_scale,
+            np.add.reduceat(signals[site + 4 :] * self._heat_scale, self._first_heats),
             np.where(_HEATS[kind], heating_c, NO_HEATING_C),
             np.where(_COOLS[kind], cooling_c, NO_COOLING_C),
             gains_w,
@@ -158,12 +187,3 @@ class Codec:
             (direct * max(math.sin(math.radians(altitude)), 0.0) + diffuse) / 1000,
             float(values[-1]),
         )
-
-    def encode(self, command: Command) -> Floats:
-        if command is None:
-            return _RELEASE
-        if not isinstance(command, Setpoints):
-            raise InputError("This model takes setpoints only.\nUse --actuate setpoint.")
-        # A heating setpoint above the cooling setpoint is fatal to the engine.
-        heating_c = np.minimum(command.heating_c, command.cooling_c - self.zones.gap_k)
-        return np.concatenate((heating_c, command.cooling_c))

@@ -6,15 +6,15 @@ from pathlib import Path
 from laxcosim.errors import InputError
 from laxcosim.inputs.weather import read_location
 from laxcosim.plants.energyplus.engine import bundled_package
-from laxcosim.plants.energyplus.model import Document
+from laxcosim.plants.energyplus.model.objects import Model
 
 _NEAR_KM = 150.0
 _EARTH_RADIUS_KM = 6371.0
 
 
-def choose_weather(model: Path, document: Document, notes: list[str]) -> Path:
+def choose_weather(model: Path, document: Model, notes: list[str]) -> Path:
     """The EPW beside the model, else a bundled one near its site. The choice is added to `notes`."""
-    beside = sorted(path for path in model.parent.iterdir() if path.suffix.lower() == ".epw")
+    beside = sorted(model.parent.glob("*.[eE][pP][wW]"))
     namesakes = [path for path in beside if path.stem.lower() == model.stem.lower()]
     if len(namesakes or beside) == 1:
         chosen = (namesakes or beside)[0]
@@ -24,7 +24,7 @@ def choose_weather(model: Path, document: Document, notes: list[str]) -> Path:
         names = ", ".join(path.name for path in beside[:5])
         raise InputError(f"Several weather files lie beside {model}: {names}.\nChoose one with -w.")
     for site in document["Site:Location"]:
-        place = (float(site.latitude or 0), float(site.longitude or 0))
+        place = (site.number("latitude"), site.number("longitude"))
         bundled = (bundled_package() / "data" / "weather").glob("*.epw")
         distance_km, nearest = min(
             ((_distance_km(place, path), path) for path in bundled), default=(1e9, model)

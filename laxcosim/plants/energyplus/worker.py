@@ -24,6 +24,8 @@ def load_api(engine_folder: str) -> Any:
 
 def serve(job: dict[str, Any]) -> None:
     channel = Channel(die_with_parent=job["die_with_parent"])
+    # Plugins are imported from the user's own folders.
+    sys.dont_write_bytecode = True
     api = load_api(job["engine"])
     state = api.state_manager.new_state()
     probe = Probe(api, state, job["probe"])

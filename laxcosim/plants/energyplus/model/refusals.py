@@ -1,0 +1,74 @@
+"""What a model may need that can't be had. Each cause is two lines: the fault, and the way forward."""
+
+import re
+from collections.abc import Iterator
+
+from laxcosim.plants.energyplus.engine import Engine
+from laxcosim.plants.energyplus.model.objects import Model
+from laxcosim.plants.energyplus.model.schema import schema_files
+
+UPDATER = "Convert it with IDFVersionUpdater, which comes with EnergyPlus"
+_GROUND = re.compile(r"Ground(Slab|Basement)Preprocessor", re.I)
+
+
+def version_faults(model: Model, engine: Engine) -> Iterator[str]:
+    if model.version > engine.release:
+        yield (
+            f"Its Version is {model.version}, which is newer than the engine, {engine}.\n"
+            f"Install EnergyPlus {model.version}, and name its folder with --energyplus."
+        )
+    elif model.version < min(schema_files()):
+        yield (
+            f"Its Version is {model.version}, and only models from {min(schema_files())} on can be upgraded "
+            f"safely.\n{UPDATER}."
+        )
+    elif model.version != engine.release and not {model.version, engine.release} <= schema_files().keys():
+        yield (
+            f"Its Version is {model.version}, and the changes from there to {engine} are not known.\n"
+            f"Check that Version. {UPDATER}, or run `pip install --upgrade idfkit`."
+        )
+
+
+def missing_tools(model: Model, engine: Engine) -> Iterator[str]:
+    for link in model.family("ExternalInterface")[:1]:
+        yield (
+            f"{link} ties it to another program through an external interface.\n"
+            "Replace the ExternalInterface objects by schedules or EMS, or export the whole as an FMU."
+        )
+    for parametric in model.family("Parametric:")[:1]:
+        yield (
+            f"{parametric} needs the Parametric preprocessor.\n"
+            "Run ParametricPreprocessor, which comes with EnergyPlus, and name a file that it writes."
+        )
+    for surface in model.family("BuildingSurface:", "Wall:", "Floor:", "RoofCeiling:"):
+        if ground := _GROUND.match(surface["outside_boundary_condition"]):
+            yield (
+                f"{surface} needs the {ground[1].title()} preprocessor (GroundHeatTransfer objects).\n"
+                "Run the model once with `energyplus -x` in a full installation and name its expanded IDF, "
+                "or use Foundation:Kiva."
+            )
+            break
+    if not engine.runs_plugins:
+        for plugin in (model["PythonPlugin:Instance"] or model.family("PythonPlugin:"))[:1]:
+            yield (
+                f"{plugin} is a Python plugin, and this build of {engine} can't run plugins.\n"
+                "Name a full EnergyPlus installation with --energyplus."
+            )
+    if not engine.expander:
+        for template in model.family("HVACTemplate:")[:1]:
+            yield (
+                f"{template} needs the ExpandObjects preprocessor, which {engine.folder} lacks.\n"
+                "Name a full EnergyPlus installation with --energyplus, or leave that option out."
+            )
+
+
+def overlong_objects(model: Model) -> Iterator[str]:
+    """A lost semicolon makes one object swallow the next."""
+    for entry in model:
+        if not entry.layout.group and any(entry.rest):
+            yield (
+                f"{entry} has {len(entry.values)} fields, and EnergyPlus {model.version} takes "
+                f"{len(entry.layout.fields)}.\nCheck that it ends with a semicolon, and that the model's "
+                "Version is true."
+            )
+            return

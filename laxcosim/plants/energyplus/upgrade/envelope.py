@@ -1,0 +1,50 @@
+"""Upgrades of windows, constructions and cracks."""
+
+from laxcosim.plants.energyplus.model.objects import Entry, same
+from laxcosim.plants.energyplus.upgrade.step import Step
+
+
+def shading_controls(step: Step) -> None:
+    """A window named its control. Now a control names its windows, which must share a zone."""
+    model = step.model
+    zone_of = {surface.name.upper(): surface["zone_name"] for surface in model if surface["zone_name"]}
+    windows: dict[tuple[Entry, str], list[str]] = {}
+    for window in model["FenestrationSurface:Detailed"] + model["Window"] + model["GlazedDoor"]:
+        named = step.left.get(window, {}).get("shading_control_name", "")
+        if control := model.find("WindowProperty:ShadingControl", named):
+            step.take(window, "shading_control_name")
+            zone = zone_of.get(window["building_surface_name"].upper(), "")
+            windows.setdefault((control, zone.upper()), []).append(window.name)
+    zones: list[str] = []
+    for (control, zone), members in windows.items():
+        zones.append(zone)
+        new = step.add("WindowShadingControl", f"{control.name}-{zone}", zone, zones.count(zone))
+        for name, value in zip(control.layout.fields[1:], control.values[1:], strict=False):
+            new[name if name in new.layout.positions else f"{name}_"] = value
+        daylighting = [one.name for one in model["Daylighting:Controls"] if same(one["zone_name"], zone)]
+        new["daylighting_control_object_name"] = "".join(daylighting[:1])
+        new["multiple_surface_control_type"] = "Sequential"
+        new.rest = members
+        step.note(control, "replaced by one WindowShadingControl for each zone")
+    model["WindowProperty:ShadingControl"] = []
+
+
+def internal_sources(step: Step) -> None:
+    for old in step.model["Construction:InternalSource"]:
+        layers = old.values[old.layout.positions["outside_layer"] :]
+        step.model.add("Construction", old.name, *layers)
+        step.add(
+            "ConstructionProperty:InternalHeatSource",
+            f"{old.name} Heat Source",
+            old.name,
+            *old.values[1 : old.layout.positions["outside_layer"]],
+        )
+        step.model.replace(old)
+        step.note(old, "split into a construction and its heat source")
+
+
+def crack_conditions(step: Step) -> None:
+    for conditions in step.model["AirflowNetwork:MultiZone:ReferenceCrackConditions"]:
+        if not conditions["reference_temperature"]:
+            conditions["reference_temperature"] = 20
+            step.note(conditions, "the old default of 20 °C written out")

@@ -1,0 +1,63 @@
+"""Adds programs in Erl, the language of the engine's Energy Management System, to a model."""
+
+from laxcosim.plants.energyplus.model.objects import Model
+
+_EMS = "EnergyManagementSystem:"
+BEFORE_LOADS = "BeginTimestepBeforePredictor"
+AFTER_LOADS = "AfterPredictorBeforeHVACManagers"
+BEFORE_REPORTS = "EndOfZoneTimestepBeforeZoneReporting"
+
+# What a command holds where the model is left to itself. Erl has no NaN.
+RELEASED = 1e9
+
+# An output variable's name and key.
+Variable = tuple[str, str]
+# A component's type, a control type, and the component's name.
+Actuator = tuple[str, str, str]
+
+
+def is_given(name: str) -> str:
+    return f"{name} < {RELEASED / 2:.0f}"
+
+
+class Erl:
+    """Each method returns the name that programs use."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._sensors: dict[Variable, str] = {}
+
+    def sensor(self, variable: str, key: str) -> str:
+        if (variable, key) not in self._sensors:
+            self._sensors[variable, key] = self._add("Sensor", key, variable)
+        return self._sensors[variable, key]
+
+    def schedule(self, name: str) -> str:
+        return self.sensor("Schedule Value", name)
+
+    def actuator(self, actuator: Actuator) -> str:
+        """Of two actuators on one control the later wins, and that is to be the model's own."""
+        kind, control, key = actuator
+        name = self._add("Actuator", key, kind, control)
+        *others, own = self._model[f"{_EMS}Actuator"]
+        self._model[own.kind] = [own, *others]
+        return name
+
+    def variable(self) -> str:
+        return self._add("GlobalVariable")
+
+    def output(self, name: str) -> Variable:
+        """Lets a variable be read from outside."""
+        return self._add("OutputVariable", name, "Averaged", "ZoneTimestep"), "EMS"
+
+    def curve(self, name: str) -> str:
+        return self._add("CurveOrTableIndexVariable", name)
+
+    def run(self, lines: list[str], *calling_points: str) -> None:
+        if lines:
+            program = self._add("Program", *lines)
+            for calling_point in calling_points:
+                self._add("ProgramCallingManager", calling_point, program)
+
+    def _add(self, kind: str, *values: str) -> str:
+        return self._model.add(_EMS + kind, self._model.fresh_name(f"Laxcosim{kind}"), *values).name

@@ -1,0 +1,73 @@
+"""Makes a zone's equipment deliver a commanded power.
+
+The engine has no actuator for a zone's load, but it scales that load by a schedule before it hands it to
+the equipment. So the setpoint is put far enough away to fix the load's sign, and the schedule brings
+the load to the command. The equipment keeps its own limits, ventilation and meters.
+"""
+
+from laxcosim.plants.energyplus.wiring.erl import AFTER_LOADS, is_given
+from laxcosim.plants.energyplus.wiring.relay import Relay
+from laxcosim.plants.energyplus.wiring.thermostats import SIDES, Controls
+
+# Equipment that serves one zone and heeds nothing but the load that it is handed.
+_FOLLOW_LOADS = (
+    "ZoneHVAC:IdealLoadsAirSystem",
+    "ZoneHVAC:PackagedTerminalHeatPump",
+    "ZoneHVAC:PackagedTerminalAirConditioner",
+    "ZoneHVAC:WaterToAirHeatPump",
+    "ZoneHVAC:Baseboard:Convective:Electric",
+)
+_AWAY_K = 15
+
+
+def why_no_power(controls: Controls) -> str | None:
+    if controls.staged or controls.cutout_k or not controls.thermostat:
+        return "its thermostat switches the equipment by rules of its own"
+    kinds = [kind for kind, _ in controls.equipment]
+    if len(kinds) != 1:
+        return f"its load is shared among {len(kinds)} pieces of equipment"
+    if kinds[0].lower() not in map(str.lower, _FOLLOW_LOADS):
+        return f"its {kinds[0]} does not follow the zone's load alone"
+    return None
+
+
+def add_power(relay: Relay) -> None:
+    """The command is in W, with the zone's multipliers."""
+    erl, controls = relay.erl, relay.controls
+    command = relay.input("power")
+    air_c = erl.sensor("Zone Air Temperature", controls.zone)
+    relay.before_loads += [f"IF {is_given(command)}", f"SET away = {air_c} - {_AWAY_K}"]
+    relay.before_loads += [f"IF {command} > 0", f"SET away = {air_c} + {_AWAY_K}", "ENDIF"]
+    relay.before_loads += [*(f"SET {setter} = away" for setter in relay.setters), "ENDIF"]
+    lines = []
+    for side, in_force in zip(SIDES, relay.in_force, strict=True):
+        relay.before_reports += [f"IF {is_given(command)}", *relay.own_setpoint(in_force, side), "ENDIF"]
+        fraction = _fraction(relay, side)
+        load = erl.sensor(
+            f"Zone System Predicted Sensible Load to {side.title()} Setpoint Heat Transfer Rate",
+            controls.zone,
+        )
+        lines += [f"SET {fraction} = Null", f"IF ({is_given(command)}) && ({load} <> 0)"]
+        lines += [f"SET {fraction} = {command} / {load}", "ENDIF"]
+    erl.run(lines, AFTER_LOADS)
+
+
+def _fraction(relay: Relay, side: str) -> str:
+    """The actuator on the share of the load that the zone's equipment gets."""
+    equipment, model = relay.controls.equipment_list, relay.model
+    assert equipment
+    # The other schemes ignore fractions, and differ from this one only where a load is shared.
+    equipment["load_distribution_scheme"] = "SequentialLoad"
+    group = equipment.groups()[0]
+    naming = f"zone_equipment_sequential_{side}_fraction_schedule_name"
+    # An object that holds the name for a moment, since only fixed fields can be slots.
+    holder = model.new("Schedule:Constant", group[naming])
+    actuator = relay.private_schedule((holder, "name"))
+    if actuator is None:
+        name = (
+            group[naming]
+            or model.add("Schedule:Constant", model.fresh_name("Laxcosim share"), relay.any_number(), 1).name
+        )
+        actuator = ("Schedule:Constant", "Schedule Value", name)
+    equipment.rest = (group | {naming: actuator[2]}).values()
+    return relay.erl.actuator(actuator)

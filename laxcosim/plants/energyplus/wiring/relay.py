@@ -1,0 +1,238 @@
+"""Passes commands on inside the model, where the engine's setpoint actuators alone won't do.
+
+Those actuators set an air temperature even for an operative thermostat, and leave a single setpoint
+single. Cutout thermostats, staged thermostats and radiant systems ignore them. A relay is Erl, so a
+replay holds the same one, and it does nothing until a command is given.
+"""
+
+from laxcosim.plants.energyplus.model.objects import Entry, Model, same
+from laxcosim.plants.energyplus.wiring.erl import (
+    BEFORE_LOADS,
+    BEFORE_REPORTS,
+    RELEASED,
+    Actuator,
+    Erl,
+    is_given,
+)
+from laxcosim.plants.energyplus.wiring.ports import Heat, Port, plain_port
+from laxcosim.plants.energyplus.wiring.thermostats import (
+    COOLING,
+    DUAL,
+    EITHER,
+    HEATING,
+    SIDES,
+    Controls,
+    Slot,
+    design_of,
+    radiant_share,
+    radiant_slots,
+    setpoint_slots,
+)
+
+_SCHEDULES = ("Schedule:Compact", "Schedule:Year", "Schedule:Constant", "Schedule:File")
+_STAGED = {
+    "heating": "heating_temperature_setpoint_schedule_name",
+    "cooling": "cooling_temperature_setpoint_base_schedule_name",
+}
+# The engine pushes a staged thermostat's setpoints this far apart.
+_STAGED_GAP_K = 0.1
+
+
+def needs_relay(controls: Controls) -> str | None:
+    """What about the zone calls for one."""
+    features = {
+        "a staged thermostat": controls.staged,
+        "a cutout thermostat": controls.cutout_k,
+        "a radiant system": controls.radiant,
+        "an operative thermostat": controls.operative,
+        "one setpoint for heating and cooling": EITHER in controls.control_types,
+    }
+    return next((feature for feature, present in features.items() if present), None)
+
+
+class Relay:
+    """Changes `model` for one zone, whose thermostats must be its alone. `finish` writes the programs."""
+
+    def __init__(self, model: Model, erl: Erl, controls: Controls) -> None:
+        self.model, self.erl, self.controls = model, erl, controls
+        self.port = plain_port(controls)
+        self.before_loads: list[str] = []
+        self.before_reports: list[str] = []
+        self._has_thermostat = bool(controls.thermostat or controls.comfort)
+        # By side: the engine's setpoint actuators, the commands, and the setpoints in force.
+        self.setters = [erl.actuator(one) for one in self.port.actuators] if self._has_thermostat else []
+        self.port.actuators = []
+        self._commands = [self.input(f"{side} setpoint") for side in SIDES]
+        self.in_force = [erl.variable() for _ in SIDES]
+        self._type = (
+            erl.schedule(controls.thermostat["control_type_schedule_name"]) if controls.thermostat else ""
+        )
+        self._own = {side: self._named(self._slots(side)) for side in SIDES}
+        self._connect()
+
+    def input(self, what: str) -> str:
+        """A value that is set from outside."""
+        name = self.model.fresh_name(f"Laxcosim {what}")
+        self.model.add("Schedule:Constant", name, self.any_number(), RELEASED)
+        self.port.actuators.append(("Schedule:Constant", "Schedule Value", name))
+        return self.erl.schedule(name)
+
+    def any_number(self) -> str:
+        """The name of schedule limits that allow any value."""
+        name = "Laxcosim any number"
+        return (
+            self.model.find("ScheduleTypeLimits", name) or self.model.add("ScheduleTypeLimits", name)
+        ).name
+
+    def own_setpoint(self, target: str, side: str) -> list[str]:
+        """Lines that set `target` to the model's own setpoint, if the side has one just now."""
+        return self._pick(target, self._own[side])
+
+    def private_schedule(self, slot: Slot) -> Actuator | None:
+        """Point the slot at a copy of its schedule. A copy would miss what the model's own EMS does to it."""
+        entry, name = slot
+        original = next(filter(None, (self.model.find(kind, entry[name]) for kind in _SCHEDULES)), None)
+        driven = (
+            one["actuated_component_unique_name"] for one in self.model["EnergyManagementSystem:Actuator"]
+        )
+        if original is None or any(same(one, original.name) for one in driven):
+            return None
+        entry[name] = self.model.append(original.copy(name=self.model.fresh_name("Laxcosim schedule"))).name
+        return original.kind, "Schedule Value", entry[name]
+
+    def finish(self) -> Port:
+        self.erl.run(self.before_loads, BEFORE_LOADS)
+        self.erl.run(self.before_reports, BEFORE_REPORTS)
+        self.port.setpoints = [self.erl.output(name) for name in self.in_force]
+        return self.port
+
+    def _connect(self) -> None:
+        controls, port, erl = self.controls, self.port, self.erl
+        self._unshare()
+        follows_schedules = bool(controls.staged or controls.cutout_k or not self._has_thermostat)
+        # Cutout and staged thermostats sense the air, whatever else the model says.
+        share = None if follows_schedules and self._has_thermostat else self._radiant_share()
+        radiant_c = erl.sensor("Zone Mean Radiant Temperature", controls.zone) if share else ""
+        for number, side in enumerate(SIDES):
+            command, in_force = self._commands[number], self.in_force[number]
+            reported = erl.sensor(*port.setpoints[number]) if self._has_thermostat else "0"
+            if self._has_thermostat:
+                air_c = f"({command} - {share} * {radiant_c}) / (1 - {share})" if share else command
+                self.before_loads += _override(self.setters[number], is_given(command), air_c)
+            self.before_reports.append(f"SET {in_force} = {_blend(reported, radiant_c, share)}")
+            slots = self._slots(side)
+            moved = [slot for group in slots.values() for slot in group] if follows_schedules else []
+            self._shift(side, command, list(dict.fromkeys(moved + self._radiant_slots(side))))
+            if follows_schedules:
+                self.before_reports += self._pick(in_force, self._named(slots))
+        if share:
+            sensed = erl.variable()
+            self.before_reports.append(
+                f"SET {sensed} = {_blend(erl.sensor(*port.temperature), radiant_c, share)}"
+            )
+            port.temperature = erl.output(sensed)
+        if not self._has_thermostat:
+            control_type, heats, cools = erl.variable(), *(bool(self._own[side]) for side in SIDES)
+            self.before_reports.append(
+                f"SET {control_type} = {DUAL if heats and cools else HEATING if heats else COOLING}"
+            )
+            port.control_type = erl.output(control_type)
+        if EITHER in controls.control_types and not follows_schedules:
+            self._open_deadband()
+        port.gap_k = _STAGED_GAP_K if controls.staged else 2 * controls.cutout_k
+        port.heat += [heat for system in controls.radiant for heat in _radiant_heat(system)]
+
+    def _unshare(self) -> None:
+        """Setpoint and design objects may serve other zones too."""
+        model, thermostat = self.model, self.controls.thermostat
+        for number in self.controls.control_types.values() if self.controls.cutout_k else ():
+            assert thermostat
+            naming = f"control_{number}_name"
+            if setpoint := model.find(thermostat[f"control_{number}_object_type"], thermostat[naming]):
+                thermostat[naming] = model.append(
+                    setpoint.copy(name=model.fresh_name("Laxcosim setpoint"))
+                ).name
+        for system in self.controls.radiant:
+            if design := design_of(model, system):
+                system["design_object"] = model.append(
+                    design.copy(name=model.fresh_name("Laxcosim design"))
+                ).name
+
+    def _slots(self, side: str) -> dict[int | None, list[Slot]]:
+        """The schedules whose mean is this side's setpoint, by control type; None is for all types."""
+        if self.controls.staged:
+            return {None: [(self.controls.staged, _STAGED[side])]}
+        if self._has_thermostat:
+            slots = setpoint_slots(self.model, self.controls, side)
+            return {
+                kind: [slot]
+                for kind, slot in slots.items()
+                if not (kind == EITHER and self.controls.cutout_k)
+            }
+        return {None: radiant} if (radiant := self._radiant_slots(side)) else {}
+
+    def _radiant_slots(self, side: str) -> list[Slot]:
+        return [slot for system in self.controls.radiant for slot in radiant_slots(self.model, system, side)]
+
+    def _named(self, slots: dict[int | None, list[Slot]]) -> dict[int | None, list[str]]:
+        return {kind: [entry[name] for entry, name in group] for kind, group in slots.items()}
+
+    def _pick(self, target: str, schedules: dict[int | None, list[str]]) -> list[str]:
+        lines = []
+        for kind, names in schedules.items():
+            line = f"SET {target} = ({' + '.join(map(self.erl.schedule, names))}) / {len(names)}"
+            lines += [line] if kind is None else [f"IF {self._type} == {kind}", line, "ENDIF"]
+        return lines
+
+    def _radiant_share(self) -> str | None:
+        """How much of what is sensed is the mean radiant temperature."""
+        if operative := self.controls.operative:
+            if same(operative["radiative_fraction_input_mode"], "Scheduled"):
+                return self.erl.schedule(operative["radiative_fraction_schedule_name"])
+            share: float | None = operative.number("fixed_radiative_fraction")
+        else:
+            share = 0.0 if self._has_thermostat else radiant_share(self.model, self.controls.radiant[0])
+        return f"{share:f}" if share else None
+
+    def _shift(self, side: str, command: str, slots: list[Slot]) -> None:
+        """Move these schedules as far as the command lies from the model's own setpoint."""
+        if slots:
+            self.before_loads += [f"SET own = {command}", *self.own_setpoint("own", side)]
+        for entry, name in slots:
+            original = self.erl.schedule(entry[name])
+            if actuator := self.private_schedule((entry, name)):
+                shifted = f"{original} + {command} - own"
+                self.before_loads += _override(self.erl.actuator(actuator), is_given(command), shifted)
+
+    def _open_deadband(self) -> None:
+        """While commands are given, a single setpoint for heating and cooling becomes two."""
+        model, thermostat, types = self.model, self.controls.thermostat, self.controls.control_types
+        assert thermostat
+        free = [n for n in range(1, 5) if not thermostat[f"control_{n}_object_type"]]
+        if DUAL not in types and EITHER in self._own["heating"]:
+            schedules = self._own["heating"][EITHER] * 2
+            dual = model.add(
+                "ThermostatSetpoint:DualSetpoint", model.fresh_name("Laxcosim setpoint"), *schedules
+            )
+            thermostat[f"control_{free[0]}_object_type"] = dual.kind
+            thermostat[f"control_{free[0]}_name"] = dual.name
+        if actuator := self.private_schedule((thermostat, "control_type_schedule_name")):
+            wanted = f"({is_given(self._commands[0])}) && ({self._type} == {EITHER})"
+            self.before_loads += _override(self.erl.actuator(actuator), wanted, str(DUAL))
+
+
+def _override(actuator: str, condition: str, value: str) -> list[str]:
+    return [f"IF {condition}", f"SET {actuator} = {value}", "ELSE", f"SET {actuator} = Null", "ENDIF"]
+
+
+def _blend(air_c: str, radiant_c: str, share: str | None) -> str:
+    return f"(1 - {share}) * {air_c} + {share} * {radiant_c}" if share else air_c
+
+
+def _radiant_heat(system: Entry) -> list[Heat]:
+    """What the zone's air system does not count."""
+    if "CoolingPanel" in system.kind:
+        return []
+    stem = "Zone Ventilated Slab Radiant" if "VentilatedSlab" in system.kind else "Zone Radiant HVAC"
+    sides = [("Heating", 1)] + [("Cooling", -1)] * any("cooling" in name for name in system.layout.fields)
+    return [Heat((f"{stem} {side} Energy", system.name), sign) for side, sign in sides]

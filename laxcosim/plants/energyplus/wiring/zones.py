@@ -1,0 +1,88 @@
+"""Sorts a model's zones into those that get a port and those that are left alone."""
+
+from dataclasses import dataclass, field
+
+from laxcosim.errors import InputError
+from laxcosim.plants.energyplus.model.objects import Model
+from laxcosim.plants.energyplus.wiring.erl import Erl
+from laxcosim.plants.energyplus.wiring.ports import Port, plain_port
+from laxcosim.plants.energyplus.wiring.power import add_power, why_no_power
+from laxcosim.plants.energyplus.wiring.relay import Relay, needs_relay
+from laxcosim.plants.energyplus.wiring.thermostats import (
+    EITHER,
+    SIDES,
+    Controls,
+    find_controls,
+    radiant_slots,
+    split_zone_list,
+)
+
+NO_THERMOSTAT = "no thermostat"
+_NO_EQUIPMENT = "no HVAC equipment"
+
+
+@dataclass
+class Wiring:
+    ports: list[Port] = field(default_factory=list)
+    # The reason for each zone that has no port.
+    skipped: dict[str, str] = field(default_factory=dict)
+    # Whether any zone could take power.
+    power_possible: bool = False
+
+
+def wire(model: Model, name: str, *, power: bool = False, may_edit: bool = True) -> Wiring:
+    """Adds relays to `model` where they are needed, or without `may_edit` leaves those zones out."""
+    wiring, erl = Wiring(), Erl(model)
+    for controls in _with_own_thermostats(model) if may_edit else find_controls(model):
+        reason = _why_uncontrolled(model, controls)
+        wiring.power_possible |= not (reason or why_no_power(controls))
+        if not reason and power and (cause := why_no_power(controls)):
+            reason = f"takes no power command: {cause}"
+        if not reason and not may_edit and (feature := needs_relay(controls)):
+            reason = f"has {feature}, which only laxcosim's own copy of the model can command"
+        if reason:
+            wiring.skipped[controls.zone] = reason
+        elif power or needs_relay(controls):
+            relay = Relay(model, erl, controls)
+            if power:
+                add_power(relay)
+            wiring.ports.append(relay.finish())
+        else:
+            wiring.ports.append(plain_port(controls))
+    if not wiring.ports:
+        raise _nothing_to_control(name, wiring.skipped, power)
+    return wiring
+
+
+def _with_own_thermostats(model: Model) -> list[Controls]:
+    """A relay changes some thermostats, so those can't stay shared by a zone list."""
+    changed = [
+        controls.staged or controls.thermostat
+        for controls in find_controls(model)
+        if controls.staged or controls.cutout_k or EITHER in controls.control_types
+    ]
+    for control in dict.fromkeys(filter(None, changed)):
+        split_zone_list(model, control)
+    return find_controls(model)
+
+
+def _why_uncontrolled(model: Model, controls: Controls) -> str | None:
+    has_setpoint = any(radiant_slots(model, system, side) for system in controls.radiant for side in SIDES)
+    if not (controls.thermostat or controls.comfort or controls.staged or has_setpoint):
+        return NO_THERMOSTAT
+    if controls.equipment_list is None:
+        return _NO_EQUIPMENT
+    return None
+
+
+def _nothing_to_control(name: str, skipped: dict[str, str], power: bool) -> InputError:
+    for zone, reason in skipped.items():
+        if reason != NO_THERMOSTAT:
+            remedy = "Use --actuate setpoint." if power else "Use laxcosim.run."
+            if reason == _NO_EQUIPMENT:
+                remedy = "Add its ZoneHVAC:EquipmentConnections, or check that the file is whole."
+            return InputError(f"No zone of {name} can be controlled. Zone {zone!r}: {reason}.\n{remedy}")
+    return InputError(
+        f"No zone of {name} has a thermostat, so there is nothing to control.\n"
+        "Add a ZoneControl:Thermostat and HVAC equipment, or check that the file is not cut off."
+    )

@@ -1,0 +1,91 @@
+"""`laxcosim.attach`: the controller inside a `pyenergyplus` script of the user's own."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from laxcosim.control.case import Figures
+from laxcosim.control.controllers import CONTROLLERS
+from laxcosim.control.record import Record, run_controller
+from laxcosim.core.clock import DAY_S
+from laxcosim.errors import EngineError, InputError
+from laxcosim.plants.base import Plant
+from laxcosim.plants.energyplus.attached import AttachedPlant, engine_folder
+from laxcosim.plants.energyplus.building import EnergyPlusBuilding
+from laxcosim.study.audit import findings
+from laxcosim.study.options import Options
+from laxcosim.study.setup import Setup
+
+_SAME_WEATHER_K = 0.01
+
+
+class Attachment:
+    """`baseline` is known at once; `controlled` and `warnings` once the script has run the engine."""
+
+    def __init__(self, api: Any, state: Any, building: EnergyPlusBuilding, options: Options) -> None:
+        setup = Setup(building, options)
+        period, own = setup.period, building.own_period
+        if period.start < own.start or period.last > own.last:
+            raise InputError(
+                f"The days {period} are not within the model's RunPeriod, {own}, which your script runs.\n"
+                "Change the RunPeriod, or leave out start and days."
+            )
+        with building.plant(period) as plant:
+            self._prepared = setup.prepare(plant)
+        case = self._prepared.case
+        self.zones = case.zones
+        self.baseline = case.figures(case.baseline)
+        self._record: Record | None = None
+        controller = CONTROLLERS[options.controller](case, None)
+
+        def control(plant: Plant) -> None:
+            self._record = run_controller(case, plant, controller)
+
+        skipped = (period.start - own.start).days * DAY_S // case.timeline.step_s
+        self._plant = AttachedPlant(api, state, building.signals, case.timeline.steps, skipped, control)
+
+    @property
+    def controlled(self) -> Figures:
+        return self._prepared.case.figures(self._finished().trace)
+
+    @property
+    def warnings(self) -> list[str]:
+        case, record = self._prepared.case, self._finished()
+        warnings = [*self._prepared.warnings, *findings(case, record)]
+        if not np.allclose(record.trace.outdoor_c, case.baseline.outdoor_c, rtol=0, atol=_SAME_WEATHER_K):
+            warnings.append("Your script ran on other weather than the baseline. Give attach the same file.")
+        return warnings
+
+    def _finished(self) -> Record:
+        if self._plant.error:
+            raise self._plant.error
+        if self._record is None:
+            raise EngineError(
+                "The controlled run has not reached its last step.\n"
+                "Call api.runtime.run_energyplus on this state and model first, and read its eplusout.err."
+            )
+        return self._record
+
+
+def attach(api: Any, state: Any, model: Any, **keywords: Any) -> Attachment:
+    """Add the controller to `state`, on which the caller then runs `model`. Keywords are those of `run`.
+
+    The baseline and the calibration run first, in processes of their own.
+    """
+    options = Options.parse(keywords)
+    options = replace(options, energyplus=options.energyplus or engine_folder(api))
+    if options.actuate == "power" or options.output_directory:
+        raise InputError(
+            "attach leaves the model and its files to your script, so it takes no power commands and no "
+            "output_directory.\nUse laxcosim.run for those."
+        )
+    building = EnergyPlusBuilding(
+        model,
+        weather=options.weather,
+        energyplus=options.energyplus,
+        cop=options.cop,
+        step_limit_s=options.step_limit,
+        as_written=True,
+    )
+    return Attachment(api, state, building, options)
