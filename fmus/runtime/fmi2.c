@@ -34,6 +34,7 @@ fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n, const 
 
 fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2Real tolerance, fmi2Real start_s,
                                fmi2Boolean has_stop, fmi2Real stop_s) {
+    if (has_stop) ((State *)c)->stop_s = stop_s;
     return fmi2SetTime(c, start_s);
 }
 

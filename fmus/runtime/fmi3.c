@@ -40,6 +40,7 @@ fmi3Status fmi3SetDebugLogging(fmi3Instance c, fmi3Boolean on, size_t n, const f
 
 fmi3Status fmi3EnterInitializationMode(fmi3Instance c, fmi3Boolean has_tolerance, fmi3Float64 tolerance,
                                        fmi3Float64 start_s, fmi3Boolean has_stop, fmi3Float64 stop_s) {
+    if (has_stop) ((State *)c)->stop_s = stop_s;
     return fmi3SetTime(c, start_s);
 }
 

@@ -12,16 +12,17 @@
 /* All that changes in a run, so that saving the FMU's state is one copy. */
 typedef struct {
     double v[MOST_VARIABLES];
-    double time_s, next_event_s;
+    double time_s, next_event_s, stop_s;
     bool initializing;
 } State;
 
 static inline void start(State *s) {
-    *s = (State){.next_event_s = INFINITY, .initializing = true};
+    *s = (State){.next_event_s = INFINITY, .stop_s = INFINITY, .initializing = true};
     for (int i = 0; i < variable_count; i++) s->v[i] = variables[i].start;
 }
 
 static inline const char *refresh(State *s) {
+    if (s->time_s > s->stop_s + 1e-3) return "The time is past the stop time.";
     if (s->initializing) initialize(s->v, s->time_s);
     return evaluate(s->v, s->time_s);
 }

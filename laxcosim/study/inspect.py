@@ -1,12 +1,14 @@
 """`laxcosim inspect`: what was found in a model, and what can be controlled."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from laxcosim.core.clock import Period
+from laxcosim.errors import InputError
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C
 from laxcosim.plants.trace import record
 from laxcosim.study.buildings import open_building
@@ -23,6 +25,19 @@ class Inspection:
     # The zones that can't be controlled, each with the reason.
     skipped: dict[str, str]
     warnings: list[str]
+
+
+def proposed_map(model: Path, *, always: bool = False, **keywords: Any) -> str | None:
+    """A map for an FMU that has none, as the text of a file. With `always`, for one that has a map too."""
+    if model.suffix.lower() != ".fmu":
+        if always:
+            raise InputError(f"Only an FMU has a map, and {model} is none.\nLeave --propose out.")
+        return None
+    from laxcosim.plants.fmu.building import map_beside
+    from laxcosim.plants.fmu.listing import annotated_proposal
+
+    has_map = Options.parse(keywords).map or map_beside(model)
+    return annotated_proposal(model) if always or not has_map else None
 
 
 def inspect(model: Any, **keywords: Any) -> Inspection:

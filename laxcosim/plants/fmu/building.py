@@ -4,6 +4,7 @@ import importlib.util
 import math
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -90,11 +91,24 @@ class FmuBuilding(Building):
         return {
             "engine": f"FMI {description.fmi_version} {self._binary.interface}{tool}, run by {self._backend}",
             "map": self._map_path.name if self._map_path else "from BOPTEST's conventions",
-            "actuation": self._actuation + (", under laxcosim's PI thermostat" if has_pi else ""),
+            "driven by": self._actuation + (", with laxcosim's PI thermostat" if has_pi else ""),
             "weather": self.weather.path.name if self.weather else "the FMU's own",
         }
 
     def plant(self, period: Period, outputs: Path | None = None) -> FmuPlant:
+        equipment = self._wiring.equipment
+        skipped = {zone.name: "the map gives it no input" for zone in self._map.zone if not zone.inputs}
+        zones = Zones(equipment.names, equipment.weights, skipped=skipped)
+        return FmuPlant(
+            self._description.path,
+            period,
+            self.job(period),
+            zones,
+            limit_s=self._step_limit_s,
+            tell=self._learn,
+        )
+
+    def job(self, period: Period) -> Job:
         fmu_map, wiring = self._map, self._wiring
         day = period.start.timetuple().tm_yday - 1
         # Modelica's time tables hold nothing before time 0.
@@ -104,7 +118,7 @@ class FmuBuilding(Building):
         for source, column in wiring.sources.items():
             table[:, column] = self._series(source, period, warm_up_days)
         has_means = any(gauge.sampling in ("mean", "early") for gauge in wiring.gauges)
-        job = Job(
+        return Job(
             binary=self._binary,
             backend=self._backend,
             snapshots=fmu_map.snapshots,
@@ -122,9 +136,10 @@ class FmuBuilding(Building):
             columns=wiring.columns,
             ideal_cop=wiring.ideal_cop,
         )
-        skipped = {zone.name: "the map gives it no input" for zone in fmu_map.zone if not zone.inputs}
-        zones = Zones(wiring.equipment.names, wiring.equipment.weights, skipped=skipped)
-        return FmuPlant(self._description.path, period, job, zones, limit_s=self._step_limit_s)
+
+    def _learn(self, facts: dict[str, Any]) -> None:
+        """A site's powers aim one step ahead, so they oscillate where heat is slow to reach the air."""
+        self.takes_power = bool(self._wiring.equipment.effort_is_heat.all() and facts["answers_at_once"])
 
     def _series(self, source: Edge, period: Period, warm_up_days: int) -> Floats:
         whole = Period(period.start - timedelta(days=warm_up_days), warm_up_days + period.days)
@@ -180,5 +195,6 @@ class FmuBuilding(Building):
 
 
 def map_beside(path: Path) -> Path | None:
+    """An empty file is no map: `laxcosim inspect MODEL.fmu > MODEL.toml` makes one before it starts."""
     beside = path.with_suffix(".toml")
-    return beside if beside.exists() else None
+    return beside if beside.is_file() and beside.stat().st_size else None

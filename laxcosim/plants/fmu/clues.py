@@ -56,7 +56,7 @@ def likeliest(variables: list[Variable], patterns: Iterable[str], unwanted: str 
 def labels(temperatures: list[Variable]) -> list[list[str]]:
     """The words that tell each zone's temperature from the others'."""
     each = [words(one.name) for one in temperatures]
-    common = set.intersection(*map(set, each))
+    common = set.intersection(*map(set, each)) if each else set()
     return [[word for word in own if word not in common] for own in each]
 
 
@@ -67,7 +67,9 @@ def of_zone(variables: list[Variable], zone: int, zone_labels: list[list[str]]) 
 
     def is_own(variable: Variable) -> bool:
         named = set(words(variable.name))
+        if named.isdisjoint(zone_labels[zone]):
+            return False
         scores = [(len(named & set(label)), -len(set(label) - named)) for label in zone_labels]
-        return scores[zone][0] > 0 and scores[zone] == max(scores) and scores.count(scores[zone]) == 1
+        return scores[zone] == max(scores) and scores.count(scores[zone]) == 1
 
     return list(filter(is_own, variables))

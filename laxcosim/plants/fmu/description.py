@@ -52,7 +52,7 @@ class Description:
             nearest = suggest(name, self.variables) or suggest(name, ports)
             raise InputError(
                 f"{self.path.name} has no variable {name!r}.{nearest}\n"
-                f"`laxcosim inspect {self.path}` lists its inputs and outputs."
+                f"`laxcosim inspect --propose {self.path}` lists its inputs and outputs."
             )
         if self.variables[name].is_array:
             raise InputError(f"{name} is an array.\nExpose its elements as scalar variables, and map those.")

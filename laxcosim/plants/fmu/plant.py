@@ -3,8 +3,10 @@
 import math
 import pickle
 import struct
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -40,8 +42,19 @@ class _PulsingWorker(Worker):
 
 
 class FmuPlant(RemotePlant):
-    def __init__(self, path: Path, period: Period, job: Job, zones: Zones, *, limit_s: float) -> None:
-        self._zones = zones
+    """`tell` is given what the worker found out about the FMU."""
+
+    def __init__(
+        self,
+        path: Path,
+        period: Period,
+        job: Job,
+        zones: Zones,
+        *,
+        limit_s: float,
+        tell: Callable[[dict[str, Any]], None],
+    ) -> None:
+        self._zones, self._tell = zones, tell
         self._takes_power = bool(job.equipment.effort_is_heat.all())
         self._scratch = Scratch()
         archive.unpack(path, self._scratch.path / FMU_FOLDER)
@@ -55,6 +68,7 @@ class FmuPlant(RemotePlant):
     def reset(self) -> Reading:
         # Only the worker can tell whether the FMU's state can be saved or forked.
         self.snapshots = self.facts["snapshots"] != "cold"
+        self._tell(self.facts)
         return super().reset()
 
     def start_worker(self) -> Worker:

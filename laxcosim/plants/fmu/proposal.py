@@ -25,7 +25,7 @@ _NOT_ROOM_AIR = (
 )
 _NOT_ZONE = "|".join([_NOT_ROOM_AIR, *_OUTDOORS])
 _FUEL = r"\bgas\b|fuel|\boil\b|biomass"
-_THERMAL = r"\bq\b|thermal|heat flow"
+_THERMAL = r"\bq\b|thermal|heat flow|(heat|cool)(ing)? (delivered|rate|output)"
 _KPI_KEYS = {
     "electric_power": ("ElectricPower",),
     "fuel_power": ("GasPower", "BiomassPower"),
@@ -72,8 +72,9 @@ class _Proposal:
             missing = "the HVAC's electric power" if not any(meters.values()) and "electric" in key else ""
             self._add(key, variables, stated=bool(self._kpis), missing=missing)
         zones = self._zone_temperatures()
+        zone_labels, metered = labels(zones), [one for variables in meters.values() for one in variables]
         for number in range(len(zones)):
-            self._zone(number, zones, [one for variables in meters.values() for one in variables])
+            self._zone(number, zones, zone_labels, metered)
         if not zones:
             self._lines += ["", "[[zone]]", '# temperature = ""  # not found: the zone\'s temperature']
         if self._units:
@@ -103,15 +104,16 @@ class _Proposal:
         deep = likeliest(temperatures, _ZONES, unwanted)
         return having(_outputs(temperatures), "", unwanted)[:_MOST_ZONES] or ([deep] if deep else [])
 
-    def _zone(self, number: int, zones: list[Variable], meters: list[Variable]) -> None:
-        zone_labels = labels(zones)
-
+    def _zone(
+        self, number: int, zones: list[Variable], zone_labels: list[list[str]], meters: list[Variable]
+    ) -> None:
         def own(variables: list[Variable]) -> list[Variable]:
             return of_zone(variables, number, zone_labels)
 
-        name = " ".join(["zone", *zone_labels[number]])
-        unique = zone_labels.count(zone_labels[number]) == 1
-        self._lines += ["", "[[zone]]", f"name = {_toml(name if unique else zones[number].name)}"]
+        label = zone_labels[number]
+        tells_apart = len(label) <= 2 and zone_labels.count(label) == 1
+        name = " ".join(["zone", *label]) if tells_apart else zones[number].name
+        self._lines += ["", "[[zone]]", f"name = {_toml(name)}"]
         self._add("temperature", zones[number], stated=bool(self._kpis))
         setpoints = _setpoints(own(self._inputs["temperature"]))
         power = likeliest(own(self._inputs["power"]), [_HEATING, _THERMAL, ""], r"gain|\bint\b|\bsol|\bocc")

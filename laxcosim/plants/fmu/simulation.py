@@ -1,6 +1,7 @@
 """One run of an FMU from the start of its warm-up: commands in, readings out."""
 
 import ctypes
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -59,10 +60,9 @@ class Simulation:
         position, sample, integral = self._memory
         time_s, row = job.start_s + position * job.step_s, job.table[position]
         self._on_step(time_s)
-        now = self._now()
-        held_c = self._preferred_c(now) if setpoints_c is None else self._within_limits(setpoints_c)
+        held_c = self._preferred_c(self._now()) if setpoints_c is None else self._within_limits(setpoints_c)
         if self._thermostat:
-            effort, integral = self._thermostat.step(now[: self._zones], held_c, integral, effort)
+            effort, integral = self._thermostat.step(self._now()[: self._zones], held_c, integral, effort)
         elif effort is None:
             effort = self._idle
         with self._solver.changing_inputs(time_s):
@@ -75,7 +75,7 @@ class Simulation:
             samples.append(self._gauges.read(instance))
         self._memory = Memory(position + 1, samples[-1], integral)
         channels = self._gauges.over_step(samples, row)
-        if position == 0 or not np.isfinite(channels.sum()):
+        if position == 0 or not math.isfinite(sum(channels.tolist())):
             self._check(np.array(samples[1:]))
         return self._reading(channels, self._preferred_c(channels) if setpoints_c is None else held_c, effort)
 

@@ -25,15 +25,21 @@ _FEWEST_STEPS, _MOST_TRIES = 12, 4
 _MOST_SENSITIVITY, _MOST_RESONANCE = 1.4, 1.1
 # The error that asks for all of the equipment's power is at least this.
 _NARROWEST_BAND_K = 2.0
+# A zone answers at once if its first step's rise is at least this share of its steepest.
+_AT_ONCE = 0.8
 
 
-def tune(job: Job, start: Callable[[], Simulation]) -> Thermostat:
-    """`start` gives a fresh simulation with no thermostat."""
+def tune(job: Job, start: Callable[[], Simulation]) -> tuple[Thermostat, bool]:
+    """Also returns whether all zones answer within a step. `start` gives a simulation with no thermostat."""
+    answers_at_once = True
     most_effort = job.equipment.most_effort
     idle_c = _run(start, np.zeros(most_effort.shape[1]), _TEST_S // job.step_s)
     gain_per_k, reset_share = np.zeros(most_effort.shape), np.ones(most_effort.shape)
     for side in np.flatnonzero(most_effort.any(axis=1)):
         rise_k, effort = _test(start, idle_c, float(SIDES[side, 0]), most_effort[side])
+        answers_at_once &= bool(
+            (rise_k[0] >= _AT_ONCE * np.diff(rise_k, axis=0, prepend=0.0).max(axis=0)).all()
+        )
         for zone in np.flatnonzero(effort):
             if rise_k[-1, zone] < _LEAST_RISE_K:
                 raise RefusalError(
@@ -43,7 +49,7 @@ def tune(job: Job, start: Callable[[], Simulation]) -> Thermostat:
             gain_per_k[side, zone], reset_share[side, zone] = pi_gains(
                 rise_k[:, zone] / effort[zone], job.step_s, most_effort[side, zone] / _NARROWEST_BAND_K
             )
-    return Thermostat(gain_per_k, reset_share, most_effort)
+    return Thermostat(gain_per_k, reset_share, most_effort), answers_at_once
 
 
 def pi_gains(response_k: Floats, step_s: float, most_gain_per_k: float) -> tuple[float, float]:

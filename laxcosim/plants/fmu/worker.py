@@ -55,12 +55,11 @@ def serve(channel: FmuChannel, job: Job) -> None:
         channel.pulse(math.nan)
         return Simulation(job, thermostat, channel.pulse)
 
-    thermostat = None
+    thermostat, answers_at_once = None, False
     if job.equipment.most_effort.any():
         from laxcosim.plants.fmu.tuning import tune
 
-        thermostat = tune(job, start)
-    threads = _threads()
+        thermostat, answers_at_once = tune(job, start)
     simulation = start(thermostat)
     saves_state = job.snapshots == "state" and job.binary.saves_state
     if saves_state and not _repeats(simulation):
@@ -72,9 +71,10 @@ def serve(channel: FmuChannel, job: Job) -> None:
         reading = simulation.step()
     channel.starting = False
     channel.saving = simulation if saves_state else None
-    forks = job.snapshots != "cold" and not job.binary.uses_tool and _can_fork(threads)
+    forks = job.snapshots != "cold" and not job.binary.uses_tool and _can_fork()
     facts: dict[str, Any] = {"snapshots": "state" if saves_state else "fork" if forks else "cold"}
     if thermostat:
+        facts["answers_at_once"] = answers_at_once
         facts["gain_per_k"] = thermostat.gain_per_k.tolist()
         facts["integral_time_s"] = (job.step_s / thermostat.reset_share).tolist()
     channel.hello(facts)
@@ -101,13 +101,9 @@ def _repeats(simulation: Simulation) -> bool:
     return False
 
 
-def _threads() -> int:
-    return len(list(Path("/proc/self/task").glob("*")))
-
-
-def _can_fork(threads_before: int) -> bool:
+def _can_fork() -> bool:
     """A fork copies neither the FMU's threads nor a simulator that it started as a process."""
-    if not hasattr(os, "fork") or _threads() > threads_before:
+    if not hasattr(os, "fork") or len(list(Path("/proc/self/task").glob("*"))) > 1:
         return False
     try:
         os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)

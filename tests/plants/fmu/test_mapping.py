@@ -145,7 +145,7 @@ def test_weather_is_needed_only_where_the_map_reads_it(house, three_zone, tmp_pa
 
 
 def test_the_first_actuation_is_the_default_and_one_that_is_lacking_is_refused(house):
-    assert open_building(house, Options()).describe()["actuation"] == "setpoint"
-    assert open_building(house, Options(actuate="signal")).describe()["actuation"].startswith("signal")
+    assert open_building(house, Options()).describe()["driven by"] == "setpoint"
+    assert open_building(house, Options(actuate="signal")).describe()["driven by"].startswith("signal")
     with pytest.raises(InputError, match="can't be actuated by power"):
         open_building(house, Options(actuate="power"))

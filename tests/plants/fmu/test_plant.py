@@ -66,6 +66,13 @@ def test_model_exchange_handles_time_events_and_state_events(house, tmp_path):
     assert set(trace.occupancy[trace.outdoor_c > 3.5, 0]) == {0}
 
 
+def test_model_exchange_reaches_the_end_of_an_fmu_that_enforces_a_stop_time(three_zone, tmp_path):
+    trace = run(
+        opened(three_zone, tmp_path, top='interface = "model-exchange"'), DAY, lambda step: Power(np.ones(3))
+    )
+    assert len(trace.hvac_kw) == 96
+
+
 def test_power_is_the_mean_over_the_step_that_an_energy_counter_gives(house, tmp_path):
     counted = house.with_suffix(".toml").read_text().replace('["PHeatPump", "PFan"]', '"EElectric"')
     exact_kw = run(opened(house, tmp_path, counted), DAY, swinging).hvac_kw

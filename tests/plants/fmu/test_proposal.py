@@ -1,12 +1,14 @@
 import json
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from laxcosim.plants.base import Setpoints
 from laxcosim.plants.fmu.building import FmuBuilding
-from laxcosim.plants.fmu.description import read_description
+from laxcosim.plants.fmu.description import Variable, read_description
+from laxcosim.plants.fmu.job import Reference
 from laxcosim.plants.fmu.proposal import propose_map
 from tests.plants.fmu.kit import DAY, altered, opened, run
 
@@ -71,3 +73,64 @@ def test_an_override_is_activated_unless_the_model_is_left_to_its_own_setpoint(
     commands = [None, Setpoints(np.array([19.0]), np.array([24.0])), None]
     trace = run(building, DAY, lambda step: commands[step % 3])
     assert 1000 * trace.facility_kw[:3] == pytest.approx([idle_flag, 1, idle_flag])
+
+
+def described(*variables):
+    """An FMU's description from lines of `causality name unit description`, with ? for no unit."""
+    found = {}
+    for line in variables:
+        causality, name, unit, *words = line.split()
+        unit = None if unit == "?" else unit
+        facts = (None, -np.inf, np.inf, False, False, False)
+        found[name] = Variable(name, Reference("Real", 0), causality, unit, " ".join(words), *facts)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("variables", "expected"),
+    [
+        (
+            [
+                "output zoneNorth.TAir K",
+                "output zoneSouth.TAir K",
+                "output TSupply K Supply air temperature",
+                "input TSetHeatingSouth K",
+                "input TSetHeatingNorth K",
+                "input TSetCoolingNorth K",
+                "input TSetSupply K Supply temperature setpoint of the heater",
+            ],
+            [
+                {
+                    "temperature": "zoneNorth.TAir",
+                    "heating_setpoint": "TSetHeatingNorth",
+                    "cooling_setpoint": "TSetCoolingNorth",
+                },
+                {"temperature": "zoneSouth.TAir", "heating_setpoint": "TSetHeatingSouth"},
+            ],
+        ),
+        (
+            ["output indoor_temp ?", "output outdoor_temp ?", "input clg_setpoint_temp ?", "output Q_cool ?"],
+            [
+                {
+                    "temperature": "indoor_temp",
+                    "cooling_setpoint": "clg_setpoint_temp",
+                    "cooling_power": "Q_cool",
+                }
+            ],
+        ),
+        (
+            [
+                "local house.room.vol.T K",
+                "input yFan 1",
+                "input yRadiator 1",
+                "input yChiller 1",
+                "input QGains W",
+            ],
+            [{"temperature": "house.room.vol.T", "signal": "yRadiator", "cooling_signal": "yChiller"}],
+        ),
+    ],
+)
+def test_zones_and_their_inputs_are_found_under_other_ways_of_naming(room, variables, expected):
+    description = replace(read_description(room), variables=described(*variables))
+    zones = tomllib.loads(propose_map(description))["zone"]
+    assert [{key: zone[key] for key in zone.keys() - {"name", "preferred"}} for zone in zones] == expected

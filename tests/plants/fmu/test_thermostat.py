@@ -72,3 +72,16 @@ def test_tuned_gains_settle_a_known_zone_with_little_overshoot(slow, fast, delay
         rises_k.append(impulse_k[: step + 1] @ efforts[::-1])
     assert max(rises_k) < 1.2
     assert rises_k[-1] == pytest.approx(1, abs=1e-3)
+
+
+def test_the_site_sends_power_only_where_it_reaches_the_air_at_once(three_zone, house, tmp_path):
+    # Taken as kilowatts, the signal of a heat pump of 1 kW is a power that goes into the floor.
+    text = (
+        house.with_suffix(".toml").read_text().replace('signal = "u"', 'power = "u"\npower_range_kw = [0, 1]')
+    )
+    floor = opened(house, tmp_path, text + 'capacity = 1000\n[units]\nu = "kW"', actuate="power")
+    air = FmuBuilding(three_zone)
+    for building in (floor, air):
+        with building.plant(WEEK) as plant:
+            plant.reset()
+    assert (floor.takes_power, air.takes_power) == (False, True)
