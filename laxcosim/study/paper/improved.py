@@ -37,7 +37,7 @@ class Improved(PaperEpisode):
 
     @staticmethod
     def sizes(zones: int) -> tuple[int, int]:
-        return 5 + _PRICE_SPANS.shape[1] + _LOAD_SPANS.shape[1], 1
+        return 6 + _PRICE_SPANS.shape[1] + _LOAD_SPANS.shape[1], 1
 
     def _make_loop(self) -> Loop:
         return Loop(
@@ -54,6 +54,8 @@ class Improved(PaperEpisode):
             state.work_mean_h / step_h,
             2 * state.request_kw / capacity_kw,
             2 * stored_kwh / (capacity_kw * step_h),
+            # Whether the load will last, or turn round and undo what is done now.
+            np.tanh((self._coming_kwh(load_kw)[0] - stored_kwh) / (capacity_kw * step_h)),
         )
         dearer = 8 * (prices - prices[..., :1]) @ _PRICE_SPANS / self.usual_price
         return np.concatenate(
@@ -88,10 +90,19 @@ class Improved(PaperEpisode):
     def _debt(self, state: State) -> Floats:
         """What the coming load will cost beyond what it would with the zones at their target."""
         load_kw, stored_kwh = self._along_need(state)
-        steps = self._store_steps
-        coming_kwh = load_kw[..., :steps].sum(axis=-1) * self.cluster.step_h
-        price = self.signals.price_per_kwh[state.step : state.step + steps].mean(axis=0)
-        return price * (coming_kwh - stored_kwh - np.abs(coming_kwh))
+        least_kwh, most_kwh = self._coming_kwh(load_kw)
+        # Between the two, the weather will bring the zones back by itself.
+        owed_kwh = np.maximum(least_kwh - stored_kwh, 0) + np.maximum(stored_kwh - most_kwh, 0)
+        anyway_kwh = np.maximum(least_kwh, 0) + np.maximum(-most_kwh, 0)
+        price = self.signals.price_per_kwh[state.step : state.step + self._store_steps].mean(axis=0)
+        return price * (owed_kwh - anyway_kwh)
+
+    def _coming_kwh(self, load_kw: Floats) -> tuple[Floats, Floats]:
+        """The least and the most that the load adds up to, in the later part of the time looked ahead."""
+        sums_kwh = (
+            load_kw.cumsum(axis=-1)[..., self._store_steps // 3 : self._store_steps] * self.cluster.step_h
+        )
+        return sums_kwh.min(axis=-1), sums_kwh.max(axis=-1)
 
     def _along_need(self, state: State) -> tuple[Floats, Floats]:
         """The coming load and what is stored, signed so that cooling looks just like heating."""
