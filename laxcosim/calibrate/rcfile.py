@@ -33,7 +33,7 @@ _NODE_RATES = (
     "mass_ground_per_h",
 )
 _LOAD_PARTS = ("constant", "occupancy")
-_USE_PARTS = ("constant", "per_k_colder", "per_k_warmer")
+_USE_PARTS = ("constant", "per_k_colder", "per_k_warmer", "per_k_humid")
 _EXPOSED = ("air_exposure", "mass_exposure")
 
 
@@ -49,6 +49,7 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
         "meter": {
             "lift_per_k": dict(zip(MODES, meter.lift_per_k, strict=True)),
             "reference_c": meter.reference_c,
+            "usual_peak_kw": meter.usual_peak_kw,
             "base_kw": dict(zip(_LOAD_PARTS, meter.base_kw, strict=True)),
             "other_kw": dict(zip(_LOAD_PARTS, meter.other_kw, strict=True)),
             "use_kw": dict(zip(_USE_PARTS, meter.use_kw, strict=True)),
@@ -154,6 +155,7 @@ def _calibration(content: Any) -> Calibration:
         exposure_gains=exposure_gains if exposure_gains.any() else None,
         meter=MeterMap(
             idle_kw=values.pop("idle_kw"),
+            usual_peak_kw=number(meter.get("usual_peak_kw", 0.0), "usual_peak_kw"),
             use_kw=_parts(meter, "use_kw", _USE_PARTS),
             electric=values.pop("electric_per_heat").T,
             fuel=values.pop("fuel_per_heat").T,

@@ -10,7 +10,7 @@ from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.clock import DAY_S, Period, Timeline
 from laxcosim.core.rc import SIDES, RcModel
 from laxcosim.inputs.weather import Weather
-from laxcosim.plants.base import NO_HEATING_C, Building, Plant, Reading, Zones
+from laxcosim.plants.base import NO_HEATING_C, Building, Plant, Reading, Setpoints, Zones
 from laxcosim.plants.rc import Conditions, Equipment, RcPlant
 
 STEP_S = 900
@@ -18,6 +18,7 @@ WORKING_HOURS = (8, 18)
 # The year that EnergyPlus gives a run period that names none.
 _YEAR = 2017
 _WARM_UP_DAYS = 14
+_LOOK_AHEAD_STEPS = 3
 
 
 @dataclass(eq=False, kw_only=True)
@@ -58,7 +59,7 @@ class _MeteredPlant(RcPlant):
     def __init__(self, building: RcBuilding, timeline: Timeline) -> None:
         self._building = building
         wall, each_step = timeline.wall, np.zeros((timeline.steps, 1))
-        working = (wall.dayofweek < 5) & (wall.hour >= WORKING_HOURS[0]) & (wall.hour < WORKING_HOURS[1])
+        working = (wall.day_of_week < 5) & (wall.hour >= WORKING_HOURS[0]) & (wall.hour < WORKING_HOURS[1])
         heating_c, cooling_c = building.preferred_c
         conditions = Conditions(
             outdoor_c=building.weather.series("outdoor_c", timeline),
@@ -75,12 +76,28 @@ class _MeteredPlant(RcPlant):
             equipment=Equipment(*building.capacity_kw),
             zones=Zones(building.zone_names, np.ones(len(building.zone_names))),
         )
+        self._ahead = RcPlant(
+            self.model,
+            conditions,
+            step_s=_LOOK_AHEAD_STEPS * self.step_s,
+            initial_c=0.0,
+            equipment=self.equipment,
+        )
         # As in EnergyPlus, the first day repeats, so that the mass starts out as that weather leaves it.
         for _ in range(_WARM_UP_DAYS):
             for _ in range(DAY_S // self.step_s):
                 self.step(None)
             self._initial_c = self._nodes_c
             self.reset()
+
+    def _thermostat_kw(self, free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
+        """A lagging heater that had to hit the setpoint at every step would swing between off and full."""
+        heat_kw = super()._thermostat_kw(free_c, heating_c, cooling_c)
+        if not np.any(self.model.air_heater_per_h):
+            return heat_kw
+        self._ahead._position, self._ahead._nodes_c = self._position, self._nodes_c
+        steady_kw = self._ahead.step(Setpoints(np.asarray(heating_c), np.asarray(cooling_c))).heat_kw
+        return np.where(self.model.air_heater_per_h, steady_kw, heat_kw)
 
     def _reading(self, now: Conditions, heat_kw: Floats, heating_c: Values, cooling_c: Values) -> Reading:
         given_kw = np.maximum(SIDES * heat_kw, 0.0)

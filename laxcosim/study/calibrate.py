@@ -22,6 +22,7 @@ from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
 
 _MODEL_SUFFIXES = (".idf", ".epjson", ".expidf", ".fmu", ".toml", ".json")
+_MOST_NOTES = 24
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,12 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
 
 def _trace_job(source: Path | pd.DataFrame, options: Options, cop: float | None) -> _Job:
     trace = read_trace(source, options.table)
-    options.progress.note("\n  ".join(["Understood as:", *trace.notes]))
+    notes = list(trace.notes)
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES - 4 : -2] = [
+            f"and {len(notes) - _MOST_NOTES + 2} more columns, which the report lists"
+        ]
+    options.progress.note("\n  ".join(["Understood as:", *notes]))
     if unused := [f"--{name}" for name in ("weather", "start", "days") if getattr(options, name)]:
         note = f"A trace brings its own days and weather, so {' and '.join(unused)} had no effect."
         trace = replace(trace, warnings=(*trace.warnings, note))

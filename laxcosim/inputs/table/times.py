@@ -25,6 +25,8 @@ class Times:
     zoned: bool
     # "start" or "end" of the row's interval, or None where nothing says.
     marks: str | None
+    # The zone of the local times, where it is known and not just their offsets.
+    zone: tzinfo | None
 
 
 def read_times(table: Table, *, filled: Bools, home: str | None = None) -> Times:
@@ -58,7 +60,15 @@ def read_times(table: Table, *, filled: Bools, home: str | None = None) -> Times
         "ends of intervals" * (marks == "end"),
     ]
     table.notes.append(f"time: {', '.join(filter(None, remarks))}")
-    return Times(stamps.columns, seconds, np.nan_to_num(offset_s), stamps.dated, zoned, marks)
+    return Times(
+        stamps.columns,
+        seconds,
+        np.nan_to_num(offset_s),
+        stamps.dated,
+        zoned,
+        marks,
+        (local_zone or own_zone) if zoned else None,
+    )
 
 
 def usual_step_s(seconds: Floats) -> float:

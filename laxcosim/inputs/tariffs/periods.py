@@ -32,7 +32,7 @@ class TariffPeriod:
     demand_charge: float | None = None
 
     def covers(self, wall: pd.DatetimeIndex) -> Bools:
-        return within(self.hours, wall) & wall.dayofweek.isin(self.days) & wall.month.isin(self.months)
+        return within(self.hours, wall) & wall.day_of_week.isin(self.days) & wall.month.isin(self.months)
 
 
 @dataclass(frozen=True)

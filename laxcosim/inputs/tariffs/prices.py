@@ -17,6 +17,7 @@ from laxcosim.inputs.table.table import Faults, Table, listed
 from laxcosim.inputs.table.time_columns import time_columns
 from laxcosim.inputs.table.times import Times, read_times, spell, usual_step_s
 from laxcosim.inputs.table.units import price_unit
+from laxcosim.inputs.table.zones import offsets_of_instants
 from laxcosim.inputs.tariffs.markets import Market, recognise
 from laxcosim.inputs.tariffs.series import PriceSeries
 
@@ -60,7 +61,7 @@ def read_prices(path: Path, options: TableOptions) -> PriceSeries:
         currency=currency,
         start_s=start_s[priced],
         end_s=end_s[priced],
-        offset_s=times.offset_s[rows][priced],
+        offset_s=(offsets_of_instants(start_s, times.zone) if times.zone else times.offset_s[rows])[priced],
         price=values[rows][priced] / round(1 / scale),
         zoned=times.zoned,
         notes=tuple(table.notes),

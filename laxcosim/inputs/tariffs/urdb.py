@@ -30,7 +30,7 @@ class Structure(NamedTuple):
 
     def period_of_steps(self, timeline: Timeline) -> Ints:
         wall = timeline.wall
-        return self.schedule[np.asarray(wall.dayofweek >= 5, dtype=int), wall.month - 1, wall.hour]
+        return self.schedule[np.asarray(wall.day_of_week >= 5, dtype=int), wall.month - 1, wall.hour]
 
     def in_force(self, timeline: Timeline) -> Iterator[tuple[Month, Bools, list[Tier]]]:
         """For each month, each period that occurs in it, with its steps."""

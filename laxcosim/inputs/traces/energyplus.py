@@ -119,7 +119,10 @@ def output_roles(table: Table, faults: Faults) -> Roles:
     roles = Roles(
         outdoor=next((h for name in _OUTDOOR for h in variables.get(name.lower(), {}).values()), None)
     )
-    indoor = next((variables[name.lower()] for name in _INDOOR if name.lower() in variables), {})
+    each = (heading for name in _INDOOR for heading in variables.get(name.lower(), {}).items())
+    indoor: dict[str, str] = {}
+    for zone, heading in sorted(each, key=lambda found: found[1].lower().endswith("(hourly)")):
+        indoor.setdefault(zone, heading)
     people = variables.get(_PEOPLE.lower(), {})
     for zone, heading in indoor.items():
         if power := _zone_power(zone, list(indoor), variables):
@@ -148,7 +151,7 @@ def _add(*names: str) -> str:
 
 
 def _variables(table: Table) -> dict[str, dict[str, str]]:
-    """Headings by variable and key, preferably at the frequency that has the most variables."""
+    """Headings by variable and key, at the zone's time step where there is a choice."""
     found: dict[str, dict[str, dict[str, str]]] = {frequency: {} for frequency in _FREQUENCIES}
     wanted = {name.lower() for name in _WANTED}
     for heading in table.headings:
@@ -159,7 +162,7 @@ def _variables(table: Table) -> dict[str, dict[str, str]]:
         ):
             found[match[3].lower()].setdefault(match[2].lower(), {})[match[1]] = heading
     merged: dict[str, dict[str, str]] = {}
-    for variables in sorted(found.values(), key=len, reverse=True):
+    for variables in found.values():
         merged = variables | merged
     return merged
 

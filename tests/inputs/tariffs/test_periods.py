@@ -1,0 +1,66 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from laxcosim import InputError
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.tariff import read_tariff
+
+FRIDAY = date(2024, 5, 31)
+
+
+def rates(tmp_path, text, days=2, name="tariff.toml"):
+    (tmp_path / name).write_text(text)
+    return read_tariff(tmp_path / name).rates(Timeline(Period(FRIDAY, days), 3600))
+
+
+def test_the_example_is_named_as_such_and_a_later_period_wins():
+    tariff = read_tariff(None)
+    price = tariff.rates(Timeline(Period(FRIDAY, 2), 3600)).price
+    assert "Example" in tariff.name
+    assert price[[6, 7, 14, 19, 22, 24 + 14]].tolist() == [0.08, 0.14, 0.32, 0.14, 0.08, 0.14]
+
+
+def test_the_example_has_the_benchmarks_values(shared):
+    timeline = Timeline(Period(FRIDAY, 7), 900)
+    load_kw = np.random.default_rng(0).random(timeline.steps)
+    ours, theirs = (read_tariff(path).rates(timeline) for path in (None, shared / "benchmark/tariff.toml"))
+    assert ours.bill(load_kw, load_kw) == theirs.bill(load_kw, load_kw)
+
+
+def test_each_months_demand_charge_is_prorated_by_its_days(tmp_path):
+    load_kw = np.repeat([10.0, 20.0, 5.0], 24)
+    bill = rates(tmp_path, "price = 0\ndemand_charge = 15", days=3).bill(load_kw)
+    assert bill.demand == pytest.approx(15 * 10 * 1 / 31 + 15 * 20 * 2 / 30)
+
+
+@pytest.mark.parametrize(
+    "narrowed", ["months = [6, 7]", 'months = "Jun-Feb"', 'days = "weekends"', 'days = ["Sat"]']
+)
+def test_days_and_months_narrow_a_period(tmp_path, narrowed):
+    assert rates(tmp_path, f"price = 1\n[[period]]\nprice = 2\n{narrowed}").price[[12, 36]].tolist() == [1, 2]
+
+
+def test_a_period_that_begins_within_a_step_gives_it_the_mean_price(tmp_path):
+    text = 'price = 1\n[[period]]\nhours = "00:45-02:00"\nprice = 5'
+    assert rates(tmp_path, text, name="tariff.toml.txt").price[:3].tolist() == [2, 5, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("price = 1\ndemand_chrage = 2", "Did you mean 'demand_charge'"),
+        ("currency = 'EUR'", "no price"),
+        ("price = 0,15", "not valid TOML"),
+        ("price = nan", "not a number"),
+        ("price = 1\ndemand_charge = -2", "negative"),
+        ("format = 2\nprice = 1", "format is 2"),
+        ("price = 1\n[[period]]\nprice = 2\nfuel_price = 1", "Move it above"),
+        ("price = 1\n[[period]]\nprice = 2\ndays = [1, 2]", "Period 1: Can't read days"),
+        ("price = 1\n[[period]]\nprice = 2\nmonths = [13]", "Can't read months"),
+    ],
+)
+def test_a_faulty_tariff_is_refused_with_its_cause(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        rates(tmp_path, text)

@@ -1,0 +1,111 @@
+import json
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from laxcosim import InputError
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.table.options import TableOptions
+from laxcosim.inputs.tariff import read_tariff
+
+FLAT = {"energyratestructure": [[{"rate": 0.1, "adj": 0.02}]]}
+# Half of June.
+TIMELINE = Timeline(Period(date(2024, 6, 1), 15), 3600)
+LOAD_KW = np.full(TIMELINE.steps, 10.0)
+
+
+def rates(tmp_path, content, **options):
+    (tmp_path / "rate.json").write_text(json.dumps(content))
+    return read_tariff(tmp_path / "rate.json", TableOptions(**options)).rates(TIMELINE)
+
+
+def test_a_real_records_bill_matches_one_worked_out_from_its_published_terms(shared):
+    timeline = Timeline(Period(date(2015, 9, 24), 14), 1800)
+    load_kw = np.random.default_rng(0).uniform(20, 100, timeline.steps)
+    energy, peaks_kw = 0.0, {}
+    for step, kw in enumerate(load_kw):
+        when = datetime(2015, 9, 24) + timedelta(minutes=30 * step)
+        hour = when.hour if when.weekday() < 5 else 0
+        if when.month == 9:
+            price, per_kw = (
+                (0.1355, 18.11) if 12 <= hour < 18 else (0.08888, 5.3) if 8 <= hour < 23 else (0.066, 0)
+            )
+        else:
+            price, per_kw = (0.09368 if 8 <= hour < 21 else 0.0712), 0
+        energy += price * kw / 2
+        for key in ((when.month, per_kw), (when.month, 13.2)):
+            peaks_kw[key] = max(peaks_kw.get(key, 0), kw)
+    demand = sum(per_kw * kw * 7 / {9: 30, 10: 31}[month] for (month, per_kw), kw in peaks_kw.items())
+    found = read_tariff(shared / "data/prices/urdb_sce_gs2_tou_b.json").rates(timeline)
+    assert found.bill(load_kw) == pytest.approx((energy, 0, demand, energy + demand))
+    assert any("fixedmonthlycharge" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [FLAT, [FLAT], {"items": [FLAT]}, {"energyRateStrux": [{"energyRateTiers": [{"rate": "0.12"}]}]}],
+    ids=["bare", "listed", "service", "export"],
+)
+def test_a_record_reads_however_it_is_wrapped(tmp_path, content):
+    assert rates(tmp_path, content).price == pytest.approx(0.12)
+
+
+def test_one_of_several_records_must_be_chosen(tmp_path):
+    content = {"items": [FLAT | {"label": "a"}, {"label": "b", "energyratestructure": [[{"rate": 1}]]}]}
+    with pytest.raises(InputError, match="--select label="):
+        rates(tmp_path, content)
+    assert rates(tmp_path, content, select="label=b").price[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("first_tier", "cheap_kwh"),
+    [
+        ({"max": 2000}, 1000),
+        ({"max": 100, "unit": "kWh daily"}, 1500),
+        ({"max": 400, "unit": "kWh/kW"}, 2000),
+    ],
+)
+def test_energy_tiers_shrink_with_the_share_of_the_month(tmp_path, first_tier, cheap_kwh):
+    content = {"energyratestructure": [[first_tier | {"rate": 0.1}, {"rate": 0.3}]]}
+    assert rates(tmp_path, content).bill(LOAD_KW).energy == pytest.approx(
+        0.1 * cheap_kwh + 0.3 * (3600 - cheap_kwh)
+    )
+
+
+def test_demand_tiers_split_the_peak(tmp_path):
+    content = FLAT | {"flatdemandstructure": [[{"rate": 2, "max": 4}, {"rate": 5, "adj": 1}]]}
+    assert rates(tmp_path, content).bill(LOAD_KW).demand == pytest.approx((2 * 4 + 6 * 6) / 2)
+
+
+def test_monthly_adjustments_and_the_demand_window_apply(tmp_path):
+    found = rates(tmp_path, FLAT | {"fueladjustmentsmonthly": [0] * 5 + [0.03] + [0] * 6, "demandwindow": 15})
+    assert (found.price[0], found.window_s) == (pytest.approx(0.15), 900)
+
+
+def test_unbilled_parts_and_use_outside_the_dates_are_named(tmp_path):
+    extras = {
+        "mincharge": 30,
+        "lookbackpercent": 0.8,
+        "demandratchetpercentage": [0] * 12,
+        "enddate": 1451520000,
+    }
+    warnings = " ".join(rates(tmp_path, FLAT | extras).warnings)
+    assert all(word in warnings for word in ("mincharge", "lookbackpercent", "to 2015-12-31"))
+    assert "demandratchetpercentage" not in warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ({"items": []}, "no rate"),
+        ({"error": {"code": "API_KEY_MISSING"}}, "API_KEY_MISSING"),
+        ({"name": "x"}, "detail=full"),
+        (FLAT | {"energyweekdayschedule": [[1] * 24] * 12}, "energyweekdayschedule must hold"),
+        ({"energyratestructure": [[{"rate": 1}, {"rate": 2}]]}, "need a max"),
+        ({"energyratestructure": [[{"rate": "cheap"}]]}, "not a number"),
+    ],
+)
+def test_a_faulty_record_is_refused_with_its_cause(tmp_path, content, cause):
+    with pytest.raises(InputError, match=cause):
+        rates(tmp_path, content)

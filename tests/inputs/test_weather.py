@@ -1,0 +1,88 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from laxcosim import InputError
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.weather import read_location, read_weather
+
+
+def epw(first="2001-01-01", days=365, leap="No"):
+    """Each record's temperature spells its date: month + day / 100."""
+    header = [
+        "LOCATION,Tromsø,-,NOR,made up,0,69.68,18.92,1.0,10",
+        f"HOLIDAYS/DAYLIGHT SAVINGS,{leap},0,0,0",
+        "DATA PERIODS,1,1,Data,Sunday, 1/ 1,12/31",
+    ]
+    return header + [
+        f"{d.year},{d.month},{d.day},{hour},0,?,{d.month + d.day / 100:.2f},"
+        f"0,50,101300,0,0,300,{10 * hour},0,0,0,0,0,0,180,3"
+        for d in pd.date_range(first, periods=days)
+        for hour in range(1, 25)
+    ]
+
+
+def read(tmp_path, lines, encoding="utf-8"):
+    (tmp_path / "site.epw").write_text("\n".join(lines), encoding=encoding)
+    return read_weather(tmp_path / "site.epw")
+
+
+def noons(weather, start, days):
+    return weather.series("outdoor_c", Timeline(Period(start, days), 3600))[12::24].tolist()
+
+
+def test_a_typical_year_serves_any_year_and_wraps_over_new_year(tmp_path):
+    assert noons(read(tmp_path, epw()), date(2030, 12, 30), 3) == [12.30, 12.31, 1.01]
+
+
+@pytest.mark.parametrize(
+    ("first", "leap", "year", "expected"),
+    [
+        ("2001-02-27", "No", 2024, [2.28, 3.01]),
+        ("2000-02-27", "No", 2024, [2.28, 3.01]),
+        ("2000-02-27", "Yes", 2023, [2.28, 3.01]),
+        ("2000-02-27", "Yes", 2024, [2.28, 2.29]),
+    ],
+)
+def test_29_february_is_skipped_unless_the_year_the_file_and_its_header_have_it(
+    tmp_path, first, leap, year, expected
+):
+    assert noons(read(tmp_path, epw(first, 5, leap)), date(year, 2, 28), 2) == expected
+
+
+def test_a_run_cannot_start_on_a_skipped_leap_day(tmp_path):
+    with pytest.raises(InputError, match="no 29 February"):
+        read(tmp_path, epw("2001-02-27", 5)).check(Period(date(2024, 2, 29), 1))
+
+
+def test_readings_are_interpolated_to_each_steps_end_and_sun_to_its_middle(tmp_path):
+    weather, timeline = read(tmp_path, epw(days=2)), Timeline(Period(date(2001, 1, 1), 2), 1800)
+    np.testing.assert_allclose(weather.series("outdoor_c", timeline)[47:50], [1.01, 1.015, 1.02])
+    np.testing.assert_allclose(weather.series("solar_kw_m2", timeline)[2:4], [0.0175, 0.0225])
+
+
+def test_a_spreadsheets_copy_is_cleaned_for_the_engine(tmp_path):
+    lines = epw(days=2)
+    saved = [line.replace(",", ";").replace(".", ",") for line in lines]
+    assert read(tmp_path, [*saved, ";;;", ""], "utf-16").clean_text == "\n".join([*lines, ""])
+    place = read_location(tmp_path / "site.epw")
+    assert (place.name, place.latitude, place.utc_offset_h) == ("Tromsø, NOR", 69.68, 1)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda lines: lines[:51], "lacks 3 January.*1 January to 2 January"),
+        (lambda lines: lines[:60], "is cut off on 3 January"),
+        (lambda lines: [*lines[:-1], lines[-1][:25]], "is cut off on 3 January"),
+        (lambda lines: lines[:30] + lines[31:], "record at line 31, on 2 January"),
+        (lambda lines: [line.replace("1.02", "warm") for line in lines], "damaged record at line 28"),
+        (lambda lines: lines[:2], "no DATA PERIODS"),
+        (lambda lines: ["Site:Location,x;"], "not an EPW"),
+    ],
+)
+def test_a_short_or_damaged_file_says_which_it_is(tmp_path, damage, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, damage(epw(days=3))).check(Period(date(2001, 1, 1), 3))
