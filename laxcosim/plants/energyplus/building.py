@@ -105,6 +105,7 @@ class EnergyPlusBuilding(Building):
             outputs=outputs,
             limit_s=self._step_limit_s,
             remedy=remedy,
+            plugins=bool(model.family("PythonPlugin:")),
         )
 
     def write_replay(self, period: Period, commands: Setpoints | Power | None, folder: Path) -> None:

@@ -15,6 +15,7 @@ from laxcosim.plants.remote import RemotePlant
 from laxcosim.plants.scratch import Scratch
 
 _QUOTED_LINES = 8
+_LINE_LENGTH = 400
 
 
 class EnergyPlusPlant(RemotePlant):
@@ -31,14 +32,16 @@ class EnergyPlusPlant(RemotePlant):
         outputs: Path | None,
         limit_s: float,
         remedy: str,
+        plugins: bool,
     ) -> None:
         self._remedy = remedy
+        self._plugins = plugins
         self._engine = engine
         self._signals = signals
         self._scratch = scratch
         self._outputs = outputs
-        # A fork can't take back what it wrote to the engine's database.
-        super().__init__(name, period, signals.step_s, snapshots=outputs is None, limit_s=limit_s)
+        # A fork can't take back what it wrote to the engine's database, nor what a plugin did.
+        super().__init__(name, period, signals.step_s, snapshots=not (outputs or plugins), limit_s=limit_s)
 
     @cached_property
     def codec(self) -> Codec:
@@ -51,6 +54,7 @@ class EnergyPlusPlant(RemotePlant):
     def start_worker(self) -> Worker:
         job = {
             "engine": str(self._engine.folder),
+            "plugins": self._plugins,
             "probe": self._signals.spec(),
             "arguments": ["-d", "out", "-w", "in.epw", "in.idf"],
         }
@@ -71,8 +75,8 @@ class EnergyPlusPlant(RemotePlant):
 
     def engine_log(self) -> str:
         errors = _read(self._scratch.path / "out" / "eplusout.err")
-        found = re.findall(r"^ *\*\* +(?:Severe|Fatal) +\*\*.*(?:\n *\*\* +~~~ +\*\*.*){0,2}", errors, re.M)
-        lines = [line.strip() for line in "\n".join(dict.fromkeys(found)).splitlines()]
+        found = re.findall(r"^ *\*\* +(?:Severe|Fatal) +\*\*.*(?:\n *\*\* +~~~ +\*\*.*){0,3}", errors, re.M)
+        lines = [line.strip()[:_LINE_LENGTH] for line in "\n".join(dict.fromkeys(found)).splitlines()]
         if lines:
             quoted = "\n".join(f"  {line}" for line in lines[:_QUOTED_LINES])
             return f"{quoted}\n{self._remedy}"

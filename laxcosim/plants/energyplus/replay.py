@@ -41,9 +41,7 @@ def add_commands(
     axes = model.add("Table:IndependentVariableList", model.fresh_name("Laxcosim steps"), steps.name)
     erl = Erl(model)
     step = erl.variable()
-    # Sizing periods come first among the engine's environments.
-    environment = len(model.family("SizingPeriod:")) + 1
-    lines = [f"IF WarmupFlag || (CurrentEnvironment <> {environment})", f"SET {step} = 0", "RETURN", "ENDIF"]
+    lines = [f"IF {erl.before_run}", f"SET {step} = 0", "RETURN", "ENDIF"]
     lines.append(f"SET {step} = {step} + 1")
     for number, actuator in enumerate(actuators, start=3):
         lookup = model.add("Table:Lookup", model.fresh_name("Laxcosim command"), axes.name, **column(number))

@@ -8,25 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from laxcosim.plants.channel import Channel
+from laxcosim.plants.energyplus.library import load_api
 from laxcosim.plants.energyplus.probe import Probe
-
-
-def load_api(engine_folder: str) -> Any:
-    """The `pyenergyplus` that belongs to the engine in this folder."""
-    sys.path.insert(0, engine_folder)
-    try:
-        from pyenergyplus.api import EnergyPlusAPI
-
-        return EnergyPlusAPI()
-    finally:
-        sys.path.remove(engine_folder)
 
 
 def serve(job: dict[str, Any]) -> None:
     channel = Channel(die_with_parent=job["die_with_parent"])
-    # Plugins are imported from the user's own folders.
-    sys.dont_write_bytecode = True
-    api = load_api(job["engine"])
+    api = load_api(job["engine"], plugins=job["plugins"])
     state = api.state_manager.new_state()
     probe = Probe(api, state, job["probe"])
     finishing = False

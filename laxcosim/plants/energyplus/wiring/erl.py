@@ -26,6 +26,8 @@ class Erl:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._sensors: dict[Variable, str] = {}
+        # True during sizing and warm-up. Sizing periods come first among the engine's environments.
+        self.before_run = f"WarmupFlag || (CurrentEnvironment <> {len(model.family('SizingPeriod:')) + 1})"
 
     def sensor(self, variable: str, key: str) -> str:
         if (variable, key) not in self._sensors:
@@ -54,10 +56,13 @@ class Erl:
         return self._add("CurveOrTableIndexVariable", name)
 
     def run(self, lines: list[str], *calling_points: str) -> None:
-        if lines:
-            program = self._add("Program", *lines)
-            for calling_point in calling_points:
-                self._add("ProgramCallingManager", calling_point, program)
+        program = self._add("Program", *lines)
+        for calling_point in calling_points:
+            self._add("ProgramCallingManager", calling_point, program)
+
+    def run_in_period(self, lines: list[str], calling_point: str) -> None:
+        """Sensors of schedules read zero until the engine has set up its outputs."""
+        self.run([f"IF {self.before_run}", "RETURN", "ENDIF", *lines], calling_point)
 
     def _add(self, kind: str, *values: str) -> str:
         return self._model.add(_EMS + kind, self._model.fresh_name(f"Laxcosim{kind}"), *values).name

@@ -49,7 +49,7 @@ def add_power(relay: Relay) -> None:
         )
         lines += [f"SET {fraction} = Null", f"IF ({is_given(command)}) && ({load} <> 0)"]
         lines += [f"SET {fraction} = {command} / {load}", "ENDIF"]
-    erl.run(lines, AFTER_LOADS)
+    erl.run_in_period(lines, AFTER_LOADS)
 
 
 def _fraction(relay: Relay, side: str) -> str:

@@ -101,7 +101,7 @@ class Relay:
         return original.kind, "Schedule Value", entry[name]
 
     def finish(self) -> Port:
-        self.erl.run(self.before_loads, BEFORE_LOADS)
+        self.erl.run_in_period(self.before_loads, BEFORE_LOADS)
         self.erl.run(self.before_reports, BEFORE_REPORTS)
         self.port.setpoints = [self.erl.output(name) for name in self.in_force]
         return self.port
@@ -111,7 +111,7 @@ class Relay:
         self._unshare()
         follows_schedules = bool(controls.staged or controls.cutout_k or not self._has_thermostat)
         # Cutout and staged thermostats sense the air, whatever else the model says.
-        share = None if follows_schedules and self._has_thermostat else self._radiant_share()
+        share = None if controls.staged or controls.cutout_k else self._radiant_share()
         radiant_c = erl.sensor("Zone Mean Radiant Temperature", controls.zone) if share else ""
         for number, side in enumerate(SIDES):
             command, in_force = self._commands[number], self.in_force[number]
@@ -131,7 +131,7 @@ class Relay:
                 f"SET {sensed} = {_blend(erl.sensor(*port.temperature), radiant_c, share)}"
             )
             port.temperature = erl.output(sensed)
-        if not self._has_thermostat:
+        if controls.staged or not self._has_thermostat:
             control_type, heats, cools = erl.variable(), *(bool(self._own[side]) for side in SIDES)
             self.before_reports.append(
                 f"SET {control_type} = {DUAL if heats and cools else HEATING if heats else COOLING}"
