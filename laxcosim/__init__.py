@@ -12,6 +12,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "attach": "laxcosim.study.attach",
     "fit_rc": "laxcosim.study.calibrate",
+    "compare": "laxcosim.study.compare",
+    "flex": "laxcosim.study.flex",
+    "train": "laxcosim.study.train",
     "inspect": "laxcosim.study.inspect",
     "run": "laxcosim.study.run",
 }

@@ -19,6 +19,7 @@ WALLS = 4
 WALL_SHARE = 0.2
 _INDOOR_C = 22.0
 _USUAL_WIND_M_S = 4.0
+_COIL_C = 12.0
 
 
 def exposures(weather: Weather | None, timeline: Timeline, in_use: Bools) -> Floats:
@@ -32,6 +33,13 @@ def exposures(weather: Weather | None, timeline: Timeline, in_use: Bools) -> Flo
         found[..., WALLS + 1] = lift_k[:, None] * (in_use - 0.5)
         found[..., WALLS + 2] = found[..., WALLS] * (in_use - 0.5)
     return found
+
+
+def humid_k(weather: Weather | None, timeline: Timeline) -> Floats:
+    """How far the dew point lies above that of a cooling coil, which must then dry the fresh air."""
+    if weather is None:
+        return np.zeros(timeline.steps)
+    return np.maximum(weather.series("dew_point_c", timeline) - _COIL_C, 0.0)
 
 
 def exposed_step(model: RcModel, gains: Floats | None, step_h: float) -> tuple[Floats, Floats]:

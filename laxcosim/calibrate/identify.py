@@ -1,16 +1,17 @@
 """Calibrates a building by experiment: each zone's RC model, its capacity, and the map to the meter."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from laxcosim.calibrate.excitation import Experiment, choose_periods, excite
-from laxcosim.calibrate.exposure import exposed_step, exposures
+from laxcosim.calibrate.exposure import exposed_step, exposures, humid_k
 from laxcosim.calibrate.meter_fit import fit_meter
 from laxcosim.calibrate.result import Calibration
 from laxcosim.calibrate.validation import Validation, validate
 from laxcosim.calibrate.zone_fit import fit_zones, model_inputs
+from laxcosim.core.billing import WINDOW_S, window_means
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.core.schedule import in_use
 from laxcosim.inputs.weather import Weather
@@ -69,5 +70,10 @@ def fit(
     model, gains = fit_zones(temperatures_c, inputs, step_h)
     validation = validate(exposed_step(model, gains, step_h), runs[1::2], held_out, step_h)
     shares = zones.weights / zones.weights.sum()
-    meter, capacity_kw = fit_meter(whole, np.concatenate(uses), whole.untouched.occupancy / scale, shares)
+    humid = np.concatenate([humid_k(weather, Timeline(period, step_s)) for period in experiments])
+    meter, capacity_kw = fit_meter(
+        whole, np.concatenate(uses), whole.untouched.occupancy / scale, humid, shares
+    )
+    peak_kw = float(window_means(np.asarray(whole.untouched.hvac_kw), step_s, WINDOW_S).max())
+    meter = replace(meter, usual_peak_kw=peak_kw)
     return Calibration(zones.names, model, capacity_kw, meter, scale, gains), validation

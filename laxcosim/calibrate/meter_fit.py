@@ -28,7 +28,7 @@ _FIRST_LIFT_TERM = 3
 
 
 def fit_meter(
-    experiment: Experiment, in_use: Bools, occupancy: Floats, shares: Floats
+    experiment: Experiment, in_use: Bools, occupancy: Floats, humid_k: Floats, shares: Floats
 ) -> tuple[MeterMap, Floats]:
     """The map, and each zone's capacity. `occupancy` is scaled, and `shares` are the zones' weights."""
     untouched, excited = experiment
@@ -58,7 +58,7 @@ def fit_meter(
         ],
         axis=0,
     )
-    terms = meter.load_terms(outdoor_c, occupancy @ shares, use)
+    terms = meter.load_terms(outdoor_c, humid_k, occupancy @ shares, use)
     load_kw = _ridge(terms, left_kw)
     other_kw = _ridge(terms[:2], np.subtract(untouched.facility_kw, untouched.hvac_kw))
     meter = replace(meter, electric=electric, base_kw=load_kw[:2], use_kw=load_kw[2:], other_kw=other_kw)

@@ -24,10 +24,14 @@ class MeterMap:
     base_kw: Floats = field(default_factory=lambda: np.zeros(2))
     # The same for the rest of the facility's electricity.
     other_kw: Floats = field(default_factory=lambda: np.zeros(2))
-    # What fans and fresh air add while all zones are in use: a constant, and per kelvin of each lift.
-    use_kw: Floats = field(default_factory=lambda: np.zeros(3))
+    # What fans and fresh air add while all zones are in use: a constant, per kelvin of each lift, and
+    # per kelvin of `exposure.humid_k`.
+    use_kw: Floats = field(default_factory=lambda: np.zeros(4))
     # The heat that a zone in use gets while its thermostat asks for none, as from a least air flow.
     idle_kw: Values = 0.0
+
+    # The HVAC peak of the calibration's untouched days, which hints at the season's. Zero if unknown.
+    usual_peak_kw: float = 0.0
 
     def lifts_k(self, outdoor_c: Floats) -> Floats:
         """Steps × 2: how much colder, and how much warmer, outdoors is than the reference."""
@@ -37,9 +41,11 @@ class MeterMap:
         """Steps × 2 × 1."""
         return (1 + self.lift_per_k * self.lifts_k(outdoor_c))[..., None]
 
-    def load_terms(self, outdoor_c: Floats, occupancy: Floats, use: Floats) -> Floats:
+    def load_terms(self, outdoor_c: Floats, humid_k: Floats, occupancy: Floats, use: Floats) -> Floats:
         """What `base_kw` and then `use_kw` multiply, given the zones' mean occupancy and share in use."""
-        return np.array([np.ones_like(use), occupancy, use, *(use * self.lifts_k(outdoor_c).T)])
+        return np.array(
+            [np.ones_like(use), occupancy, use, *(use * self.lifts_k(outdoor_c).T), use * humid_k]
+        )
 
 
 @dataclass(frozen=True)

@@ -32,10 +32,7 @@ def warn(warnings: list[str]) -> None:
 
 models = click.argument("models", nargs=-1, required=True, type=PATH, metavar="MODEL...")
 
-building = combine(
-    click.option(
-        "-w", "--weather", type=PATH, help="EPW file. [default: beside the model, or near its site]"
-    ),
+engine = combine(
     click.option(
         "--actuate",
         type=click.Choice(["setpoint", "power", "signal"]),
@@ -53,6 +50,13 @@ building = combine(
         metavar="SECONDS",
         help="After this, a step counts as hung. [default: 120]",
     ),
+)
+
+building = combine(
+    click.option(
+        "-w", "--weather", type=PATH, help="EPW file. [default: beside the model, or near its site]"
+    ),
+    engine,
 )
 
 period = combine(
@@ -77,6 +81,13 @@ case = combine(
 cap = combine(
     click.option("--cap", metavar="KW|PERCENT%", help="Limit in kW, or as 85% of the baseline's peak."),
     click.option("--cap-hours", metavar="HOURS", help="When it applies, as 14:00-19:00. [default: always]"),
+)
+
+comfort_weight = click.option(
+    "--comfort-weight",
+    type=float,
+    metavar="WEIGHT",
+    help="The share of the bill that 1 K of ATD is worth, to training, mpc and setback. [default: 0.3]",
 )
 
 policy = click.option("--policy", type=PATH, help="A policy from `train`. [default: the bundled one]")

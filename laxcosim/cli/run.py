@@ -14,7 +14,15 @@ from laxcosim.cli._tables import price_options
     type=click.Choice(["thermostat", "setback", "llf", "mpc", "rl"]),
     help="[default: rl]",
 )
-@shared.combine(shared.case, shared.cap, shared.policy, shared.building, shared.output, price_options)
+@shared.combine(
+    shared.case,
+    shared.cap,
+    shared.policy,
+    shared.comfort_weight,
+    shared.building,
+    shared.output,
+    price_options,
+)
 def command(models: tuple[Path, ...], **options: Any) -> None:
     """A baseline and a controlled run, with a report."""
     from laxcosim.report.tables import comparison_rows, print_table

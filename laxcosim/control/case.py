@@ -1,21 +1,26 @@
 """One building over one period under one tariff: all that a controlled run and its scoring need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
+from laxcosim.control.aggregator import sparing_llf
 from laxcosim.control.foresight import Foresight
 from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.site import BuildingSite
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
-from laxcosim.core.clock import DAY_S, Timeline
+from laxcosim.core.clock import DAY_S, Period, Timeline
 from laxcosim.core.metrics import comfort, deviation_k
 from laxcosim.plants.base import Building, Plant, Zones
-from laxcosim.plants.trace import Trace
+from laxcosim.plants.trace import Trace, record
+from laxcosim.progress import Advance
+
+# Control aims a little under a cap, so that its errors seldom cross it.
+CAP_AIM = 0.99
 
 
 class Figures(NamedTuple):
@@ -26,6 +31,16 @@ class Figures(NamedTuple):
     atd_k: float
     discomfort_kh: float
     worst_zone_kh: float
+
+
+def run_baseline(
+    building: Building, plant: Plant, period: Period, advance: Advance | None = None
+) -> tuple[Trace, Timeline]:
+    """The uncontrolled run, and the period's steps on the wall clock that it kept."""
+    baseline = record(plant, advance=advance)
+    return baseline, Timeline(
+        period, plant.step_s, building.utc_offset_h, np.asarray(baseline.daylight_saving) > 0
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +87,22 @@ class Case:
         )
 
     def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
-        return Loop(plant, self.site, interval=interval or self.interval, cap_kw=self.cap_kw, watcher=watcher)
+        aim_kw = None if self.cap_kw is None else CAP_AIM * self.cap_kw
+        return Loop(
+            plant,
+            self.site,
+            dispatch=sparing_llf,
+            interval=interval or self.interval,
+            cap_kw=aim_kw,
+            watcher=watcher,
+        )
+
+    def under(self, rates: Rates) -> "Case":
+        """The same case under other prices. Where it can, it shares the site, which is slow to build."""
+        other = replace(self, rates=rates)
+        if other.interval == self.interval:
+            vars(other).update(foresight=self.foresight, site=self.site)
+        return other
 
     def by_interval(self, series: Floats, after: float | None = None) -> Floats:
         """Means over decision intervals, and a day's more: `after`, or else the last day again."""

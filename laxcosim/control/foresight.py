@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from laxcosim.calibrate.exposure import exposures
+from laxcosim.calibrate.exposure import exposures, humid_k
 from laxcosim.calibrate.result import Calibration
 from laxcosim.calibrate.zone_fit import model_inputs
 from laxcosim.core.arrays import Bools, Floats
@@ -62,7 +62,9 @@ class Foresight:
             weather[:] = weather[np.maximum(np.arange(len(rows)) - day, 0)]
         shares, mapping = zones.weights / zones.weights.sum(), calibration.meter
         outdoor_c, use = inputs[:, 0, OUTDOOR], used @ shares
-        terms = mapping.load_terms(outdoor_c, inputs[..., OCCUPANCY] @ shares, use)
+        terms = mapping.load_terms(
+            outdoor_c, humid_k(building.weather, timeline)[rows], inputs[..., OCCUPANCY] @ shares, use
+        )
         base_kw = np.concatenate((mapping.base_kw, mapping.use_kw)) @ terms
         if meter == "facility":
             base_kw += mapping.other_kw @ terms[:2]

@@ -26,12 +26,12 @@ class Llf:
         """Whether the building as a whole has run out of laxity: the room under the cap before some
         coming excess no longer covers what has to be stored against it.
         """
-        assert state.outlook_kw is not None
+        assert state.forecast
         index = state.step // self._interval
         cap_kw = self._cap_kw[index : index + self._most_lead]
         if cap_kw.min() == np.inf:
             return False
-        outlook_kw = state.outlook_kw[: len(cap_kw)]
+        outlook_kw = state.forecast.electric_kw[: len(cap_kw)]
         room_kw = _MARGIN * np.minimum(cap_kw, max(cap_kw.min(), 2 * outlook_kw.max())) - outlook_kw
         if room_kw[: self._least_lead + 1].min() < 0:
             return True

@@ -33,6 +33,11 @@ class Site(Protocol):
         """The part of the reading that the budget covers."""
 
 
+def _allowance(limit_kw: Values, spent_kw: Values, taken: int, steps: int) -> Values:
+    """An excess is taken back. A shortfall is not made up, since no step would be left to correct that."""
+    return np.minimum(limit_kw, (limit_kw * steps - spent_kw) / (steps - taken))
+
+
 class Loop:
     """Steps a plant one decision interval, of `interval` plant steps, at a time.
 
@@ -75,11 +80,14 @@ class Loop:
         for taken in range(steps):
             allowed_kw: Values = np.inf
             if isinstance(decision, Budget):
-                limit_kw = decision.power_kw
+                requests = self.site.requests(decision.reach)
+                allowed_kw = np.maximum(
+                    _allowance(decision.power_kw, spent_kw, taken, steps), requests.firm_kw
+                )
                 if self.cap_kw is not None:
-                    limit_kw = np.minimum(limit_kw, self.cap_kw[self.position])
-                allowed_kw = (limit_kw * steps - spent_kw) / (steps - taken)
-                command = self.site.command(self.dispatch(self.site.requests(decision.reach), allowed_kw))
+                    capped_kw = _allowance(self.cap_kw[self.position], spent_kw, taken, steps)
+                    allowed_kw = np.minimum(allowed_kw, capped_kw)
+                command = self.site.command(self.dispatch(requests, allowed_kw))
             else:
                 command = decision
             self.reading = self.plant.step(command)

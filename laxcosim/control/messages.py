@@ -10,6 +10,18 @@ import numpy as np
 from laxcosim.core.arrays import Floats, Values
 
 
+class Forecast(NamedTuple):
+    """What a site expects in each decision interval of the coming day, if it follows its thermostats."""
+
+    electric_kw: Floats
+    fuel_kw: Floats
+    # What a kelvin of slack in all setpoints would spare.
+    electric_kw_per_k: Floats
+    fuel_kw_per_k: Floats
+    # The share of the floor area whose equipment is at work, and which would feel that slack.
+    working: Floats
+
+
 class Status(NamedTuple):
     """Site to aggregator, before each decision. The first three fields have one value per zone."""
 
@@ -21,10 +33,7 @@ class Status(NamedTuple):
     # The site's draw with no request served, and with every zone held at the edge of its band.
     base_kw: Values = 0.0
     floor_kw: Values = 0.0
-    # The site's expected draw in each coming decision interval, if it follows its thermostats.
-    outlook_kw: Floats | None = None
-    # The same for fuel.
-    outlook_fuel_kw: Floats | None = None
+    forecast: Forecast | None = None
     # The same for the zones' heat, and the heat that they hold beyond their targets. Cold is negative.
     outlook_heat_kw: Floats | None = None
     stored_kwh: Values = 0.0
@@ -40,8 +49,7 @@ class State(NamedTuple):
     request_kw: Values
     base_kw: Values
     floor_kw: Values
-    outlook_kw: Floats | None
-    outlook_fuel_kw: Floats | None
+    forecast: Forecast | None
     # The meter's mean over the last decision interval.
     metered_kw: Values
     outlook_heat_kw: Floats | None = None
@@ -69,7 +77,10 @@ class Requests(NamedTuple):
     power_kw: Floats
     laxity_h: Floats
     gain_h: Floats
+    # The draw with no request served.
     base_kw: Values = 0.0
+    # The draw that only the user's cap may refuse, since it keeps zones in their bands.
+    firm_kw: Values = 0.0
 
 
 class Allocation(NamedTuple):

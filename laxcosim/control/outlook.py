@@ -3,6 +3,7 @@
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
+from laxcosim.control.messages import Forecast
 from laxcosim.control.tracker import Tracker
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
@@ -10,6 +11,7 @@ from laxcosim.core.rc import AIR, MASS, SIDES
 
 # A zone stores heat or cold according to which it will need more of in this time.
 _SEASON_H = 10
+_SLACK_H = 4
 _START_C = 22.0
 
 
@@ -18,18 +20,28 @@ class Outlook:
     the heat that the zones really hold and for the meter's error, so it uses no weather beyond that day.
     """
 
-    def __init__(self, calibration: Calibration, tracker: Tracker, interval: int) -> None:
+    def __init__(self, calibration: Calibration, tracker: Tracker, weights: Floats, interval: int) -> None:
         foresight = tracker.foresight
         self._tracker, self._interval = tracker, interval
         self._ahead = DAY_S // (foresight.step_s * interval)
         self._slow = min(MASS, tracker.carry.shape[-1] - 1)
-        asked_kw, self._slow_c = self._simulate()
+        start_c = np.clip(_START_C, *(SIDES * foresight.edges_c[0]))[:, None] + np.zeros(tracker.per_kw.shape)
+        asked_kw, nodes_c = tracker.simulate(0, start_c, foresight.edges_c)
+        self._slow_c = nodes_c[..., self._slow].copy()
         self._kw = self._means((asked_kw * foresight.electric).sum(axis=(1, 2)) + foresight.base_kw)
-        self._fuel_kw = self._means((asked_kw * calibration.meter.fuel).sum(axis=(1, 2)))
+        working = asked_kw > 0
+        slack_kw_per_k = working * self._slack_kw_per_k()
+        series = [
+            (asked_kw * calibration.meter.fuel).sum(axis=(1, 2)),
+            (slack_kw_per_k * foresight.electric).sum(axis=(1, 2)),
+            (slack_kw_per_k * calibration.meter.fuel).sum(axis=(1, 2)),
+            working.any(axis=1) @ weights / weights.sum(),
+        ]
+        self._uncorrected = np.array([self._means(one) for one in series])
         self._busy = self._means(foresight.use > 0.5)
         # kW by which the draw changes when the slow node is a kelvin warmer than in the run.
         relief = tracker.carry[:, AIR, self._slow] / tracker.k_per_kw
-        self._kw_per_k = self._means(-(SIDES * (asked_kw > 0) * foresight.electric).sum(axis=1) * relief)
+        self._kw_per_k = self._means(-(SIDES * working * foresight.electric).sum(axis=1) * relief)
         kept = tracker.carry[:, self._slow, self._slow] if self._slow else np.zeros(len(relief))
         self._fading = kept ** (interval * np.arange(self._ahead)[:, None])
         total = asked_kw.cumsum(axis=0)
@@ -38,36 +50,26 @@ class Outlook:
         # Steps × 2 × zones: the side that each zone is about to need, if any.
         self.needed = coming > coming[:, ::-1] + 1e-9
 
-    def forecast(self, step: int) -> tuple[Floats, Floats]:
-        """Electric and fuel kW in each of the coming day's decision intervals."""
+    def forecast(self, step: int) -> Forecast:
         tracker = self._tracker
         day = slice(step // self._interval, step // self._interval + self._ahead)
         stored_k = tracker.nodes_c[:, self._slow] - self._slow_c[step]
         quiet_kw, busy_kw = tracker.bias_kw
         electric_kw = self._kw[day] + (self._kw_per_k[day] * self._fading) @ stored_k
-        return np.maximum(
-            electric_kw + quiet_kw + (busy_kw - quiet_kw) * self._busy[day], 0.0
-        ), self._fuel_kw[day]
+        electric_kw += quiet_kw + (busy_kw - quiet_kw) * self._busy[day]
+        return Forecast(np.maximum(electric_kw, 0.0), *self._uncorrected[:, day])
 
-    def _simulate(self) -> tuple[Floats, Floats]:
-        """The heat that ideal thermostats ask for, steps × 2 × zones, and the slow node before each step."""
-        tracker = self._tracker
-        lower_c, upper_c = tracker.foresight.edges_c[:, 0], -tracker.foresight.edges_c[:, 1]
-        pushes = tracker.pushes + tracker.per_kw * tracker.usual_idle_kw[..., None]
-        most_kw, least_kw = SIDES * tracker.capacity_kw - np.minimum(tracker.usual_idle_kw.min(axis=0), 0) * [
-            [1],
-            [0],
-        ]
-        heat_kw, slow_c = np.empty(lower_c.shape), np.empty(lower_c.shape)
-        nodes_c = np.zeros(pushes.shape[1:]) + np.clip(_START_C, lower_c[0], upper_c[0])[:, None]
-        for step in range(len(pushes)):
-            slow_c[step] = nodes_c[:, self._slow]
-            nodes_c = (tracker.carry @ nodes_c[..., None])[..., 0] + pushes[step]
-            free_c = nodes_c[:, AIR]
-            short_k = np.minimum(np.maximum(free_c, lower_c[step]), upper_c[step]) - free_c
-            heat_kw[step] = np.minimum(np.maximum(short_k / tracker.k_per_kw, least_kw), most_kw)
-            nodes_c += tracker.per_kw * heat_kw[step, :, None]
-        return np.maximum(SIDES * heat_kw[:, None], 0.0), slow_c
+    def _slack_kw_per_k(self) -> Floats:
+        """The mean heat that each zone spares in the hours after its setpoint is eased by a kelvin."""
+        tracker, steps = self._tracker, max(round(_SLACK_H / self._tracker.step_h), 1)
+        nodes_k, spared_kw = np.zeros(tracker.per_kw.shape), np.zeros(len(tracker.per_kw))
+        # The heat that ends each step a kelvin away, which for heavy air is mostly in the first.
+        for _ in range(steps):
+            nodes_k = (tracker.carry @ nodes_k[..., None])[..., 0]
+            heat_kw = (1 - nodes_k[:, AIR]) / tracker.k_per_kw
+            nodes_k += tracker.per_kw * heat_kw[:, None]
+            spared_kw += heat_kw / steps
+        return np.clip(spared_kw, 0.0, tracker.capacity_kw.max(axis=0))
 
     def _means(self, series: np.ndarray) -> Floats:
         whole = len(series) // self._interval * self._interval

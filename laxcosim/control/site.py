@@ -18,20 +18,19 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.laxity import heating_time_h
 from laxcosim.core.rc import AIR, SIDES
 from laxcosim.core.schedule import deadlines
-from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Command, Power, Reading, Setpoints, Zones
+from laxcosim.plants.base import ABSENT_C, Command, Power, Reading, Setpoints, Zones
 
 HORIZON_H = 12.0
 # How far past its band a cap may push a zone.
-_BEYOND_K = 4.0
+BEYOND_K = 4.0
 # How far past its coming setpoint a zone may store, and how close to the other edge of its range.
 _STORE_K = 1.5
-_CLEAR_K = 0.7
+CLEAR_K = 0.7
 # Storing is never worth an overshoot, so its cost is overstated.
 _STORE_CAUTION = 1.5
 # A side that draws less than this per kW of heat, such as a gas furnace's fan, is not worth shedding.
 _LEAST_ELECTRIC = 0.06
-_ABSENT_C = np.array([[NO_HEATING_C], [-NO_COOLING_C]])
-RELATIVE = 0.0
+_ROUNDING_KW = 1e-7
 
 
 class BuildingSite:
@@ -49,8 +48,8 @@ class BuildingSite:
         takes_power: bool = False,
     ) -> None:
         self.band_k = band_k
-        self.tracker = Tracker(calibration, foresight)
-        self._outlook = Outlook(calibration, self.tracker, interval)
+        self.tracker = Tracker(calibration, foresight, takes_power)
+        self._outlook = Outlook(calibration, self.tracker, zones.weights, interval)
         self._foresight, self._facility, self._takes_power = foresight, meter == "facility", takes_power
         self._step_h = self.tracker.step_h
         self._gap_k = zones.gap_k
@@ -58,11 +57,11 @@ class BuildingSite:
         self._coming_c, wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
         self._wait_h = wait * self._step_h
         # A side stays within the present range, and never acts where it has no thermostat.
-        self._top_c = np.where(
-            edges_c > _ABSENT_C, np.maximum(-edges_c[:, ::-1] - zones.gap_k - _CLEAR_K, edges_c), edges_c
+        self.top_c = np.where(
+            edges_c > ABSENT_C, np.maximum(-edges_c[:, ::-1] - zones.gap_k - CLEAR_K, edges_c), edges_c
         )
         self._store_c = np.where(
-            self._outlook.needed, np.minimum(self._coming_c + _STORE_K, self._top_c), edges_c
+            self._outlook.needed, np.minimum(self._coming_c + _STORE_K, self.top_c), edges_c
         )
         self._metered = (calibration.meter.electric >= _LEAST_ELECTRIC).ravel()
         self._kept = np.clip(self.tracker.carry[:, AIR, AIR], 1e-6, 1 - 1e-9)
@@ -88,7 +87,7 @@ class BuildingSite:
         settled_c = self._now_c + (self._full_c - self._now_c) / (1 - self._kept)
         self._h_per_k = heating_time_h(coming_c - 1, coming_c, settled_c, self._air_per_h)
         # A zone whose deadline leaves it no laxity must be on its way.
-        just_in_time_c = np.minimum(coming_c - self._wait_h[step] / self._h_per_k, self._top_c[step])
+        just_in_time_c = np.minimum(coming_c - self._wait_h[step] / self._h_per_k, self.top_c[step])
         self._due_c = np.maximum(self._foresight.edges_c[step], just_in_time_c)
 
     def laxity_h(self) -> Floats:
@@ -110,13 +109,13 @@ class BuildingSite:
             need_kw,
             base_kw,
             base_kw + floor_kw.sum(),
-            *self._outlook.forecast(self._step),
+            self._outlook.forecast(self._step),
         )
 
     def requests(self, reach: float) -> Requests:
         step, knots_c = self._step, self._knots_c
         knots_c[1] = self._foresight.edges_c[step] - self.band_k
-        knots_c[0] = knots_c[1] - _BEYOND_K
+        knots_c[0] = knots_c[1] - BEYOND_K
         knots_c[2:] = self._due_c + min(reach, 0.0) * self.band_k
         if reach > 0:
             knots_c[3] += reach * np.maximum(self._store_c[step] - self._due_c, 0.0)
@@ -128,22 +127,23 @@ class BuildingSite:
         base_kw += power_kw[:2, ~self._metered].sum()
         power_kw[:2] *= self._metered
         power_kw[2] *= _STORE_CAUTION
-        self._hk = self._h_per_k ** (1 - RELATIVE)
-        self._zero_c = np.array([knots_c[1], knots_c[1], knots_c[3] - self._wait_h[step] / self._hk])
-        laxity_h = (reached_c[:-1] - self._zero_c) * self._hk
-        return Requests(power_kw, laxity_h.reshape(3, -1), (rise_k * self._hk).reshape(3, -1), base_kw)
+        firm_kw = base_kw + power_kw[0].sum() + _ROUNDING_KW
+        self._zero_c = np.array([knots_c[1], knots_c[1], knots_c[3] - self._wait_h[step] / self._h_per_k])
+        laxity_h = (reached_c[:-1] - self._zero_c) * self._h_per_k
+        return Requests(
+            power_kw, laxity_h.reshape(3, -1), (rise_k * self._h_per_k).reshape(3, -1), base_kw, firm_kw
+        )
 
     def command(self, allocation: Allocation) -> Command:
         knots_c = self._knots_c
-        levels_c = self._zero_c + allocation.level_h[:, None, None] / self._hk
+        levels_c = self._zero_c + allocation.level_h[:, None, None] / self._h_per_k
         served_k = (np.minimum(np.maximum(levels_c, knots_c[:-1]), knots_c[1:]) - knots_c[:-1]).sum(axis=0)
         targets_c = knots_c[0] + served_k
         targets_c = np.where(self._metered.reshape(2, -1), targets_c, np.maximum(targets_c, knots_c[2]))
         if self._takes_power:
             rise_k = np.minimum(np.maximum(targets_c, self._free_c), self._full_c) - self._free_c
             return Power((rise_k[0] - rise_k[1]) / self.tracker.k_per_kw + self.tracker.idle_kw)
-        targets_c = np.maximum(targets_c, _ABSENT_C)
-        return Setpoints(np.minimum(targets_c[0], -targets_c[1] - self._gap_k), -targets_c[1])
+        return Setpoints.from_sides(targets_c, self._gap_k)
 
     def _draw_kw(self, target_c: Floats) -> Floats:
         return (np.minimum(np.maximum(target_c, self._free_c), self._full_c) - self._free_c) * self._kw_per_k

@@ -24,8 +24,8 @@ class Tracker:
     adds `k_per_kw`. The meter then reads `base_kw`, plus what that further heat costs.
     """
 
-    def __init__(self, calibration: Calibration, foresight: Foresight) -> None:
-        self.foresight = foresight
+    def __init__(self, calibration: Calibration, foresight: Foresight, takes_power: bool) -> None:
+        self.foresight, self._takes_power = foresight, takes_power
         self.step_h = foresight.step_s / 3600
         self.carry, drive = exposed_step(calibration.model, calibration.exposure_gains, self.step_h)
         self.per_kw = drive[..., HEAT]
@@ -66,6 +66,26 @@ class Tracker:
         self.free_c = free_c[:, AIR] + self._error_k + self.k_per_kw * self.idle_kw
         self.base_kw = self.foresight.base_kw[step] + self.bias_kw[self._busy[step]]
 
+    def simulate(self, first: int, nodes_c: Floats, sides_c: Floats) -> tuple[Floats, Floats]:
+        """Run the model from step `first` under ideal thermostats, for as many steps as `sides_c` has.
+
+        Returns the heat asked for, steps × 2 × zones, and the nodes before each step.
+        """
+        steps = slice(first, first + len(sides_c))
+        lower_c, upper_c = sides_c[:, 0], -sides_c[:, 1]
+        pushes = self.pushes[steps] + self.per_kw * self.usual_idle_kw[steps, :, None]
+        most_kw = self.capacity_kw[0] - np.minimum(self.usual_idle_kw.min(axis=0), 0.0)
+        least_kw = -self.capacity_kw[1]
+        heat_kw, before_c = np.empty(lower_c.shape), np.empty(pushes.shape)
+        for step, push in enumerate(pushes):
+            before_c[step] = nodes_c
+            nodes_c = (self.carry @ nodes_c[..., None])[..., 0] + push
+            free_c = nodes_c[:, AIR]
+            short_k = np.minimum(np.maximum(free_c, lower_c[step]), upper_c[step]) - free_c
+            heat_kw[step] = np.minimum(np.maximum(short_k / self.k_per_kw, least_kw), most_kw)
+            nodes_c += self.per_kw * heat_kw[step, :, None]
+        return np.maximum(SIDES * heat_kw[:, None], 0.0), before_c
+
     def _correct(self, step: int, reading: Reading, metered_kw: float) -> None:
         last, heat_kw, measured_c = step - 1, reading.heat_kw, reading.temperature_c
         predicted_c = self._unheated_c + self.per_kw * heat_kw[:, None] + self._surprise_k
@@ -78,7 +98,7 @@ class Tracker:
             measured_c < reading.heating_c + _AT_SETPOINT_K,
             measured_c > reading.cooling_c - _AT_SETPOINT_K,
         )
-        asked_kw = beyond_kw * asked
+        asked_kw = beyond_kw if self._takes_power else beyond_kw * asked
         steady = self.foresight.in_use[step] & self.foresight.in_use[last]
         self.idle_kw = self.idle_kw + (beyond_kw - asked_kw) * steady
         mapped_kw = np.vdot(

@@ -17,8 +17,11 @@ def tightest(edge_c: Floats) -> Floats:
 
 
 def in_use(heating_c: Floats, cooling_c: Floats) -> Bools:
-    """The steps in which a zone is not set back."""
-    return (heating_c > tightest(heating_c) - _SETBACK_K) & (-cooling_c > tightest(-cooling_c) - _SETBACK_K)
+    """The steps in which a zone is not set back. A setpoint that never moves has no say."""
+    edges_c = np.stack((heating_c, -cooling_c), axis=1)
+    tight = edges_c > tightest(edges_c) - _SETBACK_K
+    moves = ~tight.all(axis=0)
+    return np.asarray((tight & moves).any(axis=1) | ~moves.any(axis=0))
 
 
 def deadlines(edge_c: Floats, horizon: int) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 ENVIRONMENT_ID = "laxcosim/Laxity-v0"
-_ENTRY_POINT = "laxcosim.learn.env:LaxityEnv"
+_ENTRY_POINT = "laxcosim.study.environment:make_environment"
 
 
 def register_environment() -> None:

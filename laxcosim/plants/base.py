@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple, Self
 
+import numpy as np
+
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.clock import Period
+from laxcosim.core.rc import SIDES
 from laxcosim.inputs.weather import Weather
 
 Actuation = Literal["setpoint", "power", "signal"]
@@ -15,6 +18,7 @@ Actuation = Literal["setpoint", "power", "signal"]
 # Setpoints that stand for "this zone is not heated" and "this zone is not cooled".
 NO_HEATING_C = -100.0
 NO_COOLING_C = 200.0
+ABSENT_C = SIDES * [[NO_HEATING_C], [NO_COOLING_C]]
 
 
 class Reading(NamedTuple):
@@ -43,6 +47,12 @@ class Setpoints(NamedTuple):
 
     heating_c: Floats
     cooling_c: Floats
+
+    @classmethod
+    def from_sides(cls, sides_c: Floats, gap_k: Values = 0.0) -> "Setpoints":
+        """From the heating setpoints and minus the cooling ones. Where they clash, heating gives way."""
+        heating_c, cooling_c = np.maximum(sides_c, ABSENT_C) * SIDES
+        return cls(np.minimum(heating_c, cooling_c - gap_k), cooling_c)
 
 
 class Power(NamedTuple):

@@ -3,7 +3,7 @@
 import json
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -30,17 +30,14 @@ def claim(directory: Path | str | None, name: str) -> Path:
 def staged(folder: Path) -> Iterator[Path]:
     """Yield a place to write in, whose contents move to `folder` if the block succeeds.
 
-    What they would replace moves to `folder/earlier`, `earlier-2` and so on.
+    What they would replace is set aside.
     """
     stage = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder))
     try:
         yield stage
         # Scripts take the summary as the sign of a finished result, so it arrives last.
         entries = sorted(stage.iterdir(), key=lambda entry: entry.name == "summary.json")
-        if replaced := [folder / entry.name for entry in entries if (folder / entry.name).exists()]:
-            earlier = _new_folder(folder / "earlier")
-            for path in reversed(replaced):
-                path.rename(earlier / path.name)
+        set_aside(folder, [entry.name for entry in reversed(entries)])
         for entry in entries:
             entry.rename(folder / entry.name)
     finally:
@@ -48,6 +45,25 @@ def staged(folder: Path) -> Iterator[Path]:
         if not any(folder.iterdir()):
             with suppress(OSError):
                 folder.rmdir()
+
+
+@contextmanager
+def result_folder(directory: Path | None, name: str, save: bool) -> Iterator[tuple[Path | None, Path | None]]:
+    """The folder and its stage, or two Nones if the caller named no folder and does not `save`."""
+    if directory is None and not save:
+        yield None, None
+        return
+    folder = claim(directory, name)
+    with staged(folder) as stage:
+        yield folder, stage
+
+
+def set_aside(folder: Path, names: Iterable[str]) -> None:
+    """Move whatever has these names to `folder/earlier`, `earlier-2` and so on."""
+    if present := [name for name in names if (folder / name).exists()]:
+        earlier = _new_folder(folder / "earlier")
+        for name in present:
+            (folder / name).rename(earlier / name)
 
 
 def write_json(path: Path, content: object) -> None:

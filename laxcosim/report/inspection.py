@@ -19,7 +19,7 @@ def print_inspection(facts: dict[str, str], zones: pd.DataFrame, skipped: dict[s
         )
         for row in zones.itertuples()
     ]
-    print_table((f"{len(rows)} controlled zones", "Area × multipliers", "Heating, °C", "Cooling, °C"), rows)
+    print_table((f"Controlled zones: {len(rows)}", "Area × multipliers", "Heating, °C", "Cooling, °C"), rows)
     if skipped:
         print_table(("Left alone", "Reason"), skipped.items(), text_columns=2)
 

@@ -4,6 +4,7 @@ import io
 from pathlib import Path
 
 import matplotlib
+import matplotlib.dates as dates
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.axes import Axes
@@ -38,6 +39,21 @@ def figure(
 def label(text: str) -> str:
     """A user's name as plain text in a figure, where `$` would start a formula."""
     return text.replace("$", r"\$")
+
+
+def time_axis(axes: Axes) -> None:
+    locator = dates.AutoDateLocator(maxticks=9, minticks=3)
+    formats = ["%Y", "%b", "%a %d %b", "%H:%M", "%H:%M", "%H:%M"]
+    days = ["", "%b %Y", "%a %d %b", "%a %d %b", "%H:%M", "%H:%M"]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(locator, formats=formats, zero_formats=days, show_offset=False)
+    )
+    axes.margins(x=0)
+
+
+def legend_above(axes: Axes) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0)
 
 
 def svg(drawing: Figure) -> Markup:

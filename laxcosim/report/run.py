@@ -7,11 +7,22 @@ import matplotlib.dates as dates
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
-from matplotlib.axes import Axes
 
 from laxcosim.calibrate.validation import Validation
 from laxcosim.report.folder import write_json
-from laxcosim.report.page import BLUE, GREEN, GREY, ORANGE, RED, figure, label, svg, write_page
+from laxcosim.report.page import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    figure,
+    label,
+    legend_above,
+    svg,
+    time_axis,
+    write_page,
+)
 from laxcosim.report.tables import comparison_rows, write_csv
 
 # Longer runs are shown by the day, and in detail for the week of their peak.
@@ -40,6 +51,7 @@ def write_run(
         title=summary["model"],
         summary=summary,
         warnings=summary["warnings"],
+        header=("", "Baseline", "Controlled", "Change"),
         rows=comparison_rows(summary),
         days=_days(series) if summary["days"] > _DETAIL_DAYS else None,
         power=_power(series.iloc[shown], summary["currency"]),
@@ -63,17 +75,6 @@ def _detail(series: pd.DataFrame, days: int) -> slice:
     return slice(first * day, (first + 7) * day)
 
 
-def _time_axis(axes: Axes) -> None:
-    locator = dates.AutoDateLocator(maxticks=9, minticks=3)
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
-    axes.margins(x=0)
-
-
-def _legend(axes: Axes) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0)
-
-
 def _days(series: pd.DataFrame) -> Markup:
     drawing, (power, comfort) = figure(2, height=4, share_x=True)
     days = series.set_index("time").resample("D")
@@ -82,8 +83,8 @@ def _days(series: pd.DataFrame) -> Markup:
         comfort.plot(days[f"{run}_deviation_k"].mean(), color=colour)
     power.set_ylabel("Day's highest kW")
     comfort.set_ylabel("Deviation, K")
-    _legend(power)
-    _time_axis(comfort)
+    legend_above(power)
+    time_axis(comfort)
     return svg(drawing)
 
 
@@ -102,8 +103,8 @@ def _power(series: pd.DataFrame, currency: str) -> Markup:
     power.set_ylabel("Electric power, kW")
     price.set_ylabel(label(f"{currency or 'Price'}/kWh"))
     comfort.set_ylabel("Deviation, K")
-    _legend(power)
-    _time_axis(comfort)
+    legend_above(power)
+    time_axis(comfort)
     return svg(drawing)
 
 
@@ -125,8 +126,8 @@ def _temperatures(time: pd.Series, grids: dict[str, np.ndarray], names: list[str
         axes.plot(time, actual_c[:, zone], color=BLUE, lw=1.1, label="Controlled")
         axes.set(ylim=(bottom_c, top_c), ylabel="°C")
         axes.set_title(label(names[zone]), loc="right", fontsize=10, pad=2)
-    _legend(rows[0])
-    _time_axis(rows[-1])
+    legend_above(rows[0])
+    time_axis(rows[-1])
     return svg(drawing)
 
 
@@ -150,7 +151,7 @@ def _laxity(time: pd.Series, laxity_h: np.ndarray, names: list[str]) -> Markup:
     else:
         axes.set_ylabel("Zone, in the model's order")
     axes.grid(False)
-    _time_axis(axes)
+    time_axis(axes)
     return svg(drawing)
 
 
@@ -165,5 +166,5 @@ def _fit(validation: Validation, names: list[str]) -> Markup:
         axes.set_title(f"{label(names[zone])} ({kind})", loc="right", fontsize=10, pad=2)
         axes.set_ylabel("°C")
     rows[-1].set_xlabel("Hours into the held-out days")
-    _legend(rows[0])
+    legend_above(rows[0])
     return svg(drawing)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from laxcosim.core.clock import Period
+from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.progress import Progress
@@ -39,6 +40,7 @@ class Options:
     cap_hours: str | None = None
     meter: str = "hvac"
     actuate: str | None = None
+    comfort_weight: float = COMFORT_WEIGHT
     cop: float = 3.0
     energyplus: Path | None = None
     map: Path | None = None
@@ -67,7 +69,7 @@ class Options:
                 raise InputError(f"{_flag(name)} {value} is unknown.\nChoose from {', '.join(choices)}.")
         if not 0 <= self.band <= _WIDEST_BAND_K:
             raise InputError(f"--band {self.band} is out of range.\nGive 0 to {_WIDEST_BAND_K:g} kelvin.")
-        for name in ("cop", "step_limit"):
+        for name in ("comfort_weight", "cop", "step_limit"):
             if not 0 < getattr(self, name) < math.inf:
                 raise InputError(
                     f"{_flag(name)} {getattr(self, name)} is out of range.\nGive a positive number."

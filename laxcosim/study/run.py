@@ -10,10 +10,11 @@ import pandas as pd
 
 from laxcosim.calibrate.validation import Validation
 from laxcosim.control.case import Case, Figures
-from laxcosim.control.controllers import CONTROLLERS
 from laxcosim.control.record import Record, run_controller
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power
+from laxcosim.report.folder import result_folder
 from laxcosim.study.audit import capped_peak_kw, findings
+from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup, only_model
 
@@ -50,24 +51,21 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
 
     Files are written only to an `output_directory`, or with `save` to a new folder.
     """
-    from laxcosim.report.folder import claim, staged
     from laxcosim.report.run import write_run
 
     options = Options.parse(keywords)
     setup = Setup(only_model(models), options)
     building, period = setup.building, setup.period
-    policy = None
-    saving = save or options.output_directory is not None
-    directory = claim(options.output_directory, building.name) if saving else None
     with ExitStack() as stack:
-        stage = stack.enter_context(staged(directory)) if directory else None
+        directory, stage = stack.enter_context(result_folder(options.output_directory, building.name, save))
         # Both engines warm up at once. One that keeps no files can simply be reset.
         plant = stack.enter_context(building.plant(period, stage and stage / "baseline"))
         second = stack.enter_context(building.plant(period, stage / "controlled")) if stage else plant
         prepared = setup.prepare(plant)
         case = prepared.case
+        controller = Controllers(setup, case).make(options.controller)
         with options.progress.task(f"Controlled run under {options.controller}", total=1) as advance:
-            record = run_controller(case, second, CONTROLLERS[options.controller](case, policy), advance)
+            record = run_controller(case, second, controller, advance)
         summary = {
             "format": FORMAT,
             "controller": options.controller,

@@ -3,21 +3,23 @@
 import hashlib
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from laxcosim import __version__
 from laxcosim.calibrate.identify import identify
-from laxcosim.calibrate.rcfile import read_rc_document
+from laxcosim.calibrate.rcfile import read_rc
+from laxcosim.calibrate.result import Calibration
 from laxcosim.calibrate.reuse import adapt
 from laxcosim.calibrate.validation import Validation
-from laxcosim.control.case import Case
+from laxcosim.control.case import Case, run_baseline
+from laxcosim.control.policy_file import Policy
+from laxcosim.control.rl import load_policy
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.tariff import hours_mask, parse_hours, read_tariff
-from laxcosim.plants.base import Plant
-from laxcosim.plants.trace import record
+from laxcosim.plants.base import Plant, Zones
 from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
 
@@ -26,6 +28,12 @@ def only_model(models: tuple[Any, ...]) -> Any:
     if len(models) != 1:
         raise InputError(f"This study takes one model, and was given {len(models)}.\nRun them one at a time.")
     return models[0]
+
+
+class Calibrated(NamedTuple):
+    calibration: Calibration
+    validation: Validation | None
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -48,33 +56,38 @@ class Setup:
         self.tariff = read_tariff(options.tariff, options.table)
         self.tariff.rates(Timeline(self.period, 3600, building.utc_offset_h))
         self._cap_hours = parse_hours(options.cap_hours) if options.cap_hours is not None else None
-        self._rc = read_rc_document(options.rc) if options.rc else None
+        self._rc = read_rc(options.rc) if options.rc else None
+        self._policy = load_policy(options.policy) if options.policy else None
         for note in self.tariff.notes:
             options.progress.note(note)
 
-    def prepare(self, plant: Plant) -> Prepared:
-        """Run the baseline on `plant`, and calibrate."""
-        options, building, progress = self.options, self.building, self.options.progress
-        with progress.task(f"Baseline of {building.name}, {self.period}", total=1) as advance:
+    @property
+    def policy(self) -> Policy:
+        return self._policy or load_policy()
+
+    def calibrate(self, zones: Zones) -> Calibrated:
+        options = self.options
+        if self._rc:
+            return Calibrated(adapt(self._rc, zones.names, str(options.rc)), None, [])
+        found = identify(self.building, self.period, seed=options.seed, progress=options.progress)
+        return Calibrated(found.calibration, found.validation, found.warnings)
+
+    def prepare(self, plant: Plant, *, priced: bool = True) -> Prepared:
+        """Run the baseline on `plant`, and calibrate. A study that shows no cost is not `priced`."""
+        options, building = self.options, self.building
+        with options.progress.task(f"Baseline of {building.name}, {self.period}", total=1) as advance:
             zones = plant.zones
-            baseline = record(plant, advance=advance)
-        timeline = Timeline(
-            self.period, plant.step_s, building.utc_offset_h, np.asarray(baseline.daylight_saving) > 0
-        )
-        rates = self.tariff.rates(timeline)
-        warnings = [*building.warnings, *rates.warnings]
-        if options.tariff is None:
+            baseline, timeline = run_baseline(building, plant, self.period, advance)
+        rates = (self.tariff if priced else read_tariff(None)).rates(timeline)
+        calibration, validation, remarks = self.calibrate(zones)
+        warnings = [*building.warnings, *rates.warnings, *remarks]
+        if priced and options.tariff is None:
             warnings.append(
                 "No tariff was named, so costs follow a made-up example tariff. Name yours with --tariff."
             )
-        validation, errors_k = None, dict.fromkeys(("rmse_1h_k", "rmse_24h_k"))
-        if self._rc:
-            calibration = adapt(self._rc[0], zones.names, str(options.rc))
-        else:
-            found = identify(building, self.period, seed=options.seed, progress=progress)
-            calibration, validation = found.calibration, found.validation
-            errors_k |= validation.overall(zones.weights)
-            warnings += found.warnings
+        errors_k = dict.fromkeys(("rmse_1h_k", "rmse_24h_k")) | (
+            validation.overall(zones.weights) if validation else {}
+        )
         metered_kw = baseline.facility_kw if options.meter == "facility" else baseline.hvac_kw
         limit_kw, cap_kw = options.cap_kw(rates.peak_kw(np.asarray(metered_kw))), None
         if limit_kw is not None:

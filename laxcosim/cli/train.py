@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from laxcosim.cli import _options as shared
+from laxcosim.cli._tables import price_options
+
+
+@click.command()
+@shared.models
+@click.option(
+    "-w", "--weather", type=shared.PATH, multiple=True, help="EPW file. Repeat it to train on several."
+)
+@click.option(
+    "--learner",
+    type=click.Choice(["search", "ppo", "sac", "td3", "ddpg"]),
+    help="All but search need the extra 'train'. [default: search]",
+)
+@click.option("--episodes", type=int, help="One-week episodes to train for. [default: 320]")
+@click.option("--policy", type=shared.PATH, help="The policy to start from. [default: the bundled one]")
+@shared.combine(shared.comfort_weight, shared.case, shared.engine, shared.output, price_options)
+def command(models: tuple[Path, ...], **options: Any) -> None:
+    """Train a policy on these buildings.
+
+    It trains and validates on weeks around --start and --days, and leaves those days for `run` to score.
+    Repeat the command with the same -d to go on after a stop.
+    """
+    from laxcosim.report.tables import print_table
+    from laxcosim.report.train import HEADER, training_rows
+    from laxcosim.study.train import train
+
+    result = train(*models, **shared.given(options))
+    shared.warn(result.warnings)
+    click.echo(f"Policy: {result.policy}\nReport: {result.directory / 'report.html'}")
+    print_table(HEADER, training_rows(result.summary))

@@ -1,0 +1,60 @@
+"""Plays policies on many scenes at once. Engines are processes, so threads are enough to fill the cores."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from laxcosim.control.policy_file import Policy
+from laxcosim.control.record import run_controller
+from laxcosim.control.rl import Rl
+from laxcosim.errors import EngineError
+from laxcosim.learn.building_task import Scene
+
+
+class Outcome(NamedTuple):
+    """Against the building's own thermostat."""
+
+    saving: float
+    added_atd_k: float
+    score: float
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Arena:
+    def __init__(self, comfort_weight: float) -> None:
+        self.comfort_weight = comfort_weight
+        # Engines that died. Each is restarted by its next reset.
+        self.failures: list[str] = []
+
+    def play(
+        self, scenes: Sequence[Scene], policies: Sequence[Sequence[Policy]], rng: np.random.Generator
+    ) -> list[list[Outcome] | None]:
+        """Each scene plays its own policies under one drawn tariff. None stands for a dropped episode."""
+        pool = ThreadPoolExecutor(cores() + 1)
+        try:
+            return list(pool.map(self._contest, scenes, policies, rng.spawn(len(scenes))))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _contest(
+        self, scene: Scene, policies: Sequence[Policy], rng: np.random.Generator
+    ) -> list[Outcome] | None:
+        case = scene.draw(rng)
+        usual = case.figures(case.baseline)
+        outcomes = []
+        for policy in policies:
+            try:
+                figures = case.figures(run_controller(case, scene.plant, Rl(case, policy)).trace)
+            except EngineError as error:
+                self.failures.append(str(error))
+                return None
+            saving = (usual.cost - figures.cost) / max(abs(usual.cost), 1e-9)
+            added_k = figures.atd_k - usual.atd_k
+            outcomes.append(Outcome(saving, added_k, saving - self.comfort_weight * added_k))
+        return outcomes

@@ -1,0 +1,82 @@
+"""The files of `laxcosim compare`."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from laxcosim.report.folder import write_json
+from laxcosim.report.page import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    figure,
+    label,
+    legend_above,
+    svg,
+    time_axis,
+    write_page,
+)
+from laxcosim.report.tables import amount, percent_change, write_csv
+
+HEADER = ("Controller", "Cost", "Change", "Against rules", "Peak, kW", "ATD, K", "Outside band, K·h")
+_COLOURS = {"thermostat": GREY, "setback": ORANGE, "llf": GREEN, "mpc": PURPLE, "rl": BLUE}
+
+
+def controller_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
+    usual = summary["controllers"]["thermostat"]["cost"]
+    return [
+        (
+            name,
+            amount(row["cost"]),
+            percent_change(usual, row["cost"]),
+            percent_change(1.0, row["cost_over_rules"]) if row["cost_over_rules"] else "",
+            amount(row["peak_kw"]),
+            f"{row['atd_k']:.3f}",
+            f"{row['discomfort_kh']:.3f}",
+        )
+        for name, row in summary["controllers"].items()
+    ]
+
+
+def write_comparison(
+    folder: Path, summary: dict[str, Any], table: pd.DataFrame, series: pd.DataFrame
+) -> None:
+    write_csv(folder / "compare.csv", table.reset_index())
+    write_csv(folder / "timeseries.csv", series)
+    front, (axes,) = figure(height=4.5)
+    axes.plot(*np.transpose(summary["rules_atd_cost"]), ".", color=ORANGE, alpha=0.4, label="Plain rules")
+    axes.plot(*np.transpose(summary["rule_front_atd_cost"]), color=ORANGE, lw=1, label="The best of them")
+    for name, row in table.iterrows():
+        axes.plot(row["atd_k"], row["cost"], "o", color=_COLOURS[str(name)], ms=9)
+        axes.annotate(str(name), (row["atd_k"], row["cost"]), xytext=(7, 5), textcoords="offset points")
+    axes.set(
+        xlabel="Mean deviation from the preferred range (ATD), K", ylabel=label(f"Cost {summary['currency']}")
+    )
+    legend_above(axes)
+
+    time = series["time"].dt.tz_localize(None)
+    day = time.dt.date == time[series["thermostat_kw"].idxmax()].date()
+    power, (axes,) = figure()
+    for name in table.index:
+        axes.step(
+            time[day], series[f"{name}_kw"][day], where="post", color=_COLOURS[name], lw=1.2, label=name
+        )
+    axes.set_ylabel("Electric power, kW")
+    legend_above(axes)
+    time_axis(axes)
+    write_page(
+        folder / "report.html",
+        "compare.html",
+        title=summary["model"],
+        summary=summary,
+        warnings=summary["warnings"],
+        header=HEADER,
+        rows=controller_rows(summary),
+        front=svg(front),
+        power=svg(power),
+    )
+    write_json(folder / "summary.json", summary)

@@ -1,0 +1,79 @@
+"""The files of `laxcosim flex`."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from laxcosim.report.folder import write_json
+from laxcosim.report.page import BLUE, ORANGE, figure, legend_above, svg, time_axis, write_page
+from laxcosim.report.tables import amount, write_csv
+
+HEADER = (
+    "Each day's best hour",
+    "Load, kW",
+    "Shed, kW",
+    "Predicted",
+    "Lasts, h",
+    "Predicted",
+    "Rebound, kW",
+    "ATD, K",
+)
+_MAPS = {
+    "shed_kw": ("Shed in the first hour, kW", "Blues"),
+    "duration_h": ("Lasts, h", "Greens"),
+    "rebound_kw": ("Rebound, kW", "Oranges"),
+}
+_LABELLED_DAYS = 14
+
+
+def best_hours(table: pd.DataFrame) -> list[tuple[str, ...]]:
+    best = table.loc[table.groupby(table["time"].dt.date)["shed_kw"].idxmax()]
+    return [
+        (
+            f"{row.time:%a %Y-%m-%d %H:%M}",
+            *map(amount, (row.baseline_kw, row.shed_kw, row.predicted_shed_kw)),
+            f"{row.duration_h:.1f}",
+            f"{row.predicted_duration_h:.1f}",
+            amount(row.rebound_kw),
+            f"{row.atd_k:.2f}",
+        )
+        for row in best.itertuples()
+    ]
+
+
+def write_flexibility(folder: Path, summary: dict[str, Any], table: pd.DataFrame) -> None:
+    write_csv(folder / "flex.csv", table)
+    time = table["time"].dt.tz_localize(None)
+    grid = table.assign(day=time.dt.normalize(), hour=time.dt.hour).pivot(index="day", columns="hour")
+    maps, panels = figure(len(_MAPS), height=3 * (0.9 + 0.2 * min(len(grid), _LABELLED_DAYS)), share_x=True)
+    every = -(-len(grid) // _LABELLED_DAYS)
+    for axes, (key, (name, colours)) in zip(panels, _MAPS.items(), strict=True):
+        values = grid[key].to_numpy(float)
+        image = axes.imshow(values, cmap=colours, aspect="auto", vmin=0, vmax=max(table[key].max(), 1e-3))
+        maps.colorbar(image, pad=0.01)
+        axes.set_title(name, loc="left", fontsize=11)
+        axes.set_yticks(range(0, len(grid), every), grid.index.strftime("%a %d %b")[::every])
+        axes.grid(False)
+    panels[-1].set(xlabel="Hour at which the event starts, local standard time", xticks=range(0, 24, 2))
+
+    lines, (shed, laxity) = figure(2, height=4.5, share_x=True)
+    shed.plot(time, table["shed_kw"], color=BLUE, label="Measured on the engine")
+    shed.plot(time, table["predicted_shed_kw"], color=ORANGE, label="Predicted from the zones' laxity model")
+    shed.set_ylabel("Shed, kW")
+    laxity.plot(time, table["laxity_h"], color=ORANGE)
+    laxity.set_ylabel("Mean laxity, h")
+    legend_above(shed)
+    time_axis(laxity)
+    write_page(
+        folder / "report.html",
+        "flex.html",
+        title=f"Flexibility of {summary['model']}",
+        summary=summary,
+        warnings=summary["warnings"],
+        header=HEADER,
+        rows=best_hours(table),
+        maps=svg(maps),
+        lines=svg(lines),
+    )
+    write_json(folder / "summary.json", summary)

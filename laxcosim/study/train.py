@@ -1,0 +1,199 @@
+"""`laxcosim train`: trains a policy against the engine, on weeks around the one that will be scored."""
+
+import json
+import math
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, dataclass, replace
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from laxcosim.core.billing import Rates
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.errors import InputError
+from laxcosim.learn.building_task import Scene
+from laxcosim.learn.recipe import require_training
+from laxcosim.learn.scenes import make_scene
+from laxcosim.learn.training import CHECKPOINT, LEARNERS, Plan, train_policy
+from laxcosim.report.folder import claim, set_aside, write_json
+from laxcosim.study.options import Options
+from laxcosim.study.setup import Setup
+
+FORMAT = 1
+_WEEKS = 6
+# A period this long is a season to learn, and not a week to keep apart.
+_SEASON_DAYS = 56
+_RESULTS = ("policy.json", "training.csv", "report.html", "summary.json", CHECKPOINT)
+
+
+@dataclass(frozen=True)
+class TrainResult:
+    """`curve` has one row per validation; the first is that of the policy that training started from."""
+
+    policy: Path
+    summary: dict[str, Any]
+    curve: pd.DataFrame
+    directory: Path
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary["warnings"])
+
+
+def train(
+    *models: Any,
+    weather: Path | str | Sequence[Path | str] | None = None,
+    learner: str = Plan.learner,
+    episodes: int = Plan.episodes,
+    **keywords: Any,
+) -> TrainResult:
+    """Train one policy on each model under each weather. Keywords are the flags of `laxcosim train`."""
+    from laxcosim.report.train import write_training
+
+    options = Options.parse(keywords)
+    _check(models, learner, episodes, options)
+    weathers = [weather] if weather is None or isinstance(weather, Path | str) else weather
+    setups = [
+        Setup(model, replace(options, weather=Path(one) if one else None))
+        for model in models
+        for one in weathers
+    ]
+    weeks = [_weeks(setup) for setup in setups]
+    inputs = [setup.provenance() for setup in setups]
+    trained_on = [
+        f"{s.building.name}, {week}" for s, (own, _) in zip(setups, weeks, strict=True) for week in own
+    ]
+    plan = Plan(learner, episodes, options.comfort_weight, options.seed, {"trained_on": trained_on})
+    folder = claim(options.output_directory, "policy")
+    _keep_or_clear(folder, plan, inputs)
+    scenes: list[Scene] = []
+    held_out: list[Scene] = []
+    try:
+        with ExitStack() as stack:
+            for setup, (training, validation) in zip(setups, weeks, strict=True):
+                made = _scenes(setup, training + validation, stack)
+                scenes += made[: len(training)]
+                held_out += made[len(training) :]
+            history = train_policy(scenes, held_out, setups[0].policy, plan, folder, options.progress)
+    except KeyboardInterrupt:
+        options.progress.note(
+            f"Stopped. Finished rounds are kept: repeat the command with -d {folder} to go on."
+        )
+        raise
+    warnings = [warning for setup in setups for warning in setup.building.warnings]
+    improved = history.best is not history.curve[0]
+    if not improved:
+        warnings.append(
+            "Training did not beat the policy that it started from on the validation days, so policy.json "
+            "holds that one. Try more --episodes or another --learner."
+        )
+    if history.engine_failures:
+        warnings.append(
+            f"An engine died and was restarted {history.engine_failures} times; those episodes were dropped."
+        )
+    summary = {
+        "format": FORMAT,
+        **{name: value for name, value in asdict(plan).items() if name != "notes"},
+        "improved": improved,
+        "start": history.curve[0],
+        "best": history.best,
+        "engine_failures": history.engine_failures,
+        "trained_on": trained_on,
+        "validated_on": [f"{one.case.building.name}, {one.case.timeline.period}" for one in held_out],
+        "warnings": list(dict.fromkeys(warnings)),
+        "inputs": inputs,
+    }
+    curve = pd.DataFrame(history.curve)
+    write_training(folder, summary, curve)
+    return TrainResult(folder / "policy.json", summary, curve, folder)
+
+
+def _check(models: tuple[Any, ...], learner: str, episodes: int, options: Options) -> None:
+    if not models:
+        raise InputError("There is no model to train on.\nName at least one.")
+    if learner not in LEARNERS:
+        raise InputError(f"--learner {learner} is unknown.\nChoose from {', '.join(LEARNERS)}.")
+    if not 1 <= episodes < math.inf:
+        raise InputError(f"--episodes {episodes} is out of range.\nGive a positive number.")
+    if options.cap is not None:
+        raise InputError("A policy is trained without a cap, and obeys any.\nGive --cap to `laxcosim run`.")
+    if learner != "search":
+        require_training()
+
+
+def _weeks(setup: Setup) -> tuple[list[Period], list[Period]]:
+    """Weeks to train on, and every third to validate on. They start on the period's own weekday."""
+    period = setup.period
+    if period.days >= _SEASON_DAYS:
+        numbers = np.linspace(0, period.days // 7 - 1, _WEEKS + 1)[:-1].round().astype(int).tolist()
+    else:
+        after = -(-period.days // 7)
+        numbers = [number for away in range(26) for number in (-1 - away, after + away)]
+    usable: list[Period] = []
+    for week in (Period(period.start + timedelta(weeks=number), 7) for number in numbers):
+        with suppress(InputError):
+            if (
+                len(usable) < _WEEKS
+                and period.start.year <= week.start.year <= week.last.year <= period.last.year
+            ):
+                setup.building.check_period(week)
+                usable.append(week)
+    if len(usable) < 3:
+        raise InputError(
+            f"{setup.building.name} needs three weeks of weather besides {period}, and has {len(usable)}.\n"
+            "Name a longer weather file with -w."
+        )
+    return [week for n, week in enumerate(usable) if n % 3 != 2], usable[2::3]
+
+
+def _scenes(setup: Setup, weeks: list[Period], stack: ExitStack) -> list[Scene]:
+    options, building = setup.options, setup.building
+    plants = [stack.enter_context(building.plant(week)) for week in weeks]
+    calibration = setup.calibrate(plants[0].zones).calibration
+    tariff = partial(_rates, setup) if options.tariff else None
+    scenes = []
+    with options.progress.task(f"Baselines of {building.name}", total=len(weeks)) as advance:
+        for plant, week in zip(plants, weeks, strict=True):
+            scenes.append(
+                make_scene(
+                    building,
+                    plant,
+                    week,
+                    calibration,
+                    tariff=tariff,
+                    band_k=options.band,
+                    meter=options.meter,
+                )
+            )
+            advance(1)
+    return scenes
+
+
+def _rates(setup: Setup, timeline: Timeline) -> Rates:
+    """A price series may cover the scored days alone. Their prices then serve the other weeks."""
+    try:
+        return setup.tariff.rates(timeline)
+    except InputError:
+        own = setup.tariff.rates(Timeline(setup.period, timeline.step_s, timeline.utc_offset_h))
+        return Rates(np.resize(own.price, timeline.steps), timeline.step_s, own.fuel_price)
+
+
+def _keep_or_clear(folder: Path, plan: Plan, inputs: list[dict[str, Any]]) -> None:
+    """An unfinished training of the same plan and inputs goes on. Anything else is set aside."""
+    ignored = ("quiet", "output_directory")
+    same = [
+        one | {"options": {k: v for k, v in one["options"].items() if k not in ignored}} for one in inputs
+    ]
+    wanted = json.loads(json.dumps({"plan": asdict(plan), "inputs": same}))
+    path = folder / CHECKPOINT / "plan.json"
+    with suppress(OSError, ValueError):
+        if json.loads(path.read_text(encoding="utf-8")) == wanted:
+            return
+    set_aside(folder, _RESULTS)
+    path.parent.mkdir()
+    write_json(path, wanted)
