@@ -3,14 +3,19 @@
 A simulation has no noise, so what is uncertain is how far the fit depends on the days that it saw.
 """
 
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 
 from laxcosim.calibrate.excitation import Experiment
+from laxcosim.calibrate.exposure import EXPOSURES
 from laxcosim.calibrate.identify import Identified, fit
 from laxcosim.calibrate.quantities import LEAST, Interval, interval, quantities
+from laxcosim.calibrate.result import Calibration
+from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S, Period
+from laxcosim.core.schedule import in_use
 from laxcosim.inputs.weather import Weather
 from laxcosim.plants.trace import cut
 from laxcosim.progress import QUIET, Progress
@@ -24,14 +29,16 @@ def jackknife(
     """Each zone's intervals, from fits that each leave out one block of the days."""
     step_s = round(found.validation.step_h * 3600)
     blocks = min(BLOCKS, *(period.days for period in found.experiments))
+    runs = [experiment.untouched for experiment in found.experiments.values()]
+    use = np.concatenate([in_use(run.heating_c, run.cooling_c) for run in runs]).mean(axis=0)
     refits = []
     with progress.task("Refitting for the intervals", total=blocks) as advance:
         for left_out in range(blocks if blocks > 1 else 0):
             kept = _without(found.experiments, left_out, blocks, DAY_S // step_s)
-            refits.append(quantities(fit(kept, found.zones, step_s, weather)[0].model))
+            refits.append(_quantities(fit(kept, found.zones, step_s, weather)[0], use))
             advance(1)
     zones: list[dict[str, Interval]] = [{} for _ in found.zones.names]
-    for key, values in quantities(found.calibration.model).items():
+    for key, values in _quantities(found.calibration, use).items():
         others = np.array([refit.get(key, 0 * values) for refit in refits])
         # As in the intervals themselves, a quantity that can't be zero varies by factors.
         scaled = others if key in LEAST or not refits else values * np.log(others)
@@ -39,6 +46,22 @@ def jackknife(
         for zone, value, spread in zip(zones, values, spreads, strict=True):
             zone[key] = interval(key, value, spread, max(blocks - 1, 1))
     return zones
+
+
+def _quantities(calibration: Calibration, use: Floats) -> dict[str, Floats]:
+    """The heat loss includes the part that the fit put down to the hours of `use`, at their usual share."""
+    model, found = calibration.model, quantities(calibration.model)
+    if calibration.exposure_gains is not None:
+        air, mass = calibration.exposure_gains[..., EXPOSURES.index("use")].T * (use - 0.5)
+        whole = replace(
+            model,
+            a_per_h=model.a_per_h + air,
+            mass_outdoor_per_h=model.mass_outdoor_per_h + mass,
+            mass_ground_per_h=model.mass_ground_per_h - mass,
+        )
+        loss_kw_per_k = np.maximum(whole.heat_loss_kw_per_k, 1e-12)
+        found |= {"heat_loss_w_per_k": 1000 * loss_kw_per_k, "r_k_per_kw": 1 / loss_kw_per_k}
+    return found
 
 
 def _without(

@@ -16,6 +16,7 @@ from laxcosim.errors import InputError
 MONTH, DAY, HOUR = 1, 2, 3
 # EnergyPlus needs the fields up to the wind speed; files differ in how many follow.
 NEEDED_FIELDS = 22
+_KEYWORDS = ("LOCATION", "DESIGN", "TYPICAL", "GROUND", "HOLIDAY", "COMMENTS", "DATA PERIODS")
 
 
 class Field(NamedTuple):
@@ -50,7 +51,7 @@ class Location:
 
 
 def clean_lines(text: str) -> list[str]:
-    """The lines without what a spreadsheet adds: quotes, padding, semicolons and decimal commas."""
+    """The lines without what a spreadsheet adds: quotes, padding, titles, semicolons, decimal commas."""
     lines = [line for line in map(str.strip, text.split("\n")) if line.strip(",;\t")]
     start = next((at for at, line in enumerate(lines[:20]) if re.match(r'"?LOCATION\W', line, re.I)), None)
     if start is None:
@@ -62,7 +63,11 @@ def clean_lines(text: str) -> list[str]:
             ",".join(re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ") for cell in row)
             for row in csv.reader(lines, delimiter=separator)
         ]
-    return [line.rstrip(",") if line.endswith(",,") and not line[0].isdigit() else line for line in lines]
+    return [
+        line.rstrip(",") if line.endswith(",,") and not line[0].isdigit() else line
+        for line in lines
+        if line[0].isdigit() or line.upper().startswith(_KEYWORDS)
+    ]
 
 
 def parse_location(lines: list[str], path: Path) -> Location:

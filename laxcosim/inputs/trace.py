@@ -131,7 +131,10 @@ def _assemble(table: Table, roles: Roles, columns: Columns, times: Times) -> Tra
     usable = np.isfinite(heat.sum(axis=1) + outdoor_c + solar + occupancy.sum(axis=1))
     if not usable.all():
         table.warnings.append(f"Dropped {(~usable).sum()} rows in long gaps of the power or the weather.")
-    usable &= _after_first_reading(time_s, indoor_c, usable, longest_s)
+    started = _after_first_reading(time_s, indoor_c, usable, longest_s)
+    if early := (usable & ~started).sum():
+        table.warnings.append(f"Dropped {early} rows that no indoor reading precedes.")
+    usable = started
     _check_rows(int((usable & np.isfinite(indoor_c).all(axis=1)).sum()))
     restarts = np.diff(time_s[usable], prepend=-np.inf) > longest_s
     _count_gaps(table, time_s[usable], indoor_c[usable], restarts, step_s)

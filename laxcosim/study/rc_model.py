@@ -44,6 +44,10 @@ def open_rc_model(path: Path, options: Options) -> RcBuilding:
         warnings.append(
             "The zones are taken to be occupied on weekdays from {}:00 to {}:00.".format(*WORKING_HOURS)
         )
+    if calibration.exposure_gains is not None:
+        warnings.append(
+            "The gains from wind, sun on the walls and hours of use are left out of the building."
+        )
     if np.any([*meter.base_kw, *meter.other_kw, *meter.use_kw]):
         warnings.append("Only the zones' heating and cooling are metered: fans and other loads are left out.")
     return RcBuilding(

@@ -62,6 +62,8 @@ SAVED = {
     "units under the headings": "\n".join(["TIME,INDOOR,OUTDOOR,POWER", ",°C,°C,kW", *ROWS]),
     "headings in a comment": f"# {TEXT}",
     "headings repeated": "\n".join([HEADING, *ROWS[:90], HEADING, *ROWS[90:]]),
+    "a line break in a heading": TEXT.replace("indoor_c", '"Indoor\n(°C)"'),
+    "a row of totals": f"{TEXT}Total,4000,800,600\n",
     "newest first": CLEAN[::-1],
     "row numbers": CLEAN.to_csv(),
     **{
@@ -88,6 +90,7 @@ SAVED = {
     "units in the cells": swapped("indoor_c", "RoomTemp", INDOOR.map("{} °C".format)),
     "watts with thousands": swapped("power_kw", "Heater [W]", (1000 * POWER).map("{:,.1f}".format)),
     "energy per row": swapped("power_kw", "Heat (kWh)", POWER / 4),
+    "remote sensors": swapped("indoor_c", "Current Temp (C)", INDOOR).assign(**{"Bedroom (C)": INDOOR - 1}),
     "other sensors": CLEAN.assign(**{"Indoor humidity (%)": 40, "Heat setpoint (C)": 21, "Supply temp": 45}),
 }
 

@@ -48,7 +48,7 @@ class Layout(NamedTuple):
 
 
 def find_layout(text: str, name: str) -> Layout:
-    lines = text[: 2**22].split("\n", HEAD_LINES)[:HEAD_LINES]
+    lines = _join_quoted(text[: 2**22].split("\n", HEAD_LINES)[:HEAD_LINES])
     body = [line for line in lines if line.strip() and not COMMENT.match(line)]
     separator = _separator(body[len(body) // 2 :][-40:])
     rows = [_cells(line, separator) for line in lines]
@@ -67,6 +67,17 @@ def find_layout(text: str, name: str) -> Layout:
     return Layout(
         separator, headings or [""] * width, "\n".join(lines[:at]), first, max(width, len(headings))
     )
+
+
+def _join_quoted(lines: list[str]) -> list[str]:
+    """A quoted cell may hold line breaks. The lines that it takes up stay, empty, to keep the count."""
+    for at in range(len(lines)):
+        if lines[at].count('"') % 2 and not COMMENT.match(lines[at]):
+            for stop in range(at + 2, min(at + 40, len(lines)) + 1):
+                if (joined := " ".join(lines[at:stop])).count('"') % 2 == 0:
+                    lines[at:stop] = [joined, *[""] * (stop - at - 1)]
+                    break
+    return lines
 
 
 def _cells(line: str, separator: str) -> list[str]:

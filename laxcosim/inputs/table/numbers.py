@@ -1,6 +1,7 @@
 """Numbers as people write them: either decimal mark, grouped thousands, a currency or unit beside them."""
 
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -53,7 +54,7 @@ def read_numbers(table: Table, heading: str) -> Floats:
         values = column.to_numpy()
         return np.where(np.isfinite(values), values, np.nan)
     codes, distinct = pd.factorize(column.to_numpy(dtype=object))
-    cells = [cell.strip() for cell in distinct]
+    cells = [(cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip() for cell in distinct]
     mark, units = _decimal_mark(table, heading, cells), set[str]()
     values = np.array([_number(cell, mark, units) for cell in cells])
     if len(units) > 1:

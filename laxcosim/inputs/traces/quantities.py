@@ -48,6 +48,11 @@ def _readings(table: Table, heading: str, what: str, flag: str) -> Floats:
     return values
 
 
+def _high(values: Floats) -> float:
+    """Near the top of a column, but clear of a spike or a row of totals."""
+    return float(np.quantile(np.nan_to_num(values), 0.98, method="lower"))
+
+
 def _without(table: Table, heading: str, values: Floats, impossible: Bools) -> Floats:
     if impossible.any():
         table.warnings.append(
@@ -91,7 +96,7 @@ def read_solar(table: Table, heading: str) -> Floats:
     )
     judged = "" if scale else ", to judge by its readings"
     # Sunlight never reaches 2 kW/m².
-    scale = scale or (1e-3 if np.nanmax(values, initial=0) > 2 else 1)
+    scale = scale or (1e-3 if _high(values) > 2 else 1)
     table.notes.append(f"solar: {heading!r}, in {'kW' if scale == 1 else 'W'}/m²{judged}")
     return np.maximum(values * scale, 0)
 
@@ -103,7 +108,7 @@ def read_power(table: Table, heading: str, cooling: bool) -> PowerColumn:
     given = table.options.power_unit
     units = [plain(given)] if given else _units(table, heading)
     # Grey-box modellers' `Ph`, after Bacher and Madsen, is in kW.
-    if not given and plain(heading) == "ph" and np.nanmax(values, initial=0) < 400:
+    if not given and plain(heading) == "ph" and _high(values) < 400:
         units.append("kw")
     if not given and np.isin(values[np.isfinite(values)], (0, 1)).all():
         units.append("on off")
@@ -133,7 +138,7 @@ def power_kw(
     if column.kind == "energy":
         return values * 3600 / interval_s
     share = values / interval_s if column.kind == "run time" else values
-    if np.nanquantile(share, 0.98) > 1.5:
+    if _high(share) > 1.5:
         raise InputError(
             f"{heading!r} would have the equipment run more than all of the time. Check --power-unit."
         )

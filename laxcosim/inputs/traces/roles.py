@@ -95,7 +95,9 @@ def _named_power(table: Table, names: str) -> list[list[str]]:
 
 def _words(heading: str) -> str:
     """Plain words without the unit, with `IndoorTemp` and `T1` taken apart."""
-    return bare(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d)(?!2\W*$)", " ", heading))
+    return bare(
+        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d)(?<!\Wm)(?<!_m)(?<![Ww]m)", " ", heading)
+    )
 
 
 def _guess(table: Table, headings: list[str]) -> dict[str, list[str]]:
@@ -154,7 +156,9 @@ def _indoor(table: Table, guesses: dict[str, list[str]], power: list[str]) -> li
     for found in (every, guesses["indoor"]):
         if _pair(found, power):
             return found
-    return [_only(table, guesses["indoor"] or every, "the indoor temperature", "--indoor")]
+    # A thermostat's export lists its remote sensors too, but this is the reading that it acts on.
+    acted_on = [heading for heading in every if bare(heading) == "current temp"]
+    return [_only(table, acted_on or guesses["indoor"] or every, "the indoor temperature", "--indoor")]
 
 
 def _label(heading: str) -> str:
