@@ -57,7 +57,7 @@ def exposed_step(model: RcModel, gains: Floats | None, step_h: float) -> tuple[F
 def _wall_cosines(weather: Weather, timeline: Timeline) -> Floats:
     """Of the sun's angle to each wall's normal, in the middle of each step. Good to about a degree."""
     time = timeline.standard
-    day = np.asarray(time.dayofyear)
+    day = np.asarray(time.day_of_year)
     declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365)
     season = 2 * np.pi * (day - 81) / 364
     equation_h = (9.87 * np.sin(2 * season) - 7.53 * np.cos(season) - 1.5 * np.sin(season)) / 60

@@ -10,8 +10,8 @@ from laxcosim.core.levelling import level_tiers
 
 Dispatch = Callable[[Requests, Values], Allocation]
 
-# Zones leave their bands only if that closes at least this share of the excess over the cap.
-_WORTHWHILE = 1 / 3
+# The least share of the excess over a cap that shedding must remove, to be worth it.
+_WORTH_THE_RANGE, _WORTH_THE_BAND = 0.15, 1 / 3
 
 
 def summarise(step: int, status: Status, metered_kw: Values) -> State:
@@ -37,8 +37,16 @@ def smoothed_llf(requests: Requests, allowed_kw: Values) -> Allocation:
     return Allocation(*level_tiers(requests.laxity_h, requests.gain_h, requests.power_kw, spare_kw))
 
 
-def sparing_llf(requests: Requests, allowed_kw: Values) -> Allocation:
-    """`smoothed_llf` for one episode, which spends no comfort against load that ignores setpoints."""
-    if requests.firm_kw - requests.base_kw < _WORTHWHILE * (requests.firm_kw - allowed_kw):
-        allowed_kw = requests.firm_kw
-    return smoothed_llf(requests, allowed_kw)
+def under_cap(requests: Requests, cap_kw: float, allowed_kw: float) -> float:
+    """What a cap leaves to share out, given what is `allowed_kw` of it in this step.
+
+    No comfort is spent against load that ignores setpoints: zones give up their preferred range, or
+    their band, only if that does something about the excess.
+    """
+    firm_kw = float(requests.firm_kw)
+    usual_kw = firm_kw + float(requests.power_kw[1].sum())
+    if usual_kw - requests.base_kw < _WORTH_THE_RANGE * (usual_kw - cap_kw):
+        return usual_kw
+    if firm_kw - requests.base_kw < _WORTH_THE_BAND * (firm_kw - allowed_kw):
+        return firm_kw
+    return allowed_kw

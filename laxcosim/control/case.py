@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
-from laxcosim.control.aggregator import sparing_llf
 from laxcosim.control.foresight import Foresight
 from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.site import BuildingSite
@@ -88,14 +87,7 @@ class Case:
 
     def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
         aim_kw = None if self.cap_kw is None else CAP_AIM * self.cap_kw
-        return Loop(
-            plant,
-            self.site,
-            dispatch=sparing_llf,
-            interval=interval or self.interval,
-            cap_kw=aim_kw,
-            watcher=watcher,
-        )
+        return Loop(plant, self.site, interval=interval or self.interval, cap_kw=aim_kw, watcher=watcher)
 
     def under(self, rates: Rates) -> "Case":
         """The same case under other prices. Where it can, it shares the site, which is slow to build."""

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from laxcosim.control.aggregator import Dispatch, smoothed_llf, summarise
+from laxcosim.control.aggregator import Dispatch, smoothed_llf, summarise, under_cap
 from laxcosim.control.messages import Allocation, Budget, Requests, State, Status
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.plants.base import Command, Plant, Reading
@@ -84,9 +84,9 @@ class Loop:
                 allowed_kw = np.maximum(
                     _allowance(decision.power_kw, spent_kw, taken, steps), requests.firm_kw
                 )
-                if self.cap_kw is not None:
-                    capped_kw = _allowance(self.cap_kw[self.position], spent_kw, taken, steps)
-                    allowed_kw = np.minimum(allowed_kw, capped_kw)
+                if self.cap_kw is not None and (cap_kw := self.cap_kw[self.position]) < np.inf:
+                    left_kw = float(_allowance(cap_kw, spent_kw, taken, steps))
+                    allowed_kw = np.minimum(allowed_kw, under_cap(requests, cap_kw, left_kw))
                 command = self.site.command(self.dispatch(requests, allowed_kw))
             else:
                 command = decision

@@ -114,7 +114,7 @@ class BuildingSite:
 
     def requests(self, reach: float) -> Requests:
         step, knots_c = self._step, self._knots_c
-        knots_c[1] = self._foresight.edges_c[step] - self.band_k
+        knots_c[1] = self._due_c - self.band_k
         knots_c[0] = knots_c[1] - BEYOND_K
         knots_c[2:] = self._due_c + min(reach, 0.0) * self.band_k
         if reach > 0:

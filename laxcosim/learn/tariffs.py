@@ -18,7 +18,7 @@ def draw_rates(timeline: Timeline, rng: np.random.Generator) -> Rates:
     price = np.full(timeline.steps, rng.uniform(0.07, 0.12))
     dear = (hour - rng.choice([7, 12, 13, 14, 14, 15, 16, 17])) % 24 < rng.integers(3, 7)
     if rng.random() < 0.8:
-        dear &= np.asarray(timeline.wall.dayofweek) < 5
+        dear &= np.asarray(timeline.wall.day_of_week) < 5
     if kind == "time of use":
         price[(hour >= rng.integers(6, 10)) & (hour < rng.integers(20, 24))] *= rng.uniform(1.0, 2.0)
         price[dear] *= rng.uniform(1.4, 3.0)

@@ -1,0 +1,72 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+from laxcosim import InputError
+from laxcosim.calibrate.excitation import choose_periods
+from laxcosim.calibrate.exposure import exposures
+from laxcosim.calibrate.identify import fit, identify
+from laxcosim.calibrate.reuse import adapt
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.weather import read_weather
+from tests.kit import ROOT, TRUE_COP, TRUE_MODEL, WEEK, ColdOffice, identified
+
+
+def test_the_experiment_recovers_the_true_zones_and_meter():
+    calibration = identified().calibration
+    assert calibration.model.b_k_per_kwh == pytest.approx(TRUE_MODEL.b_k_per_kwh, rel=0.03)
+    assert calibration.model.heat_loss_kw_per_k == pytest.approx(TRUE_MODEL.heat_loss_kw_per_k, rel=0.05)
+    assert calibration.capacity_kw[0] == pytest.approx([12, 16, 10], rel=0.01)
+    assert calibration.meter.electric[0] == pytest.approx(1 / TRUE_COP, rel=0.02)
+    assert calibration.meter.other_kw[0] == pytest.approx(20, rel=0.01)
+
+
+def test_the_held_out_error_is_small_beside_persistence():
+    errors = identified().validation.overall(np.ones(3))
+    assert errors["rmse_24h_k"] < 0.05 < 1 < errors["persistence_24h_k"]
+
+
+def test_the_held_out_days_do_not_reach_the_fit():
+    found = identified()
+    [(period, experiment)] = found.experiments.items()
+    spoilt_c = experiment.excited.temperature_c.copy()
+    spoilt_c[-len(found.validation.measured_c) :] += np.random.default_rng(0).normal(size=(1, 3)) + 5
+    spoilt = experiment._replace(excited=experiment.excited._replace(temperature_c=spoilt_c))
+    calibration, validation = fit({period: spoilt}, found.zones, 900, None)
+    assert np.array_equal(calibration.model.a_per_h, found.calibration.model.a_per_h)
+    assert validation.rmse_24h_k.min() > 10 * found.validation.rmse_24h_k.max()
+
+
+@pytest.mark.parametrize("start", [date(2017, 1, 1), date(2017, 7, 10), date(2017, 12, 25)])
+def test_calibration_lies_outside_the_scored_days(start):
+    scored = Period(start, 7)
+    [period] = choose_periods(ColdOffice(), scored)
+    assert not period.overlaps(scored)
+    assert period.start.year == period.last.year == 2017
+
+
+def test_a_whole_year_is_calibrated_in_winter_and_summer_and_says_so():
+    found = identify(ColdOffice(), Period(date(2017, 1, 1), 365))
+    assert [period.start.month for period in found.experiments] == [1, 7]
+    assert "scored too" in found.warnings[0]
+    assert not identified().warnings
+
+
+def test_the_sun_reaches_the_east_wall_in_the_morning_and_the_west_wall_later():
+    [path] = (ROOT / "weather").glob("*.epw")
+    timeline = Timeline(replace(WEEK, days=14), 3600)
+    north, east, south, west = exposures(read_weather(path), timeline, np.ones((336, 1), bool))[:, 0, :4].T
+    best_hours = [wall.reshape(14, 24).sum(axis=0).argmax() for wall in (east, south, west)]
+    assert best_hours[0] < 11 <= best_hours[1] <= 13 < best_hours[2]
+    assert north.max() <= 0
+
+
+def test_a_stored_calibration_follows_the_models_zone_order():
+    stored = identified().calibration
+    laid = adapt(stored, ("SOUTH", "north"), "rc.json")
+    assert laid.model.b_k_per_kwh.tolist() == stored.model.b_k_per_kwh[[2, 0]].tolist()
+    assert laid.capacity_kw.tolist() == stored.capacity_kw[:, [2, 0]].tolist()
+    with pytest.raises(InputError, match=r"rc.json has no zone 'sout'. Did you mean 'south'"):
+        adapt(stored, ("sout", "north"), "rc.json")

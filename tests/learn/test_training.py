@@ -1,0 +1,93 @@
+import json
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from laxcosim import EngineError, InputError
+from laxcosim.control.policy_file import Layer
+from laxcosim.control.rl import Rl, load_policy, untrained_policy
+from laxcosim.learn.building_task import BuildingEpisode
+from laxcosim.learn.scenes import make_scene
+from laxcosim.learn.search import Search
+from laxcosim.learn.task import total_reward
+from laxcosim.learn.training import Plan, train_policy
+from tests.kit import WEEK, ColdOffice, identified, make_case, play
+
+# Stores heat all the time and never shaves the peak, so there is much to learn.
+WASTEFUL = replace(
+    untrained_policy(),
+    layers=(Layer(np.zeros((untrained_policy().sizes[0], 2)), np.array([0.3, 0.6]), "linear"),),
+)
+
+
+def scenes(*weeks):
+    building = ColdOffice()
+    periods = [replace(WEEK, start=WEEK.start + timedelta(weeks=week), days=1) for week in weeks]
+    return [make_scene(building, building.plant(one), one, identified().calibration) for one in periods]
+
+
+def train(folder, episodes=64, learner="search", training=None):
+    folder.mkdir(exist_ok=True)
+    return train_policy(training or scenes(0, 1), scenes(2), WASTEFUL, Plan(learner, episodes), folder)
+
+
+def test_an_episodes_mean_reward_is_the_saving_less_the_weighted_atd():
+    case, policy = make_case(), untrained_policy()
+    figures, usual = play(case, Rl(case, policy))[0], case.figures(case.baseline)
+    total = total_reward(BuildingEpisode(case, case.building.plant(WEEK), 0.3), policy)
+    assert total / 336 == pytest.approx(1 - figures.cost / usual.cost - 0.3 * (figures.atd_k - usual.atd_k))
+
+
+def test_search_learns_and_keeps_the_best_policy(tmp_path):
+    history = train(tmp_path)
+    assert history.best["score"] > history.curve[0]["score"] + 0.01
+    assert load_policy(tmp_path).notes["validation"] == history.best
+
+
+def test_a_stopped_training_resumes_to_the_same_result(tmp_path, monkeypatch):
+    whole = train(tmp_path / "whole")
+    improve = Search.improve
+
+    def stop_halfway(self, rng, done):
+        if done >= 0.5:
+            raise KeyboardInterrupt
+        improve(self, rng, done)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Search, "improve", stop_halfway)
+        train(tmp_path / "stopped")
+    assert json.loads((tmp_path / "stopped/checkpoint/history.json").read_text())["rounds"] == 2
+    assert train(tmp_path / "stopped") == whole
+    assert (tmp_path / "stopped/policy.json").read_text() == (tmp_path / "whole/policy.json").read_text()
+
+
+def test_a_damaged_checkpoint_is_refused_by_name(tmp_path):
+    train(tmp_path, episodes=16)
+    (tmp_path / "checkpoint/learner-1.bin").write_bytes(b"junk")
+    with pytest.raises(InputError, match="checkpoint"):
+        train(tmp_path, episodes=32)
+
+
+@pytest.mark.parametrize("learner", ["search", "ppo"])
+def test_an_engine_that_dies_is_counted_and_training_goes_on(tmp_path, learner):
+    training, calls = scenes(0, 1), iter(range(10**9))
+    step = training[0].plant.step
+
+    def failing_once(command):
+        if next(calls) == 150:
+            raise EngineError("died")
+        return step(command)
+
+    training[0].plant.step = failing_once
+    history = train(tmp_path, 32 if learner == "search" else 8, learner, training)
+    assert history.engine_failures == 1
+    assert history.rounds >= 2
+
+
+@pytest.mark.parametrize("learner", ["ddpg", "sac"])
+def test_gradient_learners_start_from_the_given_policy_and_resume(tmp_path, learner):
+    first = train(tmp_path, 1, learner)
+    assert first.curve[1]["score"] == pytest.approx(first.curve[0]["score"], abs=0.03)
+    assert train(tmp_path, 8, learner).curve[:2] == first.curve
