@@ -22,7 +22,8 @@ def saved(tmp_path, content):
 def test_every_field_comes_back(tmp_path):
     draw = np.random.default_rng(0).random
     model = RcModel(*draw((7, 3)), draw((3, 3)), draw((3, 3)), draw((3, 3)) * (1 - np.eye(3)), draw(3))
-    meter = MeterMap(draw((2, 3)), draw((2, 3)), draw(2), 12.5, draw(2), draw(2), draw(3), draw(3))
+    meter = MeterMap(draw((2, 3)), draw((2, 3)), idle_kw=np.zeros(3))
+    meter = MeterMap(**{name: draw(np.shape(value) or None) for name, value in vars(meter).items()})
     capacity_kw = np.array([[1.0, 2.0, np.inf], [0.0, 3.0, 4.0]])
     before = Calibration(
         ("Küche", "<script>", "=1+1"), model, capacity_kw, meter, draw(3), draw((3, 2, len(EXPOSURES)))

@@ -28,6 +28,8 @@ class Estimate:
     residuals_k: Floats
     slopes: Floats
     samples: Samples
+    # What BIC charges for the nodes' starting values, which are fitted anew after each gap.
+    start_charge: float
 
     @property
     def rms_k(self) -> float:
@@ -37,7 +39,9 @@ class Estimate:
     def bic(self) -> float:
         """The Bayesian information criterion. Errors below a millikelvin are no evidence of anything."""
         count = self.samples.scored.sum()
-        return float(count * np.log(self.rms_k**2 + 1e-6) + len(self.values) * np.log(count))
+        return float(
+            count * np.log(self.rms_k**2 + 1e-6) + len(self.values) * np.log(count) + self.start_charge
+        )
 
 
 def estimate(
@@ -68,7 +72,11 @@ def estimate(
         xtol=1e-7,
         max_nfev=40,
     )
-    return Estimate(structure, day_ahead, np.append(found.x, start[free:]), found.fun, found.jac, samples)
+    values = np.append(found.x, start[free:])
+    charge = np.linalg.slogdet(predict(structure, values, samples).start_information / samples.change_k**2)[
+        1
+    ].sum()
+    return Estimate(structure, day_ahead, values, found.fun, found.jac, samples, float(charge))
 
 
 def regress(samples: Samples, columns: list[int]) -> Floats:

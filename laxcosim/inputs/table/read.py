@@ -26,6 +26,8 @@ def read_table(path: Path, options: TableOptions, *, what: str) -> Table:
     cells = _parse(text.split("\n", layout.skipped)[-1], layout, name)
     table = Table(name, cells, options, layout.title, layout.separator, notes)
     _drop_cut_off_row(table, text)
+    if table.cells.empty:
+        raise InputError(f"The {name} is cut off in its first row.\nSave or download it again.")
     _name_columns(table, layout.headings)
     return table
 

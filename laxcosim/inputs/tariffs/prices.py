@@ -49,6 +49,8 @@ def read_prices(path: Path, options: TableOptions) -> PriceSeries:
         if not times.dated:
             raise InputError(f"The times in {times.columns[0]!r} have no dates, which prices need.")
         rows = _one_row_per_time(table, times, values, heading)
+        if np.isfinite(values).any() and np.isnan(values[rows]).all():
+            raise InputError("No row has both a time and a price. Check --time and --price-column.")
     faults.stop_if_any()
     start_s, end_s = _intervals(times, rows, market, table)
     priced = np.isfinite(values[rows])

@@ -64,6 +64,10 @@ def test_simulation_and_persistence_restart_after_a_long_gap():
     assert held_out.persistence_c[[39, 40, -1], 0].tolist() == [PLAIN["indoor_c"][300], restart_c, restart_c]
 
 
+def test_many_restarts_do_not_buy_a_node_that_is_not_there():
+    assert fit(PLAIN[PLAIN.index // 10 % 2 == 0]).zones[0].member.fit.structure == Structure()
+
+
 def test_power_logged_for_the_step_before_is_recognised():
     (zone,) = fit(PLAIN.assign(power_kw=PLAIN["power_kw"].shift(fill_value=0))).zones
     assert (zone.marks, zone.intervals["b_k_per_kwh"].value) == ("end", pytest.approx(0.25, rel=0.03))

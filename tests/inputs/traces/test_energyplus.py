@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -32,9 +33,8 @@ def outputs(root, tmp_path_factory):
     wanted += (
         "Output:Variable,*,Zone Air Temperature,Daily;\nOutput:SQLite,Simple;\nOutputControl:Files,Yes;\n"
     )
-    (folder / "in.idf").write_text(
-        (root / "examples/office.idf").read_text(encoding="utf-8") + wanted, encoding="utf-8"
-    )
+    office = (root / "examples/office.idf").read_text(encoding="utf-8")
+    (folder / "in.idf").write_text(re.sub(r"(?m)^Output:SQLite.*", "", office) + wanted, encoding="utf-8")
     weather = next((root / "weather").glob("*.epw"))
     subprocess.run(
         [sys.executable, "-c", ENGINE, "-w", weather, "in.idf"], cwd=folder, check=True, capture_output=True
