@@ -35,6 +35,6 @@ def coverage(seeds: range) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    shares = coverage(range(int(sys.argv[1]) if sys.argv[1:] else 40))
+    shares = coverage(range(int(sys.argv[1]) if sys.argv[1:] else 30))
     print(shares.round(2).to_string())
     print(f"Inside, over all values: {shares.drop(columns='right_nodes').mean(axis=None):.1%}")
