@@ -20,6 +20,18 @@ from laxcosim.learn.recipe import Recipe
 _ACTIVATIONS = {torch.nn.Tanh: "tanh", torch.nn.ReLU: "relu"}
 
 
+class _SlowActorDdpg(DDPG):
+    """The actor learns at a tenth of the critic's rate.
+
+    At the same rate it follows the untrained critic to a flat end of its tanh, and may never come back.
+    """
+
+    def _update_learning_rate(self, optimizers: Any) -> None:
+        super()._update_learning_rate(optimizers)
+        for group in self.actor.optimizer.param_groups:
+            group["lr"] /= 10
+
+
 def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
     """A learner on the CPU, on one thread: more don't speed up networks this small, and change results."""
     torch.set_num_threads(1)
@@ -47,7 +59,7 @@ def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
     if recipe.algorithm in ("ddpg", "td3"):
         zeros = np.zeros(env.action_space.shape or ())
         options["action_noise"] = NormalActionNoise(zeros, zeros + recipe.noise)
-    algorithm = {"ddpg": DDPG, "td3": TD3, "sac": SAC, "ppo": PPO}[recipe.algorithm]
+    algorithm = {"ddpg": _SlowActorDdpg, "td3": TD3, "sac": SAC, "ppo": PPO}[recipe.algorithm]
     learner = algorithm("MlpPolicy", env, **options)
     # The default logger leaves a folder in the temporary directory at each call of `learn`.
     learner.set_logger(Logger(folder=None, output_formats=[]))
