@@ -119,7 +119,7 @@ def _coupled(figures: Figures) -> Claim:
 def _unlearnable(figures: Figures) -> Claim:
     atd_k = _each(figures["three_zone"], "centralized", "atd_k")
     return Claim(
-        "Centralized can't learn to do so",
+        "Centralized can't learn on coupled zones",
         "ATD above 1 K, case by case",
         f"{_list(atd_k)} K",
         _verdict(list(atd_k > 1)),

@@ -88,11 +88,6 @@ def _pick(by_city: dict[str, str], city: str, table: Table) -> str:
 def _hourly(table: Table, heading: str, limits: tuple[float, float], unit: str) -> pd.Series:
     """A column's mean in each hour, by seconds since 1970. Kaggle's weather file repeats some hours."""
     values: Floats = read_numbers(table, heading)
-    if (odd := (values < limits[0]) | (values > limits[1])).any():
-        raise InputError(
-            f"The {table.name} has {heading} = {values[odd][0]:g} at {table.line(odd)}.\n"
-            f"That column must be in {unit}, from {limits[0]:g} to {limits[1]:g}."
-        )
     try:
         times = read_times(table, filled=np.isfinite(values), home=TIMEZONE)
     except InputError as error:
@@ -104,5 +99,10 @@ def _hourly(table: Table, heading: str, limits: tuple[float, float], unit: str) 
     usable = np.isfinite(values) & np.isfinite(times.seconds)
     if not times.dated or not usable.any():
         raise InputError(f"The {table.name} has no dated rows with a value under {heading!r}.\n{_BOTH}")
+    if (odd := usable & ((values < limits[0]) | (values > limits[1]))).any():
+        raise InputError(
+            f"The {table.name} has {heading} = {values[odd][0]:g} at {table.line(odd)}.\n"
+            f"That column must be in {unit}, from {limits[0]:g} to {limits[1]:g}."
+        )
     hour_s = np.round(times.seconds[usable]).astype(np.int64) // 3600 * 3600
     return pd.Series(values[usable]).groupby(hour_s).mean()

@@ -71,15 +71,17 @@ class Improved(PaperEpisode):
         power_kw = (load_kw[..., 0] + (wanted_kwh - stored_kwh) / self.cluster.step_h).clip(min=0)
         # Sums hide zones on opposite sides of their target, whose requests cancel.
         power_kw = np.where((level == 0) & (power_kw > 0), state.request_kw, power_kw)
-        # Episodes that step side by side each have their own reach.
-        return Budget(power_kw, reach=cast(float, 1.0 * (level > 0)))
+        # Zones ask for up to twice the mean, so that none overshoots far to make up for a weaker one.
+        reach = (2 * wanted_kwh / room_kwh).clip(0, 1)
+        # Episodes that step side by side each have their own.
+        return Budget(power_kw, cast(float, reach))
 
     def reward(self, before: State, decision: Decision, after: State) -> Values:
         """Minus problem (5)'s objective, with two terms that make it easier to learn.
 
         The cost of holding the target is added back: no action changes it. And heat that is owed is
         charged at the coming price as it builds up, and refunded as it is paid, so that a purchase is
-        judged by its price at once. Those charges cancel over time, and leave the best policy as it was.
+        judged by its price at once. Over a period those charges cancel, but for the debts at its ends.
         """
         load_kw, _ = self._along_need(before)
         holding = self.signals.price_per_kwh[before.step] * np.abs(load_kw[..., 0])

@@ -7,8 +7,8 @@ from laxcosim.study.paper.episodes import Centralized, EveryLaxity, PaperEpisode
 from laxcosim.study.paper.improved import Improved
 from laxcosim.study.paper.optimum import PAPER_WEIGHT
 
-# For each of the paper's learners: 4,096 episodes of its 96 steps, and 3,072 updates.
-PAPER_STEPS = 4096 * 96
+# For each of the paper's learners: 2,048 episodes of its 96 steps, and about 1,500 updates.
+PAPER_STEPS = 2048 * 96
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,12 @@ class Method:
     steps: int
 
 
-PROPOSED = Method(Proposed, 0.03, Recipe("ddpg", learning_rate=1e-3, discount=0.9), 128, PAPER_STEPS)
+PROPOSED = Method(Proposed, 0.03, Recipe("ddpg", learning_rate=3e-3, discount=0.9), 128, PAPER_STEPS)
 EVERY_LAXITY = replace(PROPOSED, episode=EveryLaxity)
 CENTRALIZED = Method(
     Centralized,
     PAPER_WEIGHT,
-    Recipe("ppo", learning_rate=3e-3, discount=0.5, batch_size=512),
+    Recipe("ppo", learning_rate=3e-3, discount=0.8, batch_size=512),
     64,
     PAPER_STEPS,
 )
@@ -35,9 +35,15 @@ CENTRALIZED = Method(
 _IMPROVED = Recipe(
     "ppo", (32, 32), learning_rate=5e-3, discount=0.98, batch_size=1024, noise=0.4, trace_decay=0.85
 )
-COMFORT = Method(Improved, PAPER_WEIGHT, _IMPROVED, 256, PAPER_STEPS)
+COMFORT = Method(Improved, PAPER_WEIGHT, _IMPROVED, 256, 2 * PAPER_STEPS)
+
+
+def centralized(zones: int) -> Method:
+    """Past 30 zones the learning rate falls in proportion: with 100 actions, the tuned rate diverges."""
+    rate = CENTRALIZED.recipe.learning_rate * min(30 / zones, 1)
+    return replace(CENTRALIZED, recipe=replace(CENTRALIZED.recipe, learning_rate=rate))
 
 
 def economy(weight: float) -> Method:
     """The same learner at a lower weight, where there is more to learn."""
-    return replace(COMFORT, weight=weight, steps=6 * PAPER_STEPS)
+    return replace(COMFORT, weight=weight, steps=12 * PAPER_STEPS)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.study.paper.methods import CENTRALIZED, COMFORT, EVERY_LAXITY, PROPOSED, Method, economy
+from laxcosim.study.paper.methods import COMFORT, EVERY_LAXITY, PROPOSED, Method, centralized, economy
 from laxcosim.study.paper.optimum import PAPER_WEIGHT
 from laxcosim.study.paper.scoring import run_mpc
 from laxcosim.study.paper.setting import Setting
@@ -40,16 +40,17 @@ def economy_weight(setting: Setting) -> float:
 def lessons(setting: Setting, effort: float = 1.0) -> dict[str, Lesson]:
     """By the policy's name, the longest first. `effort` scales every learner's steps."""
     cluster = setting.scenario.cluster
+    three_zone, tenfold = cluster.three_zone(), cluster.tenfold()
     planned = {
         "improved_economy": (economy(economy_weight(setting)), cluster),
-        "proposed_tenfold": (PROPOSED, cluster.tenfold()),
-        "centralized_tenfold": (CENTRALIZED, cluster.tenfold()),
-        "proposed_three_zone": (PROPOSED, cluster.three_zone()),
+        "proposed_tenfold": (PROPOSED, tenfold),
+        "proposed_three_zone": (PROPOSED, three_zone),
         "proposed": (PROPOSED, cluster),
         "every_laxity": (EVERY_LAXITY, cluster),
-        "centralized_three_zone": (CENTRALIZED, cluster.three_zone()),
-        "centralized": (CENTRALIZED, cluster),
+        "centralized_tenfold": (centralized(tenfold.zones), tenfold),
         "improved_comfort": (COMFORT, cluster),
+        "centralized_three_zone": (centralized(three_zone.zones), three_zone),
+        "centralized": (centralized(cluster.zones), cluster),
     }
     return {
         name: Lesson(

@@ -38,7 +38,7 @@ class Shelf:
             for name, seed in keys
             if (name, seed) not in found
         }
-        with progress.task(f"Training {len(jobs)} policies", total=len(jobs)) as advance:
+        with progress.task("Training", total=len(jobs)) as advance:
 
             def keep(key: tuple[str, int], policy: Policy) -> None:
                 path = self._path(*key)

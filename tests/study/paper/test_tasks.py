@@ -72,6 +72,12 @@ def test_the_improved_action_zero_grants_every_request_when_comfort_comes_first(
         assert granted.point == pytest.approx(run_dead_band(cluster, signals, 0.0).point, rel=0.005)
 
 
+def test_no_zone_overshoots_far_to_make_up_for_one_that_lags(setting):
+    cluster = replace(setting.scenario.cluster, initial_c=np.linspace(10, 20, 10))
+    episode = task(setting, Improved, weight=1.0).on(cluster, case_signals(setting)[0])
+    assert 20 < run_policy(episode, lambda _: np.array([0.3])).temperature_c.max() < 20.2
+
+
 def test_a_short_training_learns_to_beat_the_dead_band_at_its_own_comfort(setting):
     method = replace(methods.economy(0.015), steps=200_000, batch=128)
     learning = task(setting, Improved, method.weight)
