@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint fmus
+.PHONY: run test lint fmus policy
 
 run: .venv/base
 	$(BIN)/laxcosim run examples/office.idf
@@ -11,6 +11,9 @@ test: .venv/dev fmus
 
 fmus: .venv/base
 	$(BIN)/python fmus/build.py
+
+policy: fmus
+	$(BIN)/python tools/train_bundled_policy.py laxcosim-bundled-policy
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -30,8 +30,9 @@ def exposures(weather: Weather | None, timeline: Timeline, in_use: Bools) -> Flo
         walls = weather.series("direct_normal_kw_m2", timeline) * _wall_cosines(weather, timeline)
         found[..., :WALLS] = (walls - WALL_SHARE * weather.series("solar_kw_m2", timeline)).T[:, None]
         found[..., WALLS] = (lift_k * (weather.series("wind_speed_m_s", timeline) - _USUAL_WIND_M_S))[:, None]
-        found[..., WALLS + 1] = lift_k[:, None] * (in_use - 0.5)
-        found[..., WALLS + 2] = found[..., WALLS] * (in_use - 0.5)
+        use = np.where(in_use.all(axis=0), 0.0, in_use - 0.5)
+        found[..., WALLS + 1] = lift_k[:, None] * use
+        found[..., WALLS + 2] = found[..., WALLS] * use
     return found
 
 

@@ -69,7 +69,7 @@ class Encoding:
         self._band_k, self._billed_days = case.band_k, min(case.timeline.period.days, 30)
         self.peaks = Peaks(case)
         self._spans = [max(round(hours / case.interval_h), 1) for hours in (1, 3, 8, 4, 10, _HIGH_LOAD_H)]
-        self._high_kw = self._cost_per_h = self._peak_kw = 0.0
+        self._high_kw = self._top_kw = self._cost_per_h = self._peak_kw = 0.0
         self._aim_kw = math.inf
 
     def observe(self, state: State) -> Floats:
@@ -83,10 +83,12 @@ class Encoding:
             self.peaks.add(index - 1, state.metered_kw)
         self._peak_kw = self.peaks.paid_kw(day)
 
-        order = (-load_kw).argsort()
-        ranked_kw = load_kw[order]
+        charged_kw = load_kw * (demand_rate > 0) if demand_rate.any() else load_kw
+        order = (-charged_kw).argsort()
+        ranked_kw = charged_kw[order]
         fading = _MEMORY_PER_DAY ** (self._interval_h / 24)
         high_kw = self._high_kw = max(float(ranked_kw[:high].sum()) / high, self._high_kw * fading, _TINY)
+        self._top_kw = max(float(ranked_kw[0]), self._top_kw * fading, _TINY)
         day_cost = float(abs(price) @ load_kw + self._fuel_price * fuel_kw.sum()) / len(price)
         self._cost_per_h += (day_cost - self._cost_per_h) * max(
             1 / (index + 1), self._interval_h / _COST_MEMORY_H
@@ -112,8 +114,8 @@ class Encoding:
         balance = min(
             int(loss.cumsum().searchsorted(_DAYS_PER_PEAK * daily_rate / self._interval_h)), len(loss) - 1
         )
-        floor_kw = float((load_kw - self._band_k * kw_per_k).max())
-        usual = math.tanh(self._usual_kw / high_kw - 1) if self._usual_kw else 0.0
+        floor_kw = float(np.maximum(charged_kw - self._band_k * kw_per_k, 0.0)[order[:high]].sum()) / high
+        usual = math.tanh(self._usual_kw / self._top_kw - 1) if self._usual_kw else 0.0
         laxity = math.tanh(float(state.laxity_sum_h) / state.zones / 2)
         return np.array(
             [

@@ -8,12 +8,11 @@ from typing import Self
 
 import numpy as np
 
-from laxcosim.calibrate.exposure import exposures, humid_k
+from laxcosim.calibrate.exposure import exposed_step, exposures, humid_k
 from laxcosim.calibrate.result import Calibration
-from laxcosim.calibrate.zone_fit import model_inputs
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.clock import DAY_S, Timeline
-from laxcosim.core.rc import HEAT, OCCUPANCY, OUTDOOR, SOLAR
+from laxcosim.core.rc import CONSTANT, OCCUPANCY, OUTDOOR, SOLAR
 from laxcosim.core.schedule import in_use
 from laxcosim.plants.base import Building, Zones
 from laxcosim.plants.trace import Trace
@@ -27,16 +26,19 @@ class Foresight:
     # Steps × 2 × zones: the preferred range's lower edge, and minus its upper edge.
     edges_c: Floats
     in_use: Bools
-    # Steps × zones × the model's inputs, with no heat.
-    inputs: Floats
     # The zones' share in use.
     use: Floats
+    # Steps × 2: outdoor temperature and sun. Without a forecast, they are only yesterday's.
+    weather: Floats
+    has_forecast: bool
+    # Each zone's exact step, and (steps × zones × nodes) what weather and occupancy add in it.
+    carry: Floats
+    drive: Floats
+    pushes: Floats
     # Steps × 2 × zones: metered kW per kW of heating and of cooling.
     electric: Floats
     # Metered load that ignores setpoints.
     base_kw: Floats
-    # False where the weather here is only yesterday's.
-    has_forecast: bool
 
     @classmethod
     def of(
@@ -49,25 +51,40 @@ class Foresight:
         meter: str,
     ) -> Self:
         day = DAY_S // timeline.step_s
-        used = in_use(baseline.heating_c, baseline.cooling_c)
-        inputs = model_inputs(
-            baseline, calibration.occupancy_scale, exposures(building.weather, timeline, used)
-        )
-        inputs[..., HEAT] = 0.0
         # The day after the last is taken to be like the last.
         rows = np.r_[: timeline.steps, timeline.steps - day : timeline.steps]
-        inputs, used = inputs[rows], used[rows]
+        weather = np.stack((baseline.outdoor_c, baseline.solar_kw_m2), axis=1)[rows]
         if not building.has_forecast:
-            weather = inputs[..., OUTDOOR : SOLAR + 1]
-            weather[:] = weather[np.maximum(np.arange(len(rows)) - day, 0)]
+            weather = weather[np.maximum(np.arange(len(rows)) - day, 0)]
+        used = in_use(baseline.heating_c, baseline.cooling_c)
+        occupancy = baseline.occupancy / np.maximum(calibration.occupancy_scale, 1e-9)
+
+        carry, drive = exposed_step(calibration.model, calibration.exposure_gains, timeline.step_h)
+        pushes = np.einsum("zni,ti->tzn", drive[..., OUTDOOR : SOLAR + 1], weather) + drive[..., CONSTANT]
+        pushes += occupancy[rows, :, None] * drive[..., OCCUPANCY]
+        # Zones that share their hours of use share their exposures, which for a year are large.
+        for pattern in {column.tobytes(): column for column in used.T}.values():
+            alike = (used == pattern[:, None]).all(axis=0)
+            exposed = exposures(building.weather, timeline, pattern[:, None])[rows, 0]
+            pushes[:, alike] += np.einsum("zni,ti->tzn", drive[alike, :, CONSTANT + 1 :], exposed)
+
         shares, mapping = zones.weights / zones.weights.sum(), calibration.meter
-        outdoor_c, use = inputs[:, 0, OUTDOOR], used @ shares
-        terms = mapping.load_terms(
-            outdoor_c, humid_k(building.weather, timeline)[rows], inputs[..., OCCUPANCY] @ shares, use
-        )
+        outdoor_c, use = weather[:, 0], used[rows] @ shares
+        humid = humid_k(building.weather, timeline)[rows]
+        terms = mapping.load_terms(outdoor_c, humid, (occupancy @ shares)[rows], use)
         base_kw = np.concatenate((mapping.base_kw, mapping.use_kw)) @ terms
         if meter == "facility":
             base_kw += mapping.other_kw @ terms[:2]
-        edges_c = np.stack((baseline.heating_c, -baseline.cooling_c), axis=1)[rows]
-        electric = mapping.electric * mapping.lift_factors(outdoor_c)
-        return cls(timeline.step_s, edges_c, used, inputs, use, electric, base_kw, building.has_forecast)
+        return cls(
+            step_s=timeline.step_s,
+            edges_c=np.stack((baseline.heating_c, -baseline.cooling_c), axis=1)[rows],
+            in_use=used[rows],
+            use=use,
+            weather=weather,
+            has_forecast=building.has_forecast,
+            carry=carry,
+            drive=drive,
+            pushes=pushes,
+            electric=mapping.electric * mapping.lift_factors(outdoor_c),
+            base_kw=base_kw,
+        )

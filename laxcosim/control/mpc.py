@@ -8,7 +8,6 @@ from laxcosim.control.case import CAP_AIM, Case
 from laxcosim.control.messages import State
 from laxcosim.control.peaks import Peaks
 from laxcosim.control.setback import Feedback
-from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import AIR, SIDES
 from laxcosim.errors import LaxcosimError
 from laxcosim.plants.base import Setpoints
@@ -22,6 +21,8 @@ _OVER_CAP = 1e4
 _DAYS_PER_PEAK = 2.5
 # Of capacity: less planned heat than this is none.
 _IDLE = 1e-3
+# Of the mean price: the least that a kWh of heat is taken to cost.
+_LEAST_COST = 0.05
 
 
 class Mpc:
@@ -101,9 +102,10 @@ class Mpc:
         self._costs.append(per_h + rate * forecast.electric_kw.max() / (24 * days))
         per_k = self._weight * max(float(np.mean(self._costs[-168:])), 1e-9) * case.interval_h
         deviation = np.tile(per_k * case.zones.weights / case.zones.weights.sum(), horizon)
-        # Under a negative price the program would heat and cool at once.
+        # Heat that is free or paid for, by the tariff or by an error of the map, would be wasted.
+        least = _LEAST_COST * day_price.mean() + 1e-9
         energy = np.maximum(
-            price[:, None, None] * electric + case.rates.fuel_price * case.calibration.meter.fuel, 1e-9
+            price[:, None, None] * electric + case.rates.fuel_price * case.calibration.meter.fuel, least
         )
         energy = (energy * case.interval_h).transpose(1, 0, 2).ravel()
         over_cap = _OVER_CAP * per_k / max(forecast.electric_kw.max(), 1e-9)

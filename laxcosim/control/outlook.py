@@ -11,7 +11,7 @@ from laxcosim.core.rc import AIR, MASS, SIDES
 
 # A zone stores heat or cold according to which it will need more of in this time.
 _SEASON_H = 10
-_SLACK_H = 4
+_SLACK_H = 10
 _START_C = 22.0
 
 
@@ -28,13 +28,14 @@ class Outlook:
         start_c = np.clip(_START_C, *(SIDES * foresight.edges_c[0]))[:, None] + np.zeros(tracker.per_kw.shape)
         asked_kw, nodes_c = tracker.simulate(0, start_c, foresight.edges_c)
         self._slow_c = nodes_c[..., self._slow].copy()
-        self._kw = self._means((asked_kw * foresight.electric).sum(axis=(1, 2)) + foresight.base_kw)
+        self._kw = self._means(np.einsum("tsz,tsz->t", asked_kw, foresight.electric) + foresight.base_kw)
         working = asked_kw > 0
-        slack_kw_per_k = working * self._slack_kw_per_k()
+        # Each zone's own figure, in kW of heat.
+        self.slack_kw_per_k = self._slack_kw_per_k()
         series = [
-            (asked_kw * calibration.meter.fuel).sum(axis=(1, 2)),
-            (slack_kw_per_k * foresight.electric).sum(axis=(1, 2)),
-            (slack_kw_per_k * calibration.meter.fuel).sum(axis=(1, 2)),
+            np.einsum("tsz,sz->t", asked_kw, calibration.meter.fuel),
+            np.einsum("tsz,tsz,z->t", working, foresight.electric, self.slack_kw_per_k),
+            np.einsum("tsz,sz->t", working, calibration.meter.fuel * self.slack_kw_per_k),
             working.any(axis=1) @ weights / weights.sum(),
         ]
         self._uncorrected = np.array([self._means(one) for one in series])
@@ -44,7 +45,7 @@ class Outlook:
         self._kw_per_k = self._means(-(SIDES * working * foresight.electric).sum(axis=1) * relief)
         kept = tracker.carry[:, self._slow, self._slow] if self._slow else np.zeros(len(relief))
         self._fading = kept ** (interval * np.arange(self._ahead)[:, None])
-        total = asked_kw.cumsum(axis=0)
+        total = asked_kw.cumsum(axis=0, out=asked_kw)
         later = np.minimum(np.arange(len(total)) + round(_SEASON_H / tracker.step_h), len(total) - 1)
         coming = total[later] - total
         # Steps × 2 × zones: the side that each zone is about to need, if any.

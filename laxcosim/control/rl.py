@@ -1,6 +1,7 @@
 """The controller that a trained policy drives."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,39 @@ from laxcosim.control.messages import Budget, State
 from laxcosim.control.policy_file import Layer, Policy, read_policy
 
 BUNDLED = Path(__file__).parent / "policies" / "default.json"
+
+
+class _Rule(NamedTuple):
+    """One hidden unit. Search leaves zero weights alone, so those `to_learn` start just off zero."""
+
+    weights: dict[str, float]
+    to_learn: tuple[str, ...]
+    bias: float
+    action: tuple[float, float]
+
+
+_UNDECIDED = 0.01
+_SHED = _Rule(
+    {"price": 0.9, "saving_per_kelvin": 1.4, "rebound": -0.8},
+    ("price_rise_1h", "working_share", "load", "laxity", "demand_charge"),
+    0.3,
+    (-1.0, 0.0),
+)
+_STORE_FOR_PEAK = _Rule(
+    {"excess_1h": 0.8, "excess_4h": 0.6, "excess_10h": 0.2}, ("spike", "price", "load"), -0.1, (1.0, 0.0)
+)
+_STORE_FOR_PRICE = _Rule(
+    {"price_rise_1h": 0.2, "price_rise_3h": 0.4, "laxity_x_rise_3h": 0.5, "laxity_x_rise_8h": 1.0},
+    ("price_rise_8h", "rebound", "spike", "working_share"),
+    -0.15,
+    (1.0, 0.0),
+)
+_CEILING = _Rule(
+    {"balance": 0.8, "floor": 0.5, "usual_peak": 0.6},
+    ("spike", "demand_charge", "laxity", "peak_so_far"),
+    1.0,
+    (0.0, 1.0),
+)
 
 
 class Rl:
@@ -32,18 +66,10 @@ def load_policy(path: Path | None = None) -> Policy:
 
 def untrained_policy() -> Policy:
     """Rules of thumb written as a network, from which the bundled policy's training starts."""
-    units = [
-        # Shed while a kelvin saves much, and little of that comes back as rebound.
-        ({"price": 0.8, "saving_per_kelvin": 0.8, "rebound": -0.5}, 0.0, (-1.0, 0.0)),
-        # Store before the ceiling is reached.
-        ({"excess_1h": 0.8, "excess_4h": 0.5}, -0.1, (1.0, 0.0)),
-        # Store before a price rise, as far as the building can keep it.
-        ({"price_rise_3h": 0.3, "laxity_x_rise_3h": 0.5, "laxity_x_rise_8h": 1.0}, -0.15, (1.0, 0.0)),
-        # Put the ceiling near its balance, but not far under what the band allows.
-        ({"balance": 0.8, "floor": 0.5, "usual_peak": 0.6}, 1.0, (0.0, 1.0)),
-    ]
-    weights = np.array([[inputs.get(name, 0.0) for inputs, _, _ in units] for name in OBSERVATIONS])
-    hidden = Layer(weights, np.array([bias for _, bias, _ in units]), "relu")
-    return Policy(
-        NAME, (hidden, Layer(np.array([unit[2] for unit in units]), np.array([0.0, -1.0]), "linear"))
-    )
+    rules = (_SHED, _STORE_FOR_PEAK, _STORE_FOR_PRICE, _CEILING)
+    weights = np.array([[rule.weights.get(name, 0.0) for rule in rules] for name in OBSERVATIONS])
+    for column, rule in enumerate(rules):
+        weights[[OBSERVATIONS.index(name) for name in rule.to_learn], column] = _UNDECIDED
+    hidden = Layer(weights, np.array([rule.bias for rule in rules]), "relu")
+    output = Layer(np.array([rule.action for rule in rules]), np.array([0.0, -_CEILING.bias]), "linear")
+    return Policy(NAME, (hidden, output))

@@ -25,11 +25,13 @@ HORIZON_H = 12.0
 BEYOND_K = 4.0
 # How far past its coming setpoint a zone may store, and how close to the other edge of its range.
 _STORE_K = 1.5
-CLEAR_K = 0.7
+_CLEAR_K = 0.7
 # Storing is never worth an overshoot, so its cost is overstated.
 _STORE_CAUTION = 1.5
 # A side that draws less than this per kW of heat, such as a gas furnace's fan, is not worth shedding.
 _LEAST_ELECTRIC = 0.06
+# A kWh of fuel against one of electricity, for ranking zones alone.
+_FUEL_WORTH = 1 / 3
 _ROUNDING_KW = 1e-7
 
 
@@ -54,18 +56,19 @@ class BuildingSite:
         self._step_h = self.tracker.step_h
         self._gap_k = zones.gap_k
         edges_c = foresight.edges_c
-        self._coming_c, wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
-        self._wait_h = wait * self._step_h
+        self._coming_c, self._wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
         # A side stays within the present range, and never acts where it has no thermostat.
-        self.top_c = np.where(
-            edges_c > ABSENT_C, np.maximum(-edges_c[:, ::-1] - zones.gap_k - CLEAR_K, edges_c), edges_c
-        )
-        self._store_c = np.where(
-            self._outlook.needed, np.minimum(self._coming_c + _STORE_K, self.top_c), edges_c
-        )
+        self.top_c = np.maximum(-edges_c[:, ::-1] - (zones.gap_k + _CLEAR_K), edges_c)
+        np.copyto(self.top_c, edges_c, where=edges_c <= ABSENT_C)
         self._metered = (calibration.meter.electric >= _LEAST_ELECTRIC).ravel()
+        self._unmetered = 1.0 - self._metered
         self._kept = np.clip(self.tracker.carry[:, AIR, AIR], 1e-6, 1 - 1e-9)
         self._air_per_h = -np.log(self._kept) / self._step_h
+        # Short of the whole band, zones ease further the more a kelvin spares for their floor area.
+        costly = np.maximum(calibration.meter.electric + _FUEL_WORTH * calibration.meter.fuel, 0.1)
+        spared = costly * self._outlook.slack_kw_per_k + 1e-9
+        usual = spared.sum(axis=1, keepdims=True) / zones.weights.sum()
+        self._reluctance = np.clip(usual * zones.weights / spared, 1 / 3, 3)
         self._step = 0
         self._knots_c = np.empty((4, *edges_c.shape[1:]))
 
@@ -75,7 +78,7 @@ class BuildingSite:
     def observe(self, step: int, reading: Reading) -> None:
         tracker = self.tracker
         tracker.observe(step, reading, self.metered_kw(reading))
-        self._step = step
+        self._step, self._wait_h = step, self._wait[step] * self._step_h
         self._now_c = SIDES * reading.temperature_c
         self._free_c = SIDES * tracker.free_c
         self._full_c = (
@@ -87,14 +90,14 @@ class BuildingSite:
         settled_c = self._now_c + (self._full_c - self._now_c) / (1 - self._kept)
         self._h_per_k = heating_time_h(coming_c - 1, coming_c, settled_c, self._air_per_h)
         # A zone whose deadline leaves it no laxity must be on its way.
-        just_in_time_c = np.minimum(coming_c - self._wait_h[step] / self._h_per_k, self.top_c[step])
+        just_in_time_c = np.minimum(coming_c - self._wait_h / self._h_per_k, self.top_c[step])
         self._due_c = np.maximum(self._foresight.edges_c[step], just_in_time_c)
 
     def laxity_h(self) -> Floats:
         """Each zone's least laxity, at most `HORIZON_H`."""
         step = self._step
         in_band_h = (self._now_c - self._foresight.edges_c[step] + self.band_k) * self._h_per_k
-        on_time_h = self._wait_h[step] + (self._now_c - self._coming_c[step] + self.band_k) * self._h_per_k
+        on_time_h = self._wait_h + (self._now_c - self._coming_c[step] + self.band_k) * self._h_per_k
         return np.minimum(np.minimum(in_band_h, on_time_h).min(axis=0), HORIZON_H)
 
     def status(self) -> Status:
@@ -116,19 +119,22 @@ class BuildingSite:
         step, knots_c = self._step, self._knots_c
         knots_c[1] = self._due_c - self.band_k
         knots_c[0] = knots_c[1] - BEYOND_K
-        knots_c[2:] = self._due_c + min(reach, 0.0) * self.band_k
+        knots_c[2:] = self._due_c
+        if reach < 0:
+            knots_c[2:] -= self.band_k * (-reach) ** self._reluctance
         if reach > 0:
-            knots_c[3] += reach * np.maximum(self._store_c[step] - self._due_c, 0.0)
+            store_c = np.minimum(self._coming_c[step] + _STORE_K, self.top_c[step])
+            knots_c[3] += reach * np.maximum(store_c - self._due_c, 0.0) * self._outlook.needed[step]
         # Where the equipment can take the zone in one step, for each knot.
         reached_c = np.minimum(np.maximum(knots_c, self._free_c), self._full_c)
         rise_k = reached_c[1:] - reached_c[:-1]
         power_kw = (rise_k * self._kw_per_k).reshape(3, -1)
         base_kw = self.tracker.base_kw + np.vdot(reached_c[0] - self._free_c, self._kw_per_k)
-        base_kw += power_kw[:2, ~self._metered].sum()
+        base_kw += (power_kw[0] + power_kw[1]) @ self._unmetered
         power_kw[:2] *= self._metered
         power_kw[2] *= _STORE_CAUTION
         firm_kw = base_kw + power_kw[0].sum() + _ROUNDING_KW
-        self._zero_c = np.array([knots_c[1], knots_c[1], knots_c[3] - self._wait_h[step] / self._h_per_k])
+        self._zero_c = np.array([knots_c[1], knots_c[1], knots_c[3] - self._wait_h / self._h_per_k])
         laxity_h = (reached_c[:-1] - self._zero_c) * self._h_per_k
         return Requests(
             power_kw, laxity_h.reshape(3, -1), (rise_k * self._h_per_k).reshape(3, -1), base_kw, firm_kw

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from laxcosim.calibrate.exposure import exposed_step
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.foresight import Foresight
 from laxcosim.core.arrays import Floats
@@ -27,11 +26,9 @@ class Tracker:
     def __init__(self, calibration: Calibration, foresight: Foresight, takes_power: bool) -> None:
         self.foresight, self._takes_power = foresight, takes_power
         self.step_h = foresight.step_s / 3600
-        self.carry, drive = exposed_step(calibration.model, calibration.exposure_gains, self.step_h)
-        self.per_kw = drive[..., HEAT]
+        self.carry, self.pushes, drive = foresight.carry, foresight.pushes, foresight.drive
+        self.per_kw = drive[..., HEAT].copy()
         self.k_per_kw = self.per_kw[:, AIR].copy()
-        # Steps × zones × nodes: what weather and occupancy add in each step.
-        self.pushes = np.einsum("zni,tzi->tzn", drive, foresight.inputs)
         self.usual_idle_kw = calibration.meter.idle_kw * foresight.in_use
         self.capacity_kw = np.clip(
             calibration.capacity_kw, _LEAST_PUSH_K / self.k_per_kw, 1e3 / self.k_per_kw
@@ -55,7 +52,7 @@ class Tracker:
             self._error_k = np.zeros_like(reading.temperature_c)
             self.bias_kw = [0.0, 0.0]
         if not self.foresight.has_forecast:
-            foreseen = self.foresight.inputs[max(step - 1, 0), 0, OUTDOOR : SOLAR + 1]
+            foreseen = self.foresight.weather[max(step - 1, 0)]
             self._surprise_k = self._weather_drive @ (
                 np.array([reading.outdoor_c, reading.solar_kw_m2]) - foreseen
             )

@@ -4,6 +4,7 @@ Functions here are written for heating, with steps on the first axis. For coolin
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from laxcosim.core.arrays import Bools, Floats
 
@@ -24,12 +25,12 @@ def in_use(heating_c: Floats, cooling_c: Floats) -> Bools:
     return np.asarray((tight & moves).any(axis=1) | ~moves.any(axis=0))
 
 
-def deadlines(edge_c: Floats, horizon: int) -> tuple[Floats, Floats]:
+def deadlines(edge_c: Floats, horizon: int) -> tuple[Floats, NDArray[np.int16]]:
     """For each step, the highest setpoint of the next `horizon` steps, and the steps until it is due.
 
     Where no higher setpoint is coming, these are the present one and zero.
     """
-    target_c, wait = edge_c.copy(), np.zeros(edge_c.shape)
+    target_c, wait = edge_c.copy(), np.zeros(edge_c.shape, np.int16)
     for ahead in range(1, min(horizon, len(edge_c) - 1) + 1):
         higher = edge_c[ahead:] > target_c[:-ahead] + 1e-6
         np.copyto(target_c[:-ahead], edge_c[ahead:], where=higher)

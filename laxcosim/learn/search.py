@@ -2,7 +2,8 @@
 
 A demand charge is settled by one half-hour in a week, which a critic is slow to learn. Here each scene
 plays a pair of opposite changes to the policy from the same snapshot under the same prices, so the
-difference in score is due to the change alone.
+difference in score is due to the change alone. Weights that start at zero stay there, which keeps the
+search small.
 """
 
 from collections.abc import Sequence
@@ -16,8 +17,10 @@ from laxcosim.core.arrays import Floats
 from laxcosim.learn.arena import Arena
 from laxcosim.learn.building_task import Scene
 
-_SPREAD = 0.06
-_LEARNING_RATE = 0.035
+_SPREAD = 0.1
+_LEARNING_RATE = 0.05
+# The policy is a running mean of the weights, which wander.
+_AVERAGING = 0.3
 _MOMENTUM = 0.6
 # Pairs in a round.
 _LEAST_PAIRS, _MOST_PAIRS = 8, 16
@@ -29,19 +32,20 @@ class Search:
     def __init__(self, scenes: Sequence[Scene], arena: Arena, start: Policy) -> None:
         self._scenes, self._arena, self._start = scenes, arena, start
         self._weights = np.concatenate([part.ravel() for layer in start.layers for part in layer[:2]])
-        self._velocity = np.zeros_like(self._weights)
+        self._velocity, self._mean = np.zeros_like(self._weights), self._weights
+        self._free = self._weights != 0
         self._repeats = -(-_LEAST_PAIRS // len(scenes))
         self._drawn = min(len(scenes), _MOST_PAIRS)
         self.episodes_per_round = 2 * self._repeats * self._drawn
 
     @property
     def policy(self) -> Policy:
-        return self._policy(self._weights)
+        return self._policy(self._mean)
 
     def improve(self, rng: np.random.Generator, done: float) -> None:
         """One round. `done` is the share of the training that lies behind."""
         scenes = [self._scenes[n] for n in rng.permutation(len(self._scenes))[: self._drawn]]
-        changes = rng.standard_normal((len(scenes), self._repeats, len(self._weights)))
+        changes = rng.standard_normal((len(scenes), self._repeats, len(self._weights))) * self._free
         rivals = [
             [self._policy(self._weights + sign * _SPREAD * change) for change in own for sign in (1, -1)]
             for own in changes
@@ -54,15 +58,18 @@ class Search:
             return
         limit = _MOST_DIFFERENCE * np.median(abs(differences[differences != 0]))
         gradient = np.tensordot(np.clip(differences, -limit, limit), changes, axes=2)
-        self._velocity += (1 - _MOMENTUM) * (gradient / np.sqrt(np.square(gradient).mean()) - self._velocity)
+        self._velocity += (1 - _MOMENTUM) * (
+            gradient / np.sqrt(np.square(gradient[self._free]).mean()) - self._velocity
+        )
         self._weights = self._weights + _LEARNING_RATE * (1 - 0.8 * done) * self._velocity
+        self._mean = self._mean + _AVERAGING * (self._weights - self._mean)
 
     def save(self, path: Path) -> None:
         with path.open("wb") as file:
-            np.save(file, [self._weights, self._velocity])
+            np.save(file, [self._weights, self._velocity, self._mean])
 
     def load(self, path: Path) -> None:
-        self._weights, self._velocity = np.load(path).reshape(2, len(self._weights))
+        self._weights, self._velocity, self._mean = np.load(path).reshape(3, len(self._weights))
 
     def _policy(self, weights: Floats) -> Policy:
         layers, rest = [], weights.round(5)

@@ -1,8 +1,6 @@
 """`laxcosim calibrate`: RC models from a trace, an EnergyPlus output or a model."""
 
-import hashlib
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +18,7 @@ from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.trace import read_trace
 from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
+from laxcosim.study.provenance import fingerprint
 
 _MODEL_SUFFIXES = (".idf", ".epjson", ".expidf", ".fmu", ".toml", ".json")
 _MOST_NOTES = 24
@@ -54,7 +53,7 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
     Files are written only to an `output_directory`, or with `save` to a new folder.
     """
     from laxcosim.report.calibration import write_calibration
-    from laxcosim.report.folder import claim, staged
+    from laxcosim.report.folder import result_folder
 
     options = Options.parse(keywords)
     if isinstance(source, str | Path):
@@ -65,18 +64,16 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
         else isinstance(source, pd.DataFrame)
     )
     job = _trace_job(source, options, keywords.get("cop")) if is_trace else _model_job(source, options)
-    directory = claim(options.output_directory, job.name) if save or options.output_directory else None
-    with ExitStack() as stack:
-        stage = stack.enter_context(staged(directory)) if directory else None
+    with result_folder(options.output_directory, job.name, save) as (directory, stage):
         findings = job.fit()
         result = _result(findings, directory)
         if stage:
             record = {
                 "source": job.name,
                 "warnings": findings.warnings,
-                "options": {name: _plain(value) for name, value in keywords.items() if value}
-                | {"seed": options.seed},
-                "sha256": {path.name: _sha256(path) for path in job.files if path.is_file()},
+                **fingerprint(
+                    {name: v for name, v in keywords.items() if v} | {"seed": options.seed}, job.files
+                ),
             }
             write_calibration(stage, job.name, findings, result.intervals, result.holdout)
             write_rc(
@@ -144,12 +141,3 @@ def _result(findings: Findings, directory: Path | None) -> CalibrateResult:
     )
     zones = zones.drop(columns=["intervals", "candidates"], errors="ignore")
     return CalibrateResult(findings.calibration, zones, intervals, holdout, findings.warnings, directory)
-
-
-def _plain(value: Any) -> Any:
-    return value if isinstance(value, int | float | str | tuple | list | dict) else str(value)
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,8 +1,6 @@
 """From a user's model and options to a case: the steps that every study on a building starts with."""
 
-import hashlib
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +20,7 @@ from laxcosim.inputs.tariff import hours_mask, parse_hours, read_tariff
 from laxcosim.plants.base import Plant, Zones
 from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
+from laxcosim.study.provenance import fingerprint
 
 
 def only_model(models: tuple[Any, ...]) -> Any:
@@ -114,16 +113,5 @@ class Setup:
             "days": self.period.days,
             "tariff": self.tariff.name,
             "currency": self.tariff.currency,
-            "options": {name: _plain(value) for name, value in settings.items() if value is not None},
-            "sha256": {
-                path.name: hashlib.sha256(path.read_bytes()).hexdigest()
-                for path in files
-                if path and path.is_file()
-            },
+            **fingerprint(settings, files),
         }
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        return value.item()
-    return str(value) if isinstance(value, Path) or hasattr(value, "isoformat") else value

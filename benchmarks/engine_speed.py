@@ -1,0 +1,141 @@
+"""What control and resets cost beside the bare engine, on the medium reference office. Linux only.
+
+Run from the checkout: python -m benchmarks.engine_speed year|reset|episodes
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from datetime import date
+from pathlib import Path
+
+import gymnasium
+import idfkit
+import numpy as np
+
+from laxcosim.control.record import run_controller
+from laxcosim.core.clock import Period
+from laxcosim.plants.energyplus.engine import bundled_package
+from laxcosim.study.controllers import Controllers
+from laxcosim.study.options import Options
+from laxcosim.study.setup import Setup
+
+DATA = bundled_package() / "data"
+MODEL = DATA / "model" / "RefBldgMediumOfficeNew2004_Chicago.idf"
+WEATHER = DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
+DAY = Period(date(2017, 7, 10), 1)
+BARE = """
+import sys
+from pyenergyplus.api import EnergyPlusAPI
+api = EnergyPlusAPI()
+assert not api.runtime.run_energyplus(api.state_manager.new_state(), sys.argv[1:])
+print(*[line for line in open("/proc/self/status") if "VmHWM" in line], file=sys.stderr)
+"""
+
+
+def bare_engine(period: Period) -> tuple[float, float]:
+    """Seconds and peak MB of the model as shipped, with its weather run switched on."""
+    document = idfkit.load_idf(str(MODEL), preserve_formatting=True)
+    [control], [run] = document["SimulationControl"], document["RunPeriod"]
+    control.run_simulation_for_weather_file_run_periods = "Yes"
+    run.begin_month, run.begin_day_of_month = period.start.month, period.start.day
+    run.end_month, run.end_day_of_month = period.last.month, period.last.day
+    run.day_of_week_for_start_day = f"{period.start:%A}"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.idf").write_text(idfkit.write_idf(document))
+        began = time.perf_counter()
+        words = [sys.executable, "-c", BARE, "-w", str(WEATHER), "in.idf"]
+        done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
+        wall_s = time.perf_counter() - began
+    return wall_s, float(done.stderr.split()[-2]) / 1024
+
+
+def status_mb(pid: int, key: str, file: str = "status") -> float:
+    lines = Path(f"/proc/{pid}/{file}").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(key)) / 1024
+
+
+def descendants(pid: int) -> list[int]:
+    children = [
+        int(child)
+        for path in Path(f"/proc/{pid}/task").glob("*/children")
+        for child in path.read_text().split()
+    ]
+    return children + [one for child in children for one in descendants(child)]
+
+
+def year() -> None:
+    period = Period(date(2017, 1, 1), 365)
+    bare_s, bare_mb = bare_engine(period)
+    setup = Setup(MODEL, Options(weather=WEATHER, start=period.start, days=period.days, quiet=True))
+    with setup.building.plant(period) as plant:
+        case = setup.prepare(plant).case
+    # From here on: the engine's start-up, the site's preparation, the steps, and the engine's own files.
+    Path("/proc/self/clear_refs").write_text("5")
+    engine_mb, began, began_cpu = [0.0], time.perf_counter(), time.process_time()
+    with tempfile.TemporaryDirectory() as folder, setup.building.plant(period, Path(folder)) as plant:
+        [worker], calls = descendants(os.getpid()), iter(range(plant.steps))
+
+        def watch_memory(_: float) -> None:
+            if next(calls) == plant.steps - 2:
+                engine_mb[0] = status_mb(worker, "VmHWM")
+
+        run_controller(case, plant, Controllers(setup, case).make("rl"), watch_memory)
+    controlled_s, python_s = time.perf_counter() - began, time.process_time() - began_cpu
+    total_mb = status_mb(os.getpid(), "VmHWM") + engine_mb[0]
+    print(f"bare engine {bare_s:.1f} s, controlled pass {controlled_s:.1f} s: {controlled_s / bare_s:.2f} x")
+    print(f"of which the controller's own CPU time {python_s:.1f} s")
+    print(
+        f"bare engine {bare_mb:.0f} MB, controlled pass {total_mb:.0f} MB: {total_mb - bare_mb:.0f} MB more"
+    )
+
+
+def environment(days: int) -> gymnasium.Env:
+    return gymnasium.make("laxcosim/Laxity-v0", model=MODEL, weather=WEATHER, start=DAY.start, days=days)
+
+
+def play(env: gymnasium.Env, steps: int) -> tuple[float, np.ndarray]:
+    """Seconds that the reset took, and all that the steps returned."""
+    began = time.perf_counter()
+    env.reset(seed=0)
+    reset_s = time.perf_counter() - began
+    actions = np.random.default_rng(0).uniform(-1, 1, (steps, 2)).astype(np.float32)
+    return reset_s, np.array([np.hstack(env.step(action)[:2]) for action in actions])
+
+
+def reset() -> None:
+    bare_s = min(bare_engine(DAY)[0] for _ in range(3))
+    with environment(1) as env:
+        first = play(env, 48)[1]
+        later = [play(env, steps) for steps in (20, 48) * 10]
+    reset_s = float(np.median([seconds for seconds, _ in later]))
+    same = all(np.array_equal(seen, first[: len(seen)]) for _, seen in later)
+    print(f"bare one-day run {bare_s:.2f} s, later reset {1000 * reset_s:.0f} ms: {reset_s / bare_s:.1%}")
+    print(
+        f"slowest reset {1000 * max(seconds for seconds, _ in later):.0f} ms; episodes repeat exactly: {same}"
+    )
+
+
+def episodes() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        tempfile.tempdir = folder
+        with environment(1) as env:
+            for number in range(1, 501):
+                play(env, 48)
+                if number in (20, 500):
+                    env.reset()
+                    family = [os.getpid(), *descendants(os.getpid())]
+                    memory_mb = sum(status_mb(pid, "Pss:", "smaps_rollup") for pid in family)
+                    disk = sum(path.stat().st_size for path in Path(folder).rglob("*"))
+                    print(
+                        f"after {number}: {memory_mb:.0f} MB, {len(family)} processes, {disk} bytes on disk"
+                    )
+        print(
+            f"closed: {len(descendants(os.getpid()))} processes, {len(list(Path(folder).iterdir()))} files"
+        )
+
+
+if __name__ == "__main__":
+    {"year": year, "reset": reset, "episodes": episodes}[sys.argv[1]]()

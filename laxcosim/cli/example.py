@@ -1,0 +1,16 @@
+from pathlib import Path
+
+import click
+
+from laxcosim.cli import _options as shared
+
+
+@click.command()
+@click.argument("directory", type=shared.PATH)
+def command(directory: Path) -> None:
+    """Write the examples out."""
+    from laxcosim.study.example import write_examples
+
+    for path in write_examples(directory):
+        click.echo(path)
+    click.echo(f"Try: laxcosim run {directory / 'office.idf'}")
