@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from laxcosim.control.case import Figures
-from laxcosim.control.controllers import CONTROLLERS
 from laxcosim.control.record import Record, run_controller
 from laxcosim.core.clock import DAY_S
 from laxcosim.errors import EngineError, InputError
@@ -14,6 +13,7 @@ from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.attached import AttachedPlant, engine_folder
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
 from laxcosim.study.audit import findings
+from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup
 
@@ -37,7 +37,7 @@ class Attachment:
         self.zones = case.zones
         self.baseline = case.figures(case.baseline)
         self._record: Record | None = None
-        controller = CONTROLLERS[options.controller](case, None)
+        controller = Controllers(setup, case).make(options.controller)
 
         def control(plant: Plant) -> None:
             self._record = run_controller(case, plant, controller)
@@ -53,7 +53,17 @@ class Attachment:
     def warnings(self) -> list[str]:
         case, record = self._prepared.case, self._finished()
         warnings = [*self._prepared.warnings, *findings(case, record)]
-        if not np.allclose(record.trace.outdoor_c, case.baseline.outdoor_c, rtol=0, atol=_SAME_WEATHER_K):
+        if case.timeline.period != case.building.own_period:
+            warnings.append(
+                "The baseline covers only part of the RunPeriod, so its warm-up and its mean position of the "
+                "sun differ a little from those of your run."
+            )
+        # A run's first hour has no day before it to interpolate from.
+        later = slice(round(1 / case.timeline.step_h), None)
+        if (
+            np.abs(np.subtract(record.trace.outdoor_c, case.baseline.outdoor_c)[later]).max()
+            > _SAME_WEATHER_K
+        ):
             warnings.append("Your script ran on other weather than the baseline. Give attach the same file.")
         return warnings
 

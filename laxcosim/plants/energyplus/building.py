@@ -8,6 +8,7 @@ from laxcosim.inputs.weather import Weather, read_weather
 from laxcosim.plants.base import Building, Power, Setpoints
 from laxcosim.plants.energyplus.engine import find_engine
 from laxcosim.plants.energyplus.model import timing
+from laxcosim.plants.energyplus.model.boreholes import python_boreholes
 from laxcosim.plants.energyplus.model.idf import write_idf
 from laxcosim.plants.energyplus.model.load import load_model
 from laxcosim.plants.energyplus.model.outputs import drop_outputs, keep_outputs
@@ -95,7 +96,7 @@ class EnergyPlusBuilding(Building):
         self._side_files.copy_to(scratch.path)
         remedy = "Mend what these errors name, so that the model runs in plain EnergyPlus."
         if self.written_for != self._engine.release:
-            remedy = f"If the model runs in EnergyPlus {self.written_for}, its upgrade fell short. {UPDATER}."
+            remedy += f"\nIf it does run in its own version, {self.written_for}: {UPDATER}."
         return EnergyPlusPlant(
             f"EnergyPlus, running {self.name},",
             period,
@@ -105,7 +106,7 @@ class EnergyPlusBuilding(Building):
             outputs=outputs,
             limit_s=self._step_limit_s,
             remedy=remedy,
-            plugins=bool(model.family("PythonPlugin:")),
+            plugins=bool(model.family("PythonPlugin:") or python_boreholes(model)),
         )
 
     def write_replay(self, period: Period, commands: Setpoints | Power | None, folder: Path) -> None:
@@ -119,7 +120,7 @@ class EnergyPlusBuilding(Building):
         heading = [
             f"Repeats laxcosim's run of {period} in plain {self._engine}:",
             f'    energyplus -w {weather} "{self.name}.idf"',
-            *(note for note in self.warnings if "upgraded" in note),
+            *(note for note in self.warnings if "private copy" in note),
         ]
         (folder / f"{self.name}.idf").write_text(write_idf(model, "\n".join(heading)), encoding="utf-8")
         (folder / weather).write_text(self.weather.clean_text, encoding="utf-8")

@@ -6,8 +6,14 @@ from collections.abc import Iterable
 from laxcosim.errors import InputError
 from laxcosim.plants.energyplus.engine import Engine
 from laxcosim.plants.energyplus.model import epjson, idf
+from laxcosim.plants.energyplus.model.boreholes import do_without_python
 from laxcosim.plants.energyplus.model.objects import Model
-from laxcosim.plants.energyplus.model.refusals import missing_tools, overlong_objects, version_faults
+from laxcosim.plants.energyplus.model.refusals import (
+    borehole_designs,
+    missing_tools,
+    overlong_objects,
+    version_faults,
+)
 from laxcosim.plants.energyplus.model.schema import Version, schema_files
 from laxcosim.plants.energyplus.model.side_files import SideFiles, gather_side_files
 from laxcosim.plants.energyplus.model.source import Source
@@ -24,6 +30,9 @@ def load_model(source: Source, engine: Engine, notes: list[str]) -> tuple[Model,
     _refuse(name, [*version_faults(model, engine), *missing_tools(model, engine), *side_files.faults])
     model = upgrade(model, engine.release, name, notes)
     _refuse(name, overlong_objects(model))
+    if not engine.runs_plugins:
+        do_without_python(model, notes)
+        _refuse(name, borehole_designs(model))
     # No surface takes their results, and the engine stops at the sight of them.
     for unused in model.family("GroundHeatTransfer:"):
         model.replace(unused)

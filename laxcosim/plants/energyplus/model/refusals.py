@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from laxcosim.plants.energyplus.engine import Engine
+from laxcosim.plants.energyplus.model.boreholes import python_boreholes
 from laxcosim.plants.energyplus.model.objects import Model
 from laxcosim.plants.energyplus.model.schema import schema_files
 
@@ -60,6 +61,14 @@ def missing_tools(model: Model, engine: Engine) -> Iterator[str]:
                 f"{template} needs the ExpandObjects preprocessor, which {engine.folder} lacks.\n"
                 "Name a full EnergyPlus installation with --energyplus, or leave that option out."
             )
+
+
+def borehole_designs(model: Model) -> Iterator[str]:
+    for field in python_boreholes(model)[:1]:
+        yield (
+            f"{field} is sized by GHEDesigner, which this build of EnergyPlus lacks.\n"
+            "Name a full EnergyPlus installation with --energyplus."
+        )
 
 
 def overlong_objects(model: Model) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Expands `HVACTemplate` objects. The engine's own `-x` does not work through its API."""
 
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -16,6 +17,9 @@ def expand_templates(model: Model, expander: Path, name: str) -> Model:
     scratch = Scratch()
     try:
         (scratch.path / "in.idf").write_text(write_idf(model), encoding="utf-8")
+        # It checks ranges and choices only if it finds this file.
+        if (dictionary := expander.with_name("Energy+.idd")).is_file():
+            shutil.copy(dictionary, scratch.path)
         done = subprocess.run(
             [expander], cwd=scratch.path, capture_output=True, stdin=subprocess.DEVNULL, timeout=_LIMIT_S
         )
