@@ -65,6 +65,10 @@ class EnergyPlusBuilding(Building):
         )
         self.utc_offset_h = self.weather.utc_offset_h
         self.files = (source.path,) * source.on_disk + (self.weather.path, *self._side_files.files.values())
+        if not self._model["RunPeriod"]:
+            self.warnings.append(
+                f"The model has no RunPeriod, so unless --start names other days it runs {self.own_period}."
+            )
         if self._model.family(*_NOT_ELECTRIC):
             self.warnings.append(
                 f"Ideal loads and district energy count as electricity at a COP of {cop:g}; --cop sets it."

@@ -43,7 +43,8 @@ def load_model(source: Source, engine: Engine, notes: list[str]) -> tuple[Model,
 
 def _parse(source: Source, engine: Engine, notes: list[str]) -> Model:
     name = str(source.path)
-    if re.match(r"\s*[{[]", source.text):
+    named_json = source.on_disk and source.path.suffix.lower() == ".epjson"
+    if named_json or re.match(r"\s*[{[]", source.text):
         kinds = epjson.load_json(source.text, name)
         version = _version(epjson.stated_version(kinds), name, engine, notes)
         known = _is_known(version, engine)

@@ -57,6 +57,7 @@ def test_a_model_of_design_days_alone_runs_the_week_of_the_hottest(tmp_path):
         tmp_path, HOME, without=["RunPeriod,"], swap={"Yes, Yes, No, No, Yes": "Yes, Yes, No, Yes, No"}
     )
     assert building(model).own_period == Period(date(2017, 7, 21), 7)
+    assert "has no RunPeriod" in building(model).warnings[0]
     assert run(model, SUMMER).hvac_kw.max() > 0.1
 
 
