@@ -23,13 +23,13 @@ import numpy as np
 from fmpy.simulation import instantiate_fmu
 
 import laxcosim
-from laxcosim.control.controllers import CONTROLLERS
 from laxcosim.control.record import run_controller
 from laxcosim.core.clock import DAY_S, Period
 from laxcosim.plants.base import Setpoints
 from laxcosim.plants.fmu.job import Job
 from laxcosim.plants.trace import record
 from laxcosim.study.buildings import open_building
+from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup
 
@@ -65,7 +65,7 @@ def speed(model: Path, keywords: dict[str, Any], rounds: int = 5) -> None:
     with setup.building.plant(setup.period) as plant:
         case, ratios = setup.prepare(plant).case, []
         for _ in range(rounds):
-            controller = CONTROLLERS[setup.options.controller](case, None)
+            controller = Controllers(setup, case).make(setup.options.controller)
             plant.reset()
             before_s = _cpu_s(plant.pid)
             trace = run_controller(case, plant, controller).trace
