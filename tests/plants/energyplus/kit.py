@@ -71,3 +71,23 @@ def plain(model, folder, period=None, weather=WEATHER):
 def assert_same(trace, other):
     for column, other_column in zip(trace, other, strict=True):
         np.testing.assert_allclose(column, other_column, rtol=1e-7, atol=1e-7)
+
+
+def water_loop(name, duty, supply_c, load):
+    """A pump and a district source for `load` (a kind and a name), between the nodes NAME in and NAME out."""
+    source = "DistrictHeating:Water" if duty == "Heating" else "DistrictCooling"
+    return f"""
+    PlantLoop, {name}, Water, , {name}, {name} supply, 90, 1, 0.0001, 0, 0.1,
+      {name} return, {name} supply, {name} plant, , {name} in, {name} out, {name} demand, ;
+    PlantEquipmentOperationSchemes, {name}, PlantEquipmentOperation:{duty}Load, {name}, Always;
+    PlantEquipmentOperation:{duty}Load, {name}, 0, 1e6, {name};
+    PlantEquipmentList, {name}, {source}, {name};
+    BranchList, {name} plant, {name} plant; BranchList, {name} demand, {name} demand;
+    Branch, {name} plant, , Pump:ConstantSpeed, {name}, {name} return, {name} pumped,
+      {source}, {name}, {name} pumped, {name} supply;
+    Branch, {name} demand, , {load}, {name} in, {name} out;
+    Pump:ConstantSpeed, {name}, {name} return, {name} pumped, 0.0001, 10000, 2, 0.9, 0, Continuous;
+    {source}, {name}, {name} pumped, {name} supply, 5000;
+    Schedule:Constant, {name}, Temperature, {supply_c};
+    SetpointManager:Scheduled, {name}, Temperature, {name}, {name} supply;
+    """

@@ -27,6 +27,7 @@ from tests.plants.energyplus.kit import (
     row,
     run,
     variant,
+    water_loop,
     widened,
 )
 
@@ -63,22 +64,8 @@ def test_facility_electricity_is_that_of_the_meter_which_has_no_handle(tmp_path)
 
 
 def test_hvac_electricity_holds_the_pumps_that_the_hvac_meter_leaves_out(tmp_path):
-    loop = """
-    PlantLoop, Loop, Water, , Schemes, Supply out, 90, 5, 0.001, 0, autocalculate,
-      Supply in, Supply out, Supply, , Demand in, Demand out, Demand, ;
-    PlantEquipmentOperationSchemes, Schemes, PlantEquipmentOperation:HeatingLoad, Heating, Always;
-    PlantEquipmentOperation:HeatingLoad, Heating, 0, 1e6, Sources;
-    PlantEquipmentList, Sources, DistrictHeating:Water, District;
-    BranchList, Supply, Supply branch; BranchList, Demand, Demand branch;
-    Branch, Supply branch, , Pump:ConstantSpeed, Pump, Supply in, Pumped,
-      DistrictHeating:Water, District, Pumped, Supply out;
-    Branch, Demand branch, , Pipe:Adiabatic, Pipe, Demand in, Demand out;
-    Pump:ConstantSpeed, Pump, Supply in, Pumped, 0.001, 1000, 2, 0.9, 0, Continuous;
-    DistrictHeating:Water, District, Pumped, Supply out, 1000;
-    Pipe:Adiabatic, Pipe, Demand in, Demand out;
-    Schedule:Constant, Hot, Temperature, 10; SetpointManager:Scheduled, Hot, Temperature, Hot, Supply out;
-    Output:Meter, Electricity:HVAC, RunPeriod;
-    """
+    loop = water_loop("Loop", "Heating", 10, "Pipe:Adiabatic, Pipe")
+    loop += "Pipe:Adiabatic, Pipe, Loop in, Loop out; Output:Meter, Electricity:HVAC, RunPeriod;"
     with building(variant(tmp_path, add=loop)).plant(SUMMER, tmp_path / "out") as plant:
         assert record(plant).hvac_kw.min() == pytest.approx(0.002)
     assert "Electricity:HVAC" not in (tmp_path / "out" / "eplusout.mtr").read_text()

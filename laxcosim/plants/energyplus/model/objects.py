@@ -74,6 +74,10 @@ class Entry:
         return f"{self.kind} {self.name!r}" if named else self.kind
 
 
+# One field of one object.
+Slot = tuple[Entry, str]
+
+
 @dataclass(eq=False)
 class Model:
     """Objects by kind. EnergyPlus heeds their order within a kind, and not the order of kinds."""

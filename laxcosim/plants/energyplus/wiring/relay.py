@@ -5,13 +5,15 @@ single. Cutout thermostats, staged thermostats and radiant systems ignore them. 
 replay holds the same one, and it does nothing until a command is given.
 """
 
-from laxcosim.plants.energyplus.model.objects import Entry, Model, same
+from laxcosim.plants.energyplus.model.objects import Model, Slot, same
+from laxcosim.plants.energyplus.wiring import radiant
 from laxcosim.plants.energyplus.wiring.erl import (
     BEFORE_LOADS,
     BEFORE_REPORTS,
     RELEASED,
     Actuator,
     Erl,
+    Variable,
     is_given,
 )
 from laxcosim.plants.energyplus.wiring.ports import Heat, Port, plain_port
@@ -22,10 +24,6 @@ from laxcosim.plants.energyplus.wiring.thermostats import (
     HEATING,
     SIDES,
     Controls,
-    Slot,
-    design_of,
-    radiant_share,
-    radiant_slots,
     setpoint_slots,
 )
 
@@ -107,40 +105,64 @@ class Relay:
         return self.port
 
     def _connect(self) -> None:
-        controls, port, erl = self.controls, self.port, self.erl
+        controls, port = self.controls, self.port
         self._unshare()
-        follows_schedules = bool(controls.staged or controls.cutout_k or not self._has_thermostat)
         # Cutout and staged thermostats sense the air, whatever else the model says.
-        share = None if controls.staged or controls.cutout_k else self._radiant_share()
-        radiant_c = erl.sensor("Zone Mean Radiant Temperature", controls.zone) if share else ""
-        for number, side in enumerate(SIDES):
-            command, in_force = self._commands[number], self.in_force[number]
-            reported = erl.sensor(*port.setpoints[number]) if self._has_thermostat else "0"
+        switches = bool(controls.staged or controls.cutout_k)
+        self._pass_on(None if switches else self._radiant_share())
+        if switches or controls.radiant:
+            self._move_schedules(switches)
+        if switches or not self._has_thermostat:
+            for side, in_force in zip(SIDES, self.in_force, strict=True):
+                self.before_reports += self._pick(in_force, self._named(self._slots(side)))
+        elif EITHER in controls.control_types:
+            self._open_deadband()
+        if controls.staged or not self._has_thermostat:
+            heats, cools = (bool(self._own[side]) for side in SIDES)
+            port.control_type = self._report(str(DUAL if heats and cools else HEATING if heats else COOLING))
+        port.gap_k = _STAGED_GAP_K if controls.staged else 2 * controls.cutout_k
+        port.heat += [Heat(*energy) for system in controls.radiant for energy in radiant.energies(system)]
+
+    def _pass_on(self, share: str | None) -> None:
+        """Between what the thermostat senses and the air temperatures in which the engine works."""
+        erl, port = self.erl, self.port
+        radiant_c = erl.sensor("Zone Mean Radiant Temperature", port.zone) if share else ""
+        if share:
+            port.temperature = self._report(_blend(erl.sensor(*port.temperature), radiant_c, share))
+        for number, (command, in_force) in enumerate(zip(self._commands, self.in_force, strict=True)):
+            reported = "0"
             if self._has_thermostat:
                 air_c = f"({command} - {share} * {radiant_c}) / (1 - {share})" if share else command
                 self.before_loads += _override(self.setters[number], is_given(command), air_c)
-            self.before_reports.append(f"SET {in_force} = {_blend(reported, radiant_c, share)}")
-            slots = self._slots(side)
-            moved = [slot for group in slots.values() for slot in group] if follows_schedules else []
-            self._shift(side, command, list(dict.fromkeys(moved + self._radiant_slots(side))))
-            if follows_schedules:
-                self.before_reports += self._pick(in_force, self._named(slots))
-        if share:
-            sensed = erl.variable()
-            self.before_reports.append(
-                f"SET {sensed} = {_blend(erl.sensor(*port.temperature), radiant_c, share)}"
-            )
-            port.temperature = erl.output(sensed)
-        if controls.staged or not self._has_thermostat:
-            control_type, heats, cools = erl.variable(), *(bool(self._own[side]) for side in SIDES)
-            self.before_reports.append(
-                f"SET {control_type} = {DUAL if heats and cools else HEATING if heats else COOLING}"
-            )
-            port.control_type = erl.output(control_type)
-        if EITHER in controls.control_types and not follows_schedules:
-            self._open_deadband()
-        port.gap_k = _STAGED_GAP_K if controls.staged else 2 * controls.cutout_k
-        port.heat += [heat for system in controls.radiant for heat in _radiant_heat(system)]
+                reported = _blend(erl.sensor(*port.setpoints[number]), radiant_c, share)
+            self.before_reports.append(f"SET {in_force} = {reported}")
+
+    def _move_schedules(self, of_thermostat: bool) -> None:
+        """Each moves as far as the command lies from the model's own setpoint."""
+        for side, command in zip(SIDES, self._commands, strict=True):
+            self.before_loads += [
+                f"SET own = {command}",
+                *self.own_setpoint("own", side),
+                f"SET {side}_by = 0",
+            ]
+            self.before_loads += [f"IF {is_given(command)}", f"SET {side}_by = {command} - own", "ENDIF"]
+            for slots in self._slots(side).values() if of_thermostat else ():
+                self._move(slots, side)
+        for system in self.controls.radiant:
+            self.before_loads += radiant.keep_apart(self.model, self.erl, system)
+        for side in SIDES:
+            self._move(self._radiant_slots(side), side)
+
+    def _move(self, slots: list[Slot], side: str) -> None:
+        for entry, name in slots:
+            moved = f"{self.erl.schedule(entry[name])} + {side}_by"
+            if actuator := self.private_schedule((entry, name)):
+                self.before_loads += _override(self.erl.actuator(actuator), f"{side}_by <> 0", moved)
+
+    def _report(self, value: str) -> Variable:
+        name = self.erl.variable()
+        self.before_reports.append(f"SET {name} = {value}")
+        return self.erl.output(name)
 
     def _unshare(self) -> None:
         """Setpoint and design objects may serve other zones too."""
@@ -153,7 +175,7 @@ class Relay:
                     setpoint.copy(name=model.fresh_name("Laxcosim setpoint"))
                 ).name
         for system in self.controls.radiant:
-            if design := design_of(model, system):
+            if design := radiant.design_of(model, system):
                 system["design_object"] = model.append(
                     design.copy(name=model.fresh_name("Laxcosim design"))
                 ).name
@@ -169,10 +191,14 @@ class Relay:
                 for kind, slot in slots.items()
                 if not (kind == EITHER and self.controls.cutout_k)
             }
-        return {None: radiant} if (radiant := self._radiant_slots(side)) else {}
+        return {None: own} if (own := self._radiant_slots(side)) else {}
 
     def _radiant_slots(self, side: str) -> list[Slot]:
-        return [slot for system in self.controls.radiant for slot in radiant_slots(self.model, system, side)]
+        return [
+            slot
+            for system in self.controls.radiant
+            for slot in radiant.setpoint_slots(self.model, system, side)
+        ]
 
     def _named(self, slots: dict[int | None, list[Slot]]) -> dict[int | None, list[str]]:
         return {kind: [entry[name] for entry, name in group] for kind, group in slots.items()}
@@ -191,18 +217,10 @@ class Relay:
                 return self.erl.schedule(operative["radiative_fraction_schedule_name"])
             share: float | None = operative.number("fixed_radiative_fraction")
         else:
-            share = 0.0 if self._has_thermostat else radiant_share(self.model, self.controls.radiant[0])
+            share = (
+                0.0 if self._has_thermostat else radiant.sensed_share(self.model, self.controls.radiant[0])
+            )
         return f"{share:f}" if share else None
-
-    def _shift(self, side: str, command: str, slots: list[Slot]) -> None:
-        """Move these schedules as far as the command lies from the model's own setpoint."""
-        if slots:
-            self.before_loads += [f"SET own = {command}", *self.own_setpoint("own", side)]
-        for entry, name in slots:
-            original = self.erl.schedule(entry[name])
-            if actuator := self.private_schedule((entry, name)):
-                shifted = f"{original} + {command} - own"
-                self.before_loads += _override(self.erl.actuator(actuator), is_given(command), shifted)
 
     def _open_deadband(self) -> None:
         """While commands are given, a single setpoint for heating and cooling becomes two."""
@@ -227,12 +245,3 @@ def _override(actuator: str, condition: str, value: str) -> list[str]:
 
 def _blend(air_c: str, radiant_c: str, share: str | None) -> str:
     return f"(1 - {share}) * {air_c} + {share} * {radiant_c}" if share else air_c
-
-
-def _radiant_heat(system: Entry) -> list[Heat]:
-    """What the zone's air system does not count."""
-    if "CoolingPanel" in system.kind:
-        return []
-    stem = "Zone Ventilated Slab Radiant" if "VentilatedSlab" in system.kind else "Zone Radiant HVAC"
-    sides = [("Heating", 1)] + [("Cooling", -1)] * any("cooling" in name for name in system.layout.fields)
-    return [Heat((f"{stem} {side} Energy", system.name), sign) for side, sign in sides]

@@ -1,9 +1,9 @@
 """What controls each zone's temperature in the user's model."""
 
-import re
 from dataclasses import dataclass, field
 
-from laxcosim.plants.energyplus.model.objects import Entry, Model, same
+from laxcosim.plants.energyplus.model.objects import Entry, Model, Slot, same
+from laxcosim.plants.energyplus.wiring.radiant import radiant_systems
 
 SIDES = ("heating", "cooling")
 # The engine's control types.
@@ -14,19 +14,7 @@ CONTROL_TYPES = {
     "thermostatsetpoint:singleheatingorcooling": EITHER,
     "thermostatsetpoint:dualsetpoint": DUAL,
 }
-_RADIANT = ("ZoneHVAC:LowTemperatureRadiant:", "ZoneHVAC:HighTemperatureRadiant", "ZoneHVAC:CoolingPanel:")
-_RADIANT_SETPOINT = r"_(high_|low_)?(control|setpoint)_temperature_schedule_name"
-# The share of the mean radiant temperature in what a radiant system senses. Others sense no zone.
-_RADIANT_SHARES = {
-    "": 0.0,
-    "meanairtemperature": 0.0,
-    "operativetemperature": 0.5,
-    "meanradianttemperature": 1.0,
-}
 _QUALIFIERS = ("ZoneControl:Thermostat:OperativeTemperature", "ZoneControl:Thermostat:TemperatureAndHumidity")
-
-# A field that names a schedule.
-Slot = tuple[Entry, str]
 
 
 @dataclass
@@ -39,7 +27,6 @@ class Controls:
     comfort: Entry | None = None
     operative: Entry | None = None
     equipment_list: Entry | None = None
-    # Radiant systems follow setpoints of their own, whatever a thermostat says.
     radiant: list[Entry] = field(default_factory=list)
     well_mixed: bool = True
 
@@ -89,36 +76,15 @@ def find_controls(model: Model) -> list[Controls]:
     for air in model["RoomAirModelType"]:
         if controls := zones.get(air["zone_name"].upper()):
             controls.well_mixed = air["room_air_modeling_type"].lower() in ("", "mixing")
-    systems = model.family(*_RADIANT, "ZoneHVAC:VentilatedSlab")
-    radiant = {(one.kind.lower(), one.name.upper()): one for one in systems}
+    radiant = {(one.kind.lower(), one.name.upper()): one for one in radiant_systems(model)}
     for name, controls in zones.items():
         if controls.thermostat:
             # The engine names each thermostat of a zone list after its zone.
             stem = controls.thermostat.name.upper()
             controls.operative = operative.get(stem) or operative.get(f"{name} {stem}")
         found = (radiant.get((kind.lower(), unit.upper())) for kind, unit in controls.equipment)
-        controls.radiant = [one for one in found if one and radiant_share(model, one) is not None]
+        controls.radiant = list(filter(None, found))
     return list(zones.values())
-
-
-def design_of(model: Model, system: Entry) -> Entry | None:
-    return model.find(f"{system.kind}:Design", system["design_object"])
-
-
-def radiant_share(model: Model, system: Entry) -> float | None:
-    holder = design_of(model, system) or system
-    sensed = holder["temperature_control_type"] or holder["control_type"]
-    return _RADIANT_SHARES.get(sensed.lower().removesuffix("setpoint"))
-
-
-def radiant_slots(model: Model, system: Entry, side: str) -> list[Slot]:
-    holders = filter(None, (system, design_of(model, system)))
-    slots = [(holder, name) for holder in holders for name in holder.layout.fields]
-    return [
-        (holder, name)
-        for holder, name in slots
-        if holder[name] and re.fullmatch(side + _RADIANT_SETPOINT, name)
-    ]
 
 
 def setpoint_slots(model: Model, controls: Controls, side: str) -> dict[int, Slot]:

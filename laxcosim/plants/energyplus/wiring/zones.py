@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from laxcosim.errors import InputError
 from laxcosim.plants.energyplus.model.objects import Model
+from laxcosim.plants.energyplus.wiring import radiant
 from laxcosim.plants.energyplus.wiring.erl import Erl
 from laxcosim.plants.energyplus.wiring.ports import Port, plain_port
 from laxcosim.plants.energyplus.wiring.power import add_power, why_no_power
@@ -13,7 +14,6 @@ from laxcosim.plants.energyplus.wiring.thermostats import (
     SIDES,
     Controls,
     find_controls,
-    radiant_slots,
     split_zone_list,
 )
 
@@ -67,7 +67,9 @@ def _with_own_thermostats(model: Model) -> list[Controls]:
 
 
 def _why_uncontrolled(model: Model, controls: Controls) -> str | None:
-    has_setpoint = any(radiant_slots(model, system, side) for system in controls.radiant for side in SIDES)
+    has_setpoint = any(
+        radiant.setpoint_slots(model, system, side) for system in controls.radiant for side in SIDES
+    )
     if not (controls.thermostat or controls.comfort or controls.staged or has_setpoint):
         return NO_THERMOSTAT
     if controls.equipment_list is None:

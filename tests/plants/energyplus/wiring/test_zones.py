@@ -16,6 +16,7 @@ from tests.plants.energyplus.kit import (
     row,
     run,
     variant,
+    water_loop,
 )
 
 THERMOSTAT = (
@@ -165,3 +166,22 @@ def test_a_radiant_systems_setpoint_moves_as_far_as_the_thermostats(tmp_path):
         raised = record(plant, row(Setpoints(own.heating_c + 2, own.cooling_c)))
     np.testing.assert_allclose(repeated.heat_kw, own.heat_kw, atol=1e-6)
     assert raised.temperature_c[-1, 2] - own.temperature_c[-1, 2] == pytest.approx(2, abs=0.5)
+
+
+def test_a_hydronic_floors_setpoints_are_never_moved_into_each_other(tmp_path):
+    kind = "ZoneHVAC:LowTemperatureRadiant:VariableFlow"
+    floor = f"""
+    ConstructionProperty:InternalHeatSource, Pipes, Heated floor, 2, 2, 1, 0.15;
+    Construction, Heated floor, Floor insulation, Concrete, Timber;
+    {kind}, Floor, Design, Always, Store, Store floor, 100, 0, 0.0001, Hot in, Hot out,
+      0, 0.0001, Cold in, Cold out;
+    {kind}:Design, Design, , , , , MeanAirTemperature, , , , , 2, Warm, , , , 2, Cool, Off;
+    Schedule:Constant, Warm, Temperature, 20; Schedule:Constant, Cool, Temperature, 23;
+    ZoneHVAC:EquipmentConnections, Store, Store equipment, , , Store air;
+    ZoneHVAC:EquipmentList, Store equipment, SequentialLoad, {kind}, Floor, 1, 1;
+    """
+    floor += water_loop("Hot", "Heating", 40, f"{kind}, Floor") + water_loop(
+        "Cold", "Cooling", 15, f"{kind}, Floor"
+    )
+    _, squeezed = own_and_widened(variant(tmp_path, add=floor, swap=HEATED_FLOOR), WINTER, by_k=-1.2)
+    np.testing.assert_allclose(squeezed.cooling_c[:, 2] - squeezed.heating_c[:, 2], 2, atol=0.01)
