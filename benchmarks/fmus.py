@@ -43,6 +43,7 @@ PATH = click.Path(exists=True, path_type=Path)
 @click.option("--map", type=PATH)
 @click.option("--start", default="01-15")
 @click.option("--controller")
+@click.option("--policy", type=PATH)
 def main(figure: str, model: Path, **keywords: Any) -> None:
     measure = {"saving": saving, "speed": speed, "backends": backends, "memory": memory}[figure]
     measure(model, keywords | {"days": 7, "quiet": True})

@@ -22,9 +22,9 @@ _TEST_S = 86_400
 _LARGEST_RISE_K, _CLEAR_RISE_K, _LEAST_RISE_K = 8.0, 0.3, 0.005
 _FEWEST_STEPS, _MOST_TRIES = 12, 4
 # Peaks of the loop's sensitivity and of its response to the setpoint: robust, with little overshoot.
-_MOST_SENSITIVITY, _MOST_RESONANCE = 1.4, 1.1
+_MOST_SENSITIVITY, _MOST_RESONANCE = 1.4, 1.2
 # The error that asks for all of the equipment's power is at least this.
-_NARROWEST_BAND_K = 2.0
+_NARROWEST_BAND_K = 1.5
 # A zone answers at once if its first step's rise is at least this share of its steepest.
 _AT_ONCE = 0.8
 

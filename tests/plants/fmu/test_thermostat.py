@@ -35,10 +35,13 @@ def test_the_thermostat_follows_commanded_setpoints(three_zone):
     assert (trace.heating_c == wanted_c).all()
 
 
-@pytest.mark.parametrize("capacity", ["15e6", "15e9"])
-def test_a_power_input_with_no_limits_is_tuned_at_any_size_of_building(three_zone, tmp_path, capacity):
+@pytest.mark.parametrize("size", [1, 1000])
+def test_a_power_input_with_no_limits_is_tuned_at_any_size_of_building(three_zone, tmp_path, size):
     fmu = altered(three_zone, tmp_path / "free.fmu", (r' m(in|ax)="[^"]*"', ""))
-    text = three_zone.with_suffix(".toml").read_text() + f"[parameters]\nC1 = {capacity}\n"
+    text = (
+        three_zone.with_suffix(".toml").read_text()
+        + f"[parameters]\nC1 = {15e6 * size}\nR1 = {0.008 / size}\n"
+    )
     building = opened(fmu, tmp_path, text, weather=FmuBuilding(three_zone).files[-1])
     wanted_c = np.full(3, 22.0)
     trace = run(building, WEEK, lambda step: Setpoints(wanted_c, wanted_c + 4))
