@@ -132,9 +132,7 @@ def episodes() -> None:
                     print(
                         f"after {number}: {memory_mb:.0f} MB, {len(family)} processes, {disk} bytes on disk"
                     )
-        print(
-            f"closed: {len(descendants(os.getpid()))} processes, {len(list(Path(folder).iterdir()))} files"
-        )
+        print(f"closed: {len(descendants(os.getpid()))} processes, {len(list(Path(folder).iterdir()))} files")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 def write_examples(directory: Path | str) -> list[Path]:
     # A wheel carries them inside the package, and a checkout beside it.
     home = _PACKAGE if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent
-    sources = [home / "examples" / "office.idf", *(home / "weather").glob("*.*")]
+    sources = [*sorted((home / "examples").glob("*.*")), *(home / "weather").glob("*.*")]
     folder = claim(directory, "examples")
     for source in sources:
         if (folder / source.name).exists() and (folder / source.name).read_bytes() != source.read_bytes():

@@ -32,7 +32,7 @@ class Options:
     start: date | str | None = None
     days: int | None = None
     tariff: Path | None = None
-    controller: str = "llf"
+    controller: str = "rl"
     policy: Path | None = None
     rc: Path | None = None
     band: float = 1.5
