@@ -17,10 +17,10 @@ COP = 3.0
 METERS = [f"{use}:{source}" for use in USES for source in ("Electricity", "NaturalGas", *DISTRICT)]
 
 _SERIES = """
-select TimeIndex, Interval, Dst, Name, KeyValue, Value from ReportData
+select TimeIndex, Interval, Dst, ReportingFrequency, Name, KeyValue, Value from ReportData
 join ReportDataDictionary using (ReportDataDictionaryIndex) join Time using (TimeIndex)
 join EnvironmentPeriods using (EnvironmentPeriodIndex)
-where EnvironmentType = 3 and ReportingFrequency = 'Zone Timestep' and coalesce(WarmupFlag, 0) = 0
+where EnvironmentType = 3 and coalesce(WarmupFlag, 0) = 0
 """
 
 
@@ -66,18 +66,21 @@ def read_database(path: Path) -> PlainRun:
         database.text_factory = lambda data: data.decode(errors="replace")
         rows = pd.read_sql(_SERIES, database)
         zones = pd.read_sql("select * from Zones", database, index_col="ZoneName")
+    air = rows[(rows["Name"] == "Zone Air Temperature") & rows["ReportingFrequency"].str.startswith("HVAC")]
+    rows = rows[rows["ReportingFrequency"] == "Zone Timestep"]
     step_h = rows["Interval"].iloc[0] / 60
     steps = rows.groupby("TimeIndex")["Dst"].first()
     meters = rows[rows["Name"].isin(METERS)].groupby(["TimeIndex", "Name"])["Value"].first().unstack()
     meters_kw = meters.reindex(index=steps.index, columns=METERS).fillna(0.0) / 3.6e6 / step_h
-    air = rows[rows["Name"] == "Zone Air Temperature"]
+    # A zone step's own record is a mean over the system's steps, and the last of those is its end.
+    air_c = air.pivot_table(index="TimeIndex", columns="KeyValue", values="Value")
     return PlainRun(
         step_h,
         meters_kw.filter(like=":Electricity").sum(axis=1)
         + meters_kw.filter(like=":District").sum(axis=1) / COP,
         meters_kw.filter(like=":NaturalGas").sum(axis=1),
         steps > 0,
-        air.pivot_table(index="TimeIndex", columns="KeyValue", values="Value"),
+        air_c.reindex(steps.index, method="ffill"),
         zones["FloorArea"] * zones["Multiplier"] * zones["ListMultiplier"],
     )
 
@@ -103,7 +106,7 @@ def _edit_idf(text: str, days: tuple[date, int] | None) -> str:
             if one[0].lower() == "simulationcontrol":
                 one[5:6] = ["Yes"] * len(one[5:6])
     kept += [["Output:Meter", meter, "Timestep"] for meter in METERS]
-    kept += [["Output:Variable", "*", "Zone Air Temperature", "Timestep"], ["Output:SQLite", "Simple"]]
+    kept += [["Output:Variable", "*", "Zone Air Temperature", "Detailed"], ["Output:SQLite", "Simple"]]
     return "".join(",\n".join(one) + ";\n" for one in kept)
 
 
@@ -117,6 +120,8 @@ def _edit_json(text: str, days: tuple[date, int] | None) -> str:
             control["run_simulation_for_weather_file_run_periods"] = "Yes"
     often = {"reporting_frequency": "Timestep"}
     kinds["Output:Meter"] = {meter: {"key_name": meter, **often} for meter in METERS}
-    kinds["Output:Variable"] = {"Air": {"variable_name": "Zone Air Temperature", **often}}
+    kinds["Output:Variable"] = {
+        "Air": {"variable_name": "Zone Air Temperature", "reporting_frequency": "Detailed"}
+    }
     kinds["Output:SQLite"] = {"Database": {"option_type": "Simple"}}
     return json.dumps(kinds)

@@ -37,8 +37,10 @@ PACKAGED = bundled_package() / "data" / "model"
 @pytest.mark.parametrize("model", [IDEAL, HOME, VAV, OFFICE], ids=lambda path: path.stem)
 def test_the_baseline_is_that_of_plain_energyplus_at_every_step(model, tmp_path):
     trace, reference = run(model, WINTER), plain(model, tmp_path, WINTER)
+    zone = building(model).signals.wiring.ports[0].zone
     assert reference.electricity_kwh > 1
     np.testing.assert_allclose(trace.hvac_kw, reference.hvac_kw, rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(trace.temperature_c[:, 0], reference.temperature_c[zone.upper()], atol=1e-9)
     assert " 0 Severe" in (tmp_path / "plain" / "eplusout.end").read_text()
 
 
