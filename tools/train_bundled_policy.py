@@ -25,7 +25,7 @@ from laxcosim.study.options import Options
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = bundled_package() / "data"
-EPISODES = 576
+EPISODES = 1600
 
 # A model, its city, and the first day of three weeks: two to train on, and then one to validate on.
 MODELS = [
@@ -48,11 +48,10 @@ MODELS = [
     ("idf/heat_pump_home.idf", "Las.Vegas", "08-04"),
     ("idf/vav_reheat.idf", "Newark", "02-06"),
 ]
-# Slow, heavy houses: parameters of fmus/heat_pump_house.fmu, the input used, and the first day.
+# Slow, heavy houses: parameters of fmus/heat_pump_house.fmu.
 HOUSES = [
-    ({"mass": 50e6, "lag": 7200, "fanPower": 150}, "setpoint", "02-06"),
-    ({"mass": 90e6, "lag": 18000, "fanPower": 1000, "weatherSeed": 1}, "setpoint", "11-20"),
-    ({"mass": 60e6, "lag": 12000, "fanPower": 600, "weatherSeed": 2}, "signal", "02-13"),
+    ({"mass": 50e6, "lag": 7200, "fanPower": 150}, "02-06"),
+    ({"mass": 90e6, "lag": 18000, "fanPower": 1000, "weatherSeed": 1}, "11-20"),
 ]
 
 
@@ -63,11 +62,11 @@ def buildings(folder: Path) -> Iterator[tuple[str, Building, str]]:
         yield f"{path.stem} in {city}", open_building(path, Options(weather=weather)), day
     house = ROOT / "fmus" / "heat_pump_house.fmu"
     plain_map = house.with_suffix(".toml").read_text(encoding="utf-8").split("[parameters]")[0]
-    for number, (parameters, actuate, day) in enumerate(HOUSES, start=1):
+    for number, (parameters, day) in enumerate(HOUSES, start=1):
         own_map = folder / f"house-{number}.toml"
         lines = [f"{name} = {value}" for name, value in parameters.items()]
         own_map.write_text("\n".join([plain_map, "[parameters]", *lines]), encoding="utf-8")
-        yield f"{house.stem} {number}", open_building(house, Options(map=own_map, actuate=actuate)), day
+        yield f"{house.stem} {number}", open_building(house, Options(map=own_map)), day
 
 
 def main(folder: Path) -> None:

@@ -87,7 +87,7 @@ comfort_weight = click.option(
     "--comfort-weight",
     type=float,
     metavar="WEIGHT",
-    help="The share of the bill that 1 K of ATD is worth, to training, mpc and setback. [default: 0.35]",
+    help="The share of the bill that 1 K of ATD is worth, to training, mpc and setback. [default: 0.3]",
 )
 
 policy = click.option("--policy", type=PATH, help="A policy from `train`. [default: the bundled one]")

@@ -7,7 +7,7 @@ import numpy as np
 from laxcosim.core.arrays import Floats, Values
 
 # The share of the baseline's cost that one kelvin of ATD is worth, unless the user says otherwise.
-COMFORT_WEIGHT = 0.35
+COMFORT_WEIGHT = 0.3
 
 
 class Comfort(NamedTuple):

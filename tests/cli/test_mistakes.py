@@ -1,0 +1,78 @@
+"""Every ordinary mistake ends with status 2, its cause and a remedy, and leaves nothing behind."""
+
+import subprocess
+import sys
+
+import pytest
+
+from laxcosim.cli import main
+from tests.kit import OFFICE, ROOT
+
+MODEL = OFFICE.read_text()
+[WEATHER] = (ROOT / "weather").glob("*.epw")
+FILES = {
+    "empty.idf": "",
+    "cut.idf": MODEL[: MODEL.index(",", len(MODEL) // 2) + 1],
+    "broken.idf": MODEL + "\nZoneList, Some, Nowhere;\n",
+    "short.epw": "\n".join(WEATHER.read_text(encoding="latin-1").splitlines()[:500]),
+    "odd.toml": "price = 0.1\nprise = 0.2\n",
+    "damaged.json": '{"kind": "laxcosim policy", "format": 1, "enc',
+    "newer.json": '{"kind": "laxcosim policy", "format": 99}',
+    "notes.txt": "hello",
+}
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("run missing.idf", "missing.idf"),
+        ("run notes.txt", "notes.txt"),
+        ("run empty.idf", "empty.idf"),
+        ("run cut.idf", "cut.idf"),
+        ("run broken.idf -w WEATHER", "** Severe"),
+        ("run OFFICE -w short.epw", "short.epw"),
+        ("run OFFICE --start 02-30", "02-30"),
+        ("run OFFICE --start tomorrow", "tomorrow"),
+        ("run OFFICE --days 0", "--days 0"),
+        ("run OFFICE --tariff odd.toml", "prise"),
+        ("run OFFICE --cap -5", "-5 is negative"),
+        ("run OFFICE --cap lots", "lots"),
+        ("run OFFICE --cap 5 --cap-hours soon", "soon"),
+        ("run OFFICE --cap-hours 14-19", "--cap"),
+        ("run OFFICE --band nan", "--band nan"),
+        ("run OFFICE --energyplus .", "not an EnergyPlus folder"),
+        ("run OFFICE --policy damaged.json", "damaged.json"),
+        ("run OFFICE --policy newer.json", "format 99"),
+        ("run OFFICE -d notes.txt", "notes.txt"),
+        ("compare OFFICE --comfort-weight 0", "--comfort-weight 0"),
+        ("flex OFFICE --hours 0", "--hours 0"),
+        ("train OFFICE --episodes 0", "--episodes 0"),
+        ("inspect missing.idf", "missing.idf"),
+    ],
+)
+def test_a_mistake_is_named_in_a_few_lines(words, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        (tmp_path / name).write_text(text)
+    paths = {"OFFICE": str(OFFICE), "WEATHER": str(WEATHER)}
+    with pytest.raises(SystemExit) as stop:
+        main([paths.get(word, word) for word in words.split()] + ["--quiet"])
+    message = capsys.readouterr().err
+    assert stop.value.code == 2
+    assert cause in message
+    assert 2 <= len(message.splitlines()) <= 12
+    assert {path.name for path in tmp_path.iterdir()} == set(FILES)
+
+
+def test_help_loads_no_heavy_library():
+    script = """
+import sys
+from laxcosim.cli import commands
+commands(["--help"], standalone_mode=False)
+print(*sys.modules)
+"""
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "compare" in loaded
+    assert not {"numpy", "pandas", "torch", "matplotlib"} & set(loaded)

@@ -1,0 +1,98 @@
+import json
+
+import gymnasium
+import numpy as np
+import pandas as pd
+import pytest
+from gymnasium.utils.env_checker import check_env
+
+import laxcosim
+from laxcosim.control.rl import load_policy
+from tests.kit import OFFICE, command
+
+
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    """A day of the example office, on a calibration that is made once."""
+    folder = tmp_path_factory.mktemp("rc")
+    assert command("calibrate", OFFICE, "-d", folder, "--quiet").returncode == 0
+    return {"days": 1, "rc": folder / "rc.json"}
+
+
+def flags(options):
+    return [word for name, value in options.items() for word in (f"--{name}", value)]
+
+
+def test_inspect_lists_the_zones_and_their_setpoints():
+    done = command("inspect", OFFICE)
+    assert "EnergyPlus 25.2" in done.stdout
+    assert done.stdout.count("24.0 to 28.0") == 5
+
+
+def test_compare_runs_every_controller_against_the_rules(quick, tmp_path):
+    done = command("compare", OFFICE, *flags(quick), "-d", tmp_path)
+    table = pd.read_csv(tmp_path / "compare.csv", index_col="controller")
+    assert list(table.index) == ["thermostat", "setback", "llf", "mpc", "rl"]
+    assert all(name in done.stdout for name in table.index)
+    assert table["cost_over_rules"]["setback"] == pytest.approx(1.0)
+    assert (table["cost"][["setback", "mpc", "rl"]] < table["cost"]["thermostat"]).all()
+    assert 'id="front"' in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_flex_measures_and_predicts_each_hours_shed_inside_the_band(quick, tmp_path):
+    table = laxcosim.flex(OFFICE, hours=2, output_directory=tmp_path, quiet=True, **quick).table
+    assert len(table) == len(pd.read_csv(tmp_path / "flex.csv")) == 24
+    night, noon = table.iloc[1], table.iloc[12]
+    assert (night.shed_kw, night.duration_h) == (0, 0)
+    assert 0.1 * noon.baseline_kw < noon.shed_kw < noon.baseline_kw
+    assert noon.duration_h == 2
+    assert noon.rebound_kw > 0
+    assert noon.predicted_shed_kw == pytest.approx(noon.shed_kw, rel=0.4)
+    assert noon.worst_deviation_k < 1.6
+
+
+def test_the_environment_passes_the_checker_and_truncates(quick):
+    with gymnasium.make("laxcosim/Laxity-v0", model=OFFICE, random_tariffs=True, **quick) as env:
+        check_env(env.unwrapped)
+
+        def episode(seed):
+            env.reset(seed=seed)
+            return [env.step(np.array([-0.5, 0.0], np.float32))[1:4] for _ in range(48)]
+
+        first = episode(1)
+        assert [step[1:] for step in first] == [(False, False)] * 47 + [(False, True)]
+        assert episode(2) != first == episode(1)
+
+
+@pytest.mark.parametrize("mode", ["sync", "async"])
+def test_the_environment_works_in_vectors(quick, mode):
+    envs = gymnasium.make_vec("laxcosim/Laxity-v0", 2, vectorization_mode=mode, model=OFFICE, **quick)
+    envs.reset(seed=0)
+    rewards = sum(envs.step(np.array([[-1, 1], [0, 1]], np.float32))[1] for _ in range(50))
+    envs.close()
+    assert rewards[0] != pytest.approx(rewards[1], abs=0.1)
+
+
+def test_train_keeps_off_the_scored_days_and_writes_a_policy_that_run_takes(fmus, tmp_path):
+    house = fmus / "heat_pump_house.fmu"
+    done = command(
+        "train", house, "--start", "2018-02-05", "--episodes", 4, "--learner", "ppo", "-d", tmp_path
+    )
+    assert done.returncode == 0, done.stderr
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    weeks = summary["trained_on"] + summary["validated_on"]
+    assert len(set(weeks)) == 6
+    assert not any("2018-02-05" in week for week in weeks)
+    assert ("did not beat" in done.stderr) != summary["improved"]
+    assert load_policy(tmp_path).notes["validation"] == summary["best"]
+    result = laxcosim.run(house, days=2, policy=tmp_path / "policy.json", quiet=True)
+    assert result.controlled.cost < result.baseline.cost
+
+
+def test_example_writes_the_model_with_its_weather_and_keeps_a_changed_copy(tmp_path):
+    assert command("example", tmp_path).returncode == 0
+    assert (tmp_path / "office.idf").read_bytes() == OFFICE.read_bytes()
+    assert len(list(tmp_path.glob("*.epw"))) == 1
+    (tmp_path / "office.idf").write_text("mine")
+    assert command("example", tmp_path).returncode == 2
+    assert (tmp_path / "office.idf").read_text() == "mine"
