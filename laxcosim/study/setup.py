@@ -22,6 +22,8 @@ from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
 from laxcosim.study.provenance import fingerprint
 
+_POOR_FIT_K = 1.0
+
 
 def only_model(models: tuple[Any, ...]) -> Any:
     if len(models) != 1:
@@ -87,6 +89,11 @@ class Setup:
         errors_k = dict.fromkeys(("rmse_1h_k", "rmse_24h_k")) | (
             validation.overall(zones.weights) if validation else {}
         )
+        if (error_k := errors_k["rmse_24h_k"]) and error_k > _POOR_FIT_K:
+            warnings.append(
+                f"The RC models err by {error_k:.1f} K a day ahead on held-out days, so control may save "
+                "little or miss a cap. Slow radiant systems and sudden changes of weather do this."
+            )
         metered_kw = baseline.facility_kw if options.meter == "facility" else baseline.hvac_kw
         limit_kw, cap_kw = options.cap_kw(rates.peak_kw(np.asarray(metered_kw))), None
         if limit_kw is not None:
