@@ -50,6 +50,10 @@ _CEILING_LAG_H = 3.0
 # For the balance: a share of the cost that a kelvin of ATD is worth, and how rarely a day nears the peak.
 _USUAL_WEIGHT = 0.3
 _DAYS_PER_PEAK = 2.5
+# A slow building could stay at the edge of its band for days. So as the share of the band used over about
+# a day grows between these two, shedding fades out and the ceiling lifts.
+_FATIGUE = (0.18, 0.36)
+_FATIGUE_H = 24
 _TINY = 1e-9
 
 
@@ -70,7 +74,7 @@ class Encoding:
         self.peaks = Peaks(case)
         self._spans = [max(round(hours / case.interval_h), 1) for hours in (1, 3, 8, 4, 10, _HIGH_LOAD_H)]
         self._high_kw = self._top_kw = self._cost_per_h = self._peak_kw = 0.0
-        self._aim_kw = math.inf
+        self._aim_kw, self._band_used = math.inf, 0.0
 
     def observe(self, state: State) -> Floats:
         assert state.forecast
@@ -140,7 +144,10 @@ class Encoding:
 
     def decide(self, state: State, action: Floats) -> Budget:
         reach, ceiling = action.tolist()
-        wanted_kw = (1 + _CEILING_RANGE * ceiling) * self._high_kw
+        self._band_used += (state.band_used - self._band_used) * self._interval_h / _FATIGUE_H
+        tired = min(max((self._band_used - _FATIGUE[0]) / (_FATIGUE[1] - _FATIGUE[0]), 0.0), 1.0)
+        reach = max(reach, (1 - tired) * reach)
+        wanted_kw = (1 + _CEILING_RANGE * (ceiling + tired * (1 - ceiling))) * self._high_kw
         # A peak can't be taken back, so the ceiling does not follow every wobble of the forecast.
         kept = math.exp(-self._interval_h / _CEILING_LAG_H)
         self._aim_kw = kept * self._aim_kw + (1 - kept) * wanted_kw if state.step else wanted_kw

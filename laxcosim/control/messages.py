@@ -37,6 +37,8 @@ class Status(NamedTuple):
     # The same for the zones' heat, and the heat that they hold beyond their targets. Cold is negative.
     outlook_heat_kw: Floats | None = None
     stored_kwh: Values = 0.0
+    # The share of their band that zones have given up on request, as a mean by floor area.
+    band_used: float = 0.0
 
 
 class State(NamedTuple):
@@ -54,6 +56,7 @@ class State(NamedTuple):
     metered_kw: Values
     outlook_heat_kw: Floats | None = None
     stored_kwh: Values = 0.0
+    band_used: float = 0.0
 
 
 class Budget(NamedTuple):

@@ -54,7 +54,7 @@ class BuildingSite:
         self._outlook = Outlook(calibration, self.tracker, zones.weights, interval)
         self._foresight, self._facility, self._takes_power = foresight, meter == "facility", takes_power
         self._step_h = self.tracker.step_h
-        self._gap_k = zones.gap_k
+        self._gap_k, self._shares = zones.gap_k, zones.weights / zones.weights.sum()
         edges_c = foresight.edges_c
         self._coming_c, self._wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
         # A side stays within the present range, and never acts where it has no thermostat.
@@ -79,6 +79,8 @@ class BuildingSite:
         tracker = self.tracker
         tracker.observe(step, reading, self.metered_kw(reading))
         self._step, self._wait_h = step, self._wait[step] * self._step_h
+        if step == 0:
+            self._targets_c = self._foresight.edges_c[0]
         self._now_c = SIDES * reading.temperature_c
         self._free_c = SIDES * tracker.free_c
         self._full_c = (
@@ -113,6 +115,7 @@ class BuildingSite:
             base_kw,
             base_kw + floor_kw.sum(),
             self._outlook.forecast(self._step),
+            band_used=self._band_used(),
         )
 
     def requests(self, reach: float) -> Requests:
@@ -146,10 +149,17 @@ class BuildingSite:
         served_k = (np.minimum(np.maximum(levels_c, knots_c[:-1]), knots_c[1:]) - knots_c[:-1]).sum(axis=0)
         targets_c = knots_c[0] + served_k
         targets_c = np.where(self._metered.reshape(2, -1), targets_c, np.maximum(targets_c, knots_c[2]))
+        self._targets_c = targets_c
         if self._takes_power:
             rise_k = np.minimum(np.maximum(targets_c, self._free_c), self._full_c) - self._free_c
             return Power((rise_k[0] - rise_k[1]) / self.tracker.k_per_kw + self.tracker.idle_kw)
         return Setpoints.from_sides(targets_c, self._gap_k)
+
+    def _band_used(self) -> float:
+        """Equipment that is too small is not the budget's doing, so only what was commanded counts."""
+        edges_c = self._foresight.edges_c[max(self._step - 1, 0)]
+        eased_k = np.maximum(edges_c - np.maximum(self._now_c, self._targets_c), 0.0)
+        return float(eased_k.sum(axis=0) @ self._shares) / max(self.band_k, 1e-9)
 
     def _draw_kw(self, target_c: Floats) -> Floats:
         return (np.minimum(np.maximum(target_c, self._free_c), self._full_c) - self._free_c) * self._kw_per_k

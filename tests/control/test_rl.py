@@ -5,8 +5,9 @@ import pytest
 
 from laxcosim import InputError
 from laxcosim.control.encoding import SIZES
+from laxcosim.control.messages import Budget
 from laxcosim.control.peaks import Peaks
-from laxcosim.control.policy_file import write_policy
+from laxcosim.control.policy_file import Layer, write_policy
 from laxcosim.control.rl import Rl, load_policy, untrained_policy
 from laxcosim.core.billing import DemandCharge
 from tests.kit import make_case, play
@@ -71,3 +72,9 @@ def test_a_policy_for_another_task_is_refused_by_name(tmp_path):
     with pytest.raises(InputError, match=r"policy.json was trained for the task 'paper'"):
         load_policy(tmp_path)
     assert untrained_policy().sizes == SIZES
+
+
+def test_no_policy_keeps_zones_at_the_edge_of_their_band_for_days():
+    miser = replace(untrained_policy(), layers=(Layer(np.zeros(SIZES), np.array([-1.0, -1.0]), "linear"),))
+    unchecked = play(CASE, lambda state: Budget(reach=-1.0))[0]
+    assert play(CASE, Rl(CASE, miser))[0].atd_k < 0.36 * CASE.band_k < unchecked.atd_k
