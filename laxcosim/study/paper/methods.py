@@ -24,10 +24,11 @@ class Method:
 
 PROPOSED = Method(Proposed, 0.03, Recipe("ddpg", learning_rate=3e-3, discount=0.9), 128, PAPER_STEPS)
 EVERY_LAXITY = replace(PROPOSED, episode=EveryLaxity)
+# The second best try, by 1.4%. The best, at a rate of 3e-3, diverges for some seeds and at 100 zones.
 CENTRALIZED = Method(
     Centralized,
     PAPER_WEIGHT,
-    Recipe("ppo", learning_rate=3e-3, discount=0.8, batch_size=512),
+    Recipe("ppo", learning_rate=1e-3, discount=0.5, batch_size=512),
     64,
     PAPER_STEPS,
 )
@@ -36,12 +37,6 @@ _IMPROVED = Recipe(
     "ppo", (32, 32), learning_rate=5e-3, discount=0.98, batch_size=1024, noise=0.4, trace_decay=0.85
 )
 COMFORT = Method(Improved, PAPER_WEIGHT, _IMPROVED, 256, 2 * PAPER_STEPS)
-
-
-def centralized(zones: int) -> Method:
-    """Past 30 zones the learning rate falls in proportion: with 100 actions, the tuned rate diverges."""
-    rate = CENTRALIZED.recipe.learning_rate * min(30 / zones, 1)
-    return replace(CENTRALIZED, recipe=replace(CENTRALIZED.recipe, learning_rate=rate))
 
 
 def economy(weight: float) -> Method:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.study.paper.methods import COMFORT, EVERY_LAXITY, PROPOSED, Method, centralized, economy
+from laxcosim.study.paper.methods import CENTRALIZED, COMFORT, EVERY_LAXITY, PROPOSED, Method, economy
 from laxcosim.study.paper.optimum import PAPER_WEIGHT
 from laxcosim.study.paper.scoring import run_mpc
 from laxcosim.study.paper.setting import Setting
@@ -47,10 +47,10 @@ def lessons(setting: Setting, effort: float = 1.0) -> dict[str, Lesson]:
         "proposed_three_zone": (PROPOSED, three_zone),
         "proposed": (PROPOSED, cluster),
         "every_laxity": (EVERY_LAXITY, cluster),
-        "centralized_tenfold": (centralized(tenfold.zones), tenfold),
+        "centralized_tenfold": (CENTRALIZED, tenfold),
         "improved_comfort": (COMFORT, cluster),
-        "centralized_three_zone": (centralized(three_zone.zones), three_zone),
-        "centralized": (centralized(cluster.zones), cluster),
+        "centralized_three_zone": (CENTRALIZED, three_zone),
+        "centralized": (CENTRALIZED, cluster),
     }
     return {
         name: Lesson(
