@@ -66,15 +66,22 @@ def descendants(pid: int) -> list[int]:
     return children + [one for child in children for one in descendants(child)]
 
 
+def cpu_s() -> float:
+    """Of this process and of its children that have ended."""
+    return sum(os.times()[:4])
+
+
 def year() -> None:
     period = Period(date(2017, 1, 1), 365)
+    began_cpu = cpu_s()
     bare_s, bare_mb = bare_engine(period)
+    bare_cpu_s = cpu_s() - began_cpu
     setup = Setup(MODEL, Options(weather=WEATHER, start=period.start, days=period.days, quiet=True))
     with setup.building.plant(period) as plant:
         case = setup.prepare(plant).case
     # From here on: the engine's start-up, the site's preparation, the steps, and the engine's own files.
     Path("/proc/self/clear_refs").write_text("5")
-    engine_mb, began, began_cpu = [0.0], time.perf_counter(), time.process_time()
+    engine_mb, began, began_cpu = [0.0], time.perf_counter(), cpu_s()
     with tempfile.TemporaryDirectory() as folder, setup.building.plant(period, Path(folder)) as plant:
         [worker], calls = descendants(os.getpid()), iter(range(plant.steps))
 
@@ -83,10 +90,10 @@ def year() -> None:
                 engine_mb[0] = status_mb(worker, "VmHWM")
 
         run_controller(case, plant, Controllers(setup, case).make("rl"), watch_memory)
-    controlled_s, python_s = time.perf_counter() - began, time.process_time() - began_cpu
+    controlled_s, used_s = time.perf_counter() - began, cpu_s() - began_cpu
     total_mb = status_mb(os.getpid(), "VmHWM") + engine_mb[0]
     print(f"bare engine {bare_s:.1f} s, controlled pass {controlled_s:.1f} s: {controlled_s / bare_s:.2f} x")
-    print(f"of which the controller's own CPU time {python_s:.1f} s")
+    print(f"in CPU time of all processes, {bare_cpu_s:.1f} s and {used_s:.1f} s: {used_s / bare_cpu_s:.2f} x")
     print(
         f"bare engine {bare_mb:.0f} MB, controlled pass {total_mb:.0f} MB: {total_mb - bare_mb:.0f} MB more"
     )
