@@ -42,8 +42,8 @@ def score(reference: dict, yardsticks: bool) -> dict[str, dict[str, float]]:
             return case.figures(run_controller(case, plant, controller).trace)
 
         capped = replace(case, cap_kw=np.full(plant.steps, reference["cap_kw"]))
-        held, controllers = play(capped, Llf(capped)), Controllers(setup, case)
-        runs = {"untrained": play(case, Rl(case, untrained_policy()))}
+        held, controllers = play(capped, Llf(capped.terms)), Controllers(setup, case)
+        runs = {"untrained": play(case, Rl(case.terms, untrained_policy()))}
         for name in ("rl", "llf", *(("setback", "mpc") if yardsticks else ())):
             runs[name] = play(case, controllers.make(name))
     baseline, front = case.figures(case.baseline)._asdict(), np.transpose(reference["rule_front_atd_cost"])

@@ -25,7 +25,6 @@ def summarise(step: int, status: Status, metered_kw: Values) -> State:
         base_kw=status.base_kw,
         floor_kw=status.floor_kw,
         forecast=status.forecast,
-        band_used=status.band_used,
         metered_kw=metered_kw,
         outlook_heat_kw=status.outlook_heat_kw,
         stored_kwh=status.stored_kwh,

@@ -10,16 +10,14 @@ from laxcosim.calibrate.result import Calibration
 from laxcosim.control.foresight import Foresight
 from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.site import BuildingSite
+from laxcosim.control.terms import CAP_AIM, Terms
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
-from laxcosim.core.clock import DAY_S, Period, Timeline
+from laxcosim.core.clock import Period, Timeline
 from laxcosim.core.metrics import comfort, deviation_k
 from laxcosim.plants.base import Building, Plant, Zones
 from laxcosim.plants.trace import Trace, record
 from laxcosim.progress import Advance
-
-# Control aims a little under a cap, so that its errors seldom cross it.
-CAP_AIM = 0.99
 
 
 class Figures(NamedTuple):
@@ -57,15 +55,13 @@ class Case:
     # One value per step, infinite where no cap applies.
     cap_kw: Floats | None = None
 
-    @property
-    def interval(self) -> int:
-        """Plant steps per decision: one demand window where it holds a whole number of them."""
-        steps, rest = divmod(self.rates.window_s, self.timeline.step_s)
-        return 1 if rest or DAY_S % self.rates.window_s else steps
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.timeline, self.rates, self.cap_kw)
 
     @property
-    def interval_h(self) -> float:
-        return self.interval * self.timeline.step_h
+    def interval(self) -> int:
+        return self.terms.interval
 
     @cached_property
     def foresight(self) -> Foresight:
@@ -95,16 +91,6 @@ class Case:
         if other.interval == self.interval:
             vars(other).update(foresight=self.foresight, site=self.site)
         return other
-
-    def by_interval(self, series: Floats, after: float | None = None) -> Floats:
-        """Means over decision intervals, and a day's more: `after`, or else the last day again."""
-        means = series.reshape(-1, self.interval).mean(axis=1)
-        day = means[-round(24 / self.interval_h) :]
-        return np.concatenate((means, day if after is None else np.full(len(day), after)))
-
-    def caps_by_interval(self) -> Floats:
-        steps = np.full(self.timeline.steps, np.inf) if self.cap_kw is None else self.cap_kw
-        return self.by_interval(steps, after=np.inf)
 
     def metered_kw(self, trace: Trace) -> Floats:
         return np.asarray(trace.facility_kw if self.meter == "facility" else trace.hvac_kw)

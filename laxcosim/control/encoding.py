@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from laxcosim.control.case import CAP_AIM, Case
 from laxcosim.control.llf import Llf
 from laxcosim.control.messages import Budget, State
 from laxcosim.control.peaks import Peaks
+from laxcosim.control.terms import CAP_AIM, Terms
 from laxcosim.core.arrays import Floats
 
 NAME = "building-1"
@@ -60,19 +60,15 @@ _TINY = 1e-9
 class Encoding:
     """One episode's view. Call `observe` once for each state, in order, and then `decide`."""
 
-    def __init__(self, case: Case) -> None:
-        self._interval, self._interval_h = case.interval, case.interval_h
-        self._price, self._fuel_price = case.by_interval(case.rates.price), case.rates.fuel_price
-        self._cap_kw = case.caps_by_interval()
-        self._llf = Llf(case)
-        self._intervals = case.timeline.steps // case.interval
-        meter = case.calibration.meter
-        self._usual_kw = (
-            meter.usual_peak_kw and meter.usual_peak_kw + (case.meter == "facility") * meter.other_kw.sum()
-        )
-        self._band_k, self._billed_days = case.band_k, min(case.timeline.period.days, 30)
-        self.peaks = Peaks(case)
-        self._spans = [max(round(hours / case.interval_h), 1) for hours in (1, 3, 8, 4, 10, _HIGH_LOAD_H)]
+    def __init__(self, terms: Terms) -> None:
+        self._interval, self._interval_h = terms.interval, terms.interval_h
+        self._price, self._fuel_price = terms.by_interval(terms.rates.price), terms.rates.fuel_price
+        self._cap_kw = terms.caps_by_interval()
+        self._llf = Llf(terms)
+        self._intervals = terms.timeline.steps // terms.interval
+        self._billed_days = min(terms.timeline.period.days, 30)
+        self.peaks = Peaks(terms)
+        self._spans = [max(round(hours / terms.interval_h), 1) for hours in (1, 3, 8, 4, 10, _HIGH_LOAD_H)]
         self._high_kw = self._top_kw = self._cost_per_h = self._peak_kw = 0.0
         self._aim_kw, self._band_used = math.inf, 0.0
 
@@ -80,7 +76,8 @@ class Encoding:
         assert state.forecast
         index = state.step // self._interval
         hour, three, eight, four, ten, high = self._spans
-        load_kw, fuel_kw, kw_per_k, fuel_per_k, working = state.forecast
+        load_kw, fuel_kw, kw_per_k, fuel_per_k, working, band_kw, area, _, usual_kw = state.forecast
+        working = working / area
         day = slice(index, index + len(load_kw))
         price, demand_rate = self._price[day], self.peaks.rate[day]
         if index:
@@ -118,8 +115,8 @@ class Encoding:
         balance = min(
             int(loss.cumsum().searchsorted(_DAYS_PER_PEAK * daily_rate / self._interval_h)), len(loss) - 1
         )
-        floor_kw = float(np.maximum(charged_kw - self._band_k * kw_per_k, 0.0)[order[:high]].sum()) / high
-        usual = math.tanh(self._usual_kw / self._top_kw - 1) if self._usual_kw else 0.0
+        floor_kw = float(np.maximum(charged_kw - band_kw, 0.0)[order[:high]].sum()) / high
+        usual = math.tanh(usual_kw / self._top_kw - 1) if usual_kw else 0.0
         laxity = math.tanh(float(state.laxity_sum_h) / state.zones / 2)
         return np.array(
             [
@@ -143,8 +140,11 @@ class Encoding:
         )
 
     def decide(self, state: State, action: Floats) -> Budget:
+        assert state.forecast
         reach, ceiling = action.tolist()
-        self._band_used += (state.band_used - self._band_used) * self._interval_h / _FATIGUE_H
+        self._band_used += (
+            (state.forecast.eased / state.forecast.area - self._band_used) * self._interval_h / _FATIGUE_H
+        )
         tired = min(max((self._band_used - _FATIGUE[0]) / (_FATIGUE[1] - _FATIGUE[0]), 0.0), 1.0)
         reach = max(reach, (1 - tired) * reach)
         wanted_kw = (1 + _CEILING_RANGE * (ceiling + tired * (1 - ceiling))) * self._high_kw

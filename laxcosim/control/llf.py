@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from laxcosim.control.case import Case
 from laxcosim.control.messages import Budget, State
+from laxcosim.control.terms import Terms
 
 # The outlook is rough, so it is held against a little less than the cap.
 _MARGIN = 0.95
@@ -14,8 +14,8 @@ _MOST_LEAD_H = 10.0
 
 
 class Llf:
-    def __init__(self, case: Case) -> None:
-        self._cap_kw, self._interval, interval_h = case.caps_by_interval(), case.interval, case.interval_h
+    def __init__(self, terms: Terms) -> None:
+        self._cap_kw, self._interval, interval_h = terms.caps_by_interval(), terms.interval, terms.interval_h
         self._least_lead = max(round(_LEAST_LEAD_H / interval_h), 1)
         self._most_lead = round(_MOST_LEAD_H / interval_h)
 

@@ -11,15 +11,25 @@ from laxcosim.core.arrays import Floats, Values
 
 
 class Forecast(NamedTuple):
-    """What a site expects in each decision interval of the coming day, if it follows its thermostats."""
+    """What a site expects in each decision interval of the coming day, if it follows its thermostats.
+
+    Every field is an amount, so the forecast of several sites is the sum of theirs, field by field.
+    """
 
     electric_kw: Floats
     fuel_kw: Floats
     # What a kelvin of slack in all setpoints would spare.
     electric_kw_per_k: Floats
     fuel_kw_per_k: Floats
-    # The share of the floor area whose equipment is at work, and which would feel that slack.
+    # The floor area whose equipment is at work, and which would feel that slack.
     working: Floats
+    # What the whole band would spare.
+    band_kw: Floats
+    area: float
+    # Floor area times the share of its band that it has given up on request.
+    eased: float
+    # The peak of days like these, from calibration. Zero if unknown.
+    usual_peak_kw: float
 
 
 class Status(NamedTuple):
@@ -37,8 +47,6 @@ class Status(NamedTuple):
     # The same for the zones' heat, and the heat that they hold beyond their targets. Cold is negative.
     outlook_heat_kw: Floats | None = None
     stored_kwh: Values = 0.0
-    # The share of their band that zones have given up on request, as a mean by floor area.
-    band_used: float = 0.0
 
 
 class State(NamedTuple):
@@ -56,7 +64,6 @@ class State(NamedTuple):
     metered_kw: Values
     outlook_heat_kw: Floats | None = None
     stored_kwh: Values = 0.0
-    band_used: float = 0.0
 
 
 class Budget(NamedTuple):

@@ -4,10 +4,11 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import block_array, block_diag, eye_array, kron
 
-from laxcosim.control.case import CAP_AIM, Case
+from laxcosim.control.case import Case
 from laxcosim.control.messages import State
 from laxcosim.control.peaks import Peaks
 from laxcosim.control.setback import Feedback
+from laxcosim.control.terms import CAP_AIM
 from laxcosim.core.rc import AIR, SIDES
 from laxcosim.errors import LaxcosimError
 from laxcosim.plants.base import Setpoints
@@ -34,9 +35,12 @@ class Mpc:
 
     def __init__(self, case: Case, comfort_weight: float) -> None:
         self._case, self._weight, self._tracker = case, comfort_weight, case.site.tracker
-        self._horizon = round(_HORIZON_H / case.interval_h)
-        self._replan = max(round(_REPLAN_H / case.interval_h), 1) * case.interval
-        self._price, self._cap_kw = case.by_interval(case.rates.price), CAP_AIM * case.caps_by_interval()
+        self._horizon = round(_HORIZON_H / case.terms.interval_h)
+        self._replan = max(round(_REPLAN_H / case.terms.interval_h), 1) * case.interval
+        self._price, self._cap_kw = (
+            case.terms.by_interval(case.rates.price),
+            CAP_AIM * case.terms.caps_by_interval(),
+        )
         self._feedback = Feedback(case)
         # One interval of the model is several of the plant's steps.
         carry = self._tracker.carry
@@ -49,7 +53,7 @@ class Mpc:
             eye_array(self._horizon, k=-1), block_diag(list(self._powers[-1]))
         )
         self._air = kron(eye_array(self._horizon * zones), np.eye(1, nodes, AIR))
-        self._peaks, self._spent_kw = Peaks(case), 0.0
+        self._peaks, self._spent_kw = Peaks(case.terms), 0.0
         self._costs: list[float] = []
         self._limits_kw = np.zeros(0)
 
@@ -100,14 +104,14 @@ class Mpc:
         day_price = abs(self._price[index : index + len(forecast.electric_kw)])
         per_h = np.mean(day_price * forecast.electric_kw + case.rates.fuel_price * forecast.fuel_kw)
         self._costs.append(per_h + rate * forecast.electric_kw.max() / (24 * days))
-        per_k = self._weight * max(float(np.mean(self._costs[-168:])), 1e-9) * case.interval_h
+        per_k = self._weight * max(float(np.mean(self._costs[-168:])), 1e-9) * case.terms.interval_h
         deviation = np.tile(per_k * case.zones.weights / case.zones.weights.sum(), horizon)
         # Heat that is free or paid for, by the tariff or by an error of the map, would be wasted.
         least = _LEAST_COST * day_price.mean() + 1e-9
         energy = np.maximum(
             price[:, None, None] * electric + case.rates.fuel_price * case.calibration.meter.fuel, least
         )
-        energy = (energy * case.interval_h).transpose(1, 0, 2).ravel()
+        energy = (energy * case.terms.interval_h).transpose(1, 0, 2).ravel()
         over_cap = _OVER_CAP * per_k / max(forecast.electric_kw.max(), 1e-9)
         peak = rate * min(_DAYS_PER_PEAK / days, 1.0) / 2 + 1e-9
         nodes = self._dynamics.shape[0]

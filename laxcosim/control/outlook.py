@@ -20,7 +20,15 @@ class Outlook:
     the heat that the zones really hold and for the meter's error, so it uses no weather beyond that day.
     """
 
-    def __init__(self, calibration: Calibration, tracker: Tracker, weights: Floats, interval: int) -> None:
+    def __init__(
+        self,
+        calibration: Calibration,
+        tracker: Tracker,
+        weights: Floats,
+        interval: int,
+        band_k: float,
+        meter: str,
+    ) -> None:
         foresight = tracker.foresight
         self._tracker, self._interval = tracker, interval
         self._ahead = DAY_S // (foresight.step_s * interval)
@@ -36,8 +44,11 @@ class Outlook:
             np.einsum("tsz,sz->t", asked_kw, calibration.meter.fuel),
             np.einsum("tsz,tsz,z->t", working, foresight.electric, self.slack_kw_per_k),
             np.einsum("tsz,sz->t", working, calibration.meter.fuel * self.slack_kw_per_k),
-            working.any(axis=1) @ weights / weights.sum(),
+            working.any(axis=1) @ weights,
         ]
+        series.append(band_k * series[1])
+        self._area, usual_kw = float(weights.sum()), calibration.meter.usual_peak_kw
+        self._usual_peak_kw = usual_kw and usual_kw + (meter == "facility") * calibration.meter.other_kw.sum()
         self._uncorrected = np.array([self._means(one) for one in series])
         self._busy = self._means(foresight.use > 0.5)
         # kW by which the draw changes when the slow node is a kelvin warmer than in the run.
@@ -51,14 +62,16 @@ class Outlook:
         # Steps × 2 × zones: the side that each zone is about to need, if any.
         self.needed = coming > coming[:, ::-1] + 1e-9
 
-    def forecast(self, step: int) -> Forecast:
+    def forecast(self, step: int, eased: float) -> Forecast:
         tracker = self._tracker
         day = slice(step // self._interval, step // self._interval + self._ahead)
         stored_k = tracker.nodes_c[:, self._slow] - self._slow_c[step]
         quiet_kw, busy_kw = tracker.bias_kw
         electric_kw = self._kw[day] + (self._kw_per_k[day] * self._fading) @ stored_k
         electric_kw += quiet_kw + (busy_kw - quiet_kw) * self._busy[day]
-        return Forecast(np.maximum(electric_kw, 0.0), *self._uncorrected[:, day])
+        return Forecast._make(
+            (np.maximum(electric_kw, 0.0), *self._uncorrected[:, day], self._area, eased, self._usual_peak_kw)
+        )
 
     def _slack_kw_per_k(self) -> Floats:
         """The mean heat that each zone spares in the hours after its setpoint is eased by a kelvin."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.control.case import Case
 from laxcosim.control.encoding import NAME, OBSERVATIONS, SIZES, Encoding
 from laxcosim.control.messages import Budget, State
 from laxcosim.control.policy_file import Layer, Policy, read_policy
+from laxcosim.control.terms import Terms
 
 BUNDLED = Path(__file__).parent / "policies" / "default.json"
 
@@ -47,13 +47,13 @@ _CEILING = _Rule(
 
 
 class Rl:
-    def __init__(self, case: Case, policy: Policy) -> None:
-        self._case, self._policy = case, policy
+    def __init__(self, terms: Terms, policy: Policy) -> None:
+        self._terms, self._policy = terms, policy
         self._encoding: Encoding
 
     def __call__(self, state: State) -> Budget:
         if state.step == 0:
-            self._encoding = Encoding(self._case)
+            self._encoding = Encoding(self._terms)
         return self._encoding.decide(state, self._policy(self._encoding.observe(state)))
 
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.control.case import CAP_AIM, Case
+from laxcosim.control.case import Case
 from laxcosim.control.messages import State
 from laxcosim.control.site import BEYOND_K
+from laxcosim.control.terms import CAP_AIM
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
 from laxcosim.plants.base import Setpoints

@@ -51,10 +51,10 @@ class BuildingSite:
     ) -> None:
         self.band_k = band_k
         self.tracker = Tracker(calibration, foresight, takes_power)
-        self._outlook = Outlook(calibration, self.tracker, zones.weights, interval)
+        self._outlook = Outlook(calibration, self.tracker, zones.weights, interval, band_k, meter)
         self._foresight, self._facility, self._takes_power = foresight, meter == "facility", takes_power
         self._step_h = self.tracker.step_h
-        self._gap_k, self._shares = zones.gap_k, zones.weights / zones.weights.sum()
+        self._gap_k, self._weights = zones.gap_k, zones.weights
         edges_c = foresight.edges_c
         self._coming_c, self._wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
         # A side stays within the present range, and never acts where it has no thermostat.
@@ -114,8 +114,7 @@ class BuildingSite:
             need_kw,
             base_kw,
             base_kw + floor_kw.sum(),
-            self._outlook.forecast(self._step),
-            band_used=self._band_used(),
+            self._outlook.forecast(self._step, self._eased()),
         )
 
     def requests(self, reach: float) -> Requests:
@@ -155,11 +154,11 @@ class BuildingSite:
             return Power((rise_k[0] - rise_k[1]) / self.tracker.k_per_kw + self.tracker.idle_kw)
         return Setpoints.from_sides(targets_c, self._gap_k)
 
-    def _band_used(self) -> float:
+    def _eased(self) -> float:
         """Equipment that is too small is not the budget's doing, so only what was commanded counts."""
         edges_c = self._foresight.edges_c[max(self._step - 1, 0)]
         eased_k = np.maximum(edges_c - np.maximum(self._now_c, self._targets_c), 0.0)
-        return float(eased_k.sum(axis=0) @ self._shares) / max(self.band_k, 1e-9)
+        return float(eased_k.sum(axis=0) @ self._weights) / max(self.band_k, 1e-9)
 
     def _draw_kw(self, target_c: Floats) -> Floats:
         return (np.minimum(np.maximum(target_c, self._free_c), self._full_c) - self._free_c) * self._kw_per_k

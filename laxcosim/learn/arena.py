@@ -50,7 +50,7 @@ class Arena:
         outcomes = []
         for policy in policies:
             try:
-                figures = case.figures(run_controller(case, scene.plant, Rl(case, policy)).trace)
+                figures = case.figures(run_controller(case, scene.plant, Rl(case.terms, policy)).trace)
             except EngineError as error:
                 self.failures.append(str(error))
                 return None

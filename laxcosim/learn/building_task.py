@@ -38,13 +38,13 @@ class BuildingEpisode:
         self.case = case
         self.loop = case.loop(plant, self._watch)
         self._weight = comfort_weight
-        self._encoding = Encoding(case)
+        self._encoding = Encoding(case.terms)
         self._shares = case.zones.weights / case.zones.weights.sum()
         baseline, rates = case.baseline, case.rates
         baseline_kw = case.metered_kw(baseline)
         self._usual_k = case.deviations_k(baseline) @ self._shares
         self._usual_cost = rates.price * baseline_kw + rates.fuel_price * np.asarray(baseline.fuel_kw)
-        self._usual_kw = case.by_interval(baseline_kw)
+        self._usual_kw = case.terms.by_interval(baseline_kw)
         self._usual_peaks, self._peaks = self._encoding.peaks.fresh(), self._encoding.peaks.fresh()
         energy = float(abs(self._usual_cost).sum()) * case.timeline.step_h
         self._unit = max(energy + rates.bill(baseline_kw).demand, 1e-9) * case.interval / plant.steps

@@ -28,9 +28,9 @@ class Controllers:
         self._makers: dict[str, Callable[[], Controller]] = {
             "thermostat": lambda: lambda state: None,
             "setback": lambda: Setback(case, self.rule),
-            "llf": lambda: Llf(case),
+            "llf": lambda: Llf(case.terms),
             "mpc": lambda: Mpc(case, weight),
-            "rl": lambda: Rl(case, setup.policy),
+            "rl": lambda: Rl(case.terms, setup.policy),
         }
 
     def make(self, name: str) -> Controller:

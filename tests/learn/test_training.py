@@ -35,7 +35,7 @@ def train(folder, episodes=64, learner="search", training=None):
 
 def test_an_episodes_mean_reward_is_the_saving_less_the_weighted_atd():
     case, policy = make_case(), untrained_policy()
-    figures, usual = play(case, Rl(case, policy))[0], case.figures(case.baseline)
+    figures, usual = play(case, Rl(case.terms, policy))[0], case.figures(case.baseline)
     total = total_reward(BuildingEpisode(case, case.building.plant(WEEK), 0.3), policy)
     assert total / 336 == pytest.approx(1 - figures.cost / usual.cost - 0.3 * (figures.atd_k - usual.atd_k))
 
