@@ -3,14 +3,17 @@
 A command imports its study inside its function, so that `--help` loads no heavy library.
 """
 
-import signal
+import io
+import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import Any
 
 import click
 
-from laxcosim import LaxcosimError, __version__
+from laxcosim import __version__
+from laxcosim.cli._endings import StopError, report_failure, stop_on_signals
 
 
 class _Commands(click.Group):
@@ -22,6 +25,13 @@ class _Commands(click.Group):
             return None
         return import_module(f"{__name__}.{cmd_name}").command
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt as stop:
+            # Click would print "Aborted!", and drop the notes on what was kept.
+            raise StopError(*getattr(stop, "__notes__", [])) from stop
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="laxcosim")
@@ -30,10 +40,15 @@ def commands() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # A polite kill cleans up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        commands(arguments, prog_name="laxcosim")
-    except (LaxcosimError, OSError) as error:
-        click.echo("\n".join([f"Error: {error}", *getattr(error, "__notes__", [])]), err=True)
-        sys.exit(getattr(error, "exit_status", 1))
+    for stream in (sys.stdout, sys.stderr):
+        # A console that lacks a letter of some name must not cost a finished run its summary.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with stop_on_signals() as was_stopped:
+        try:
+            commands(arguments, prog_name="laxcosim")
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("LAXCOSIM_DEBUG"):
+                raise
+            # A library may have turned the stop into an error of its own.
+            sys.exit(report_failure(error, stopped=was_stopped()))

@@ -57,12 +57,10 @@ def describe_exit(code: int) -> str:
 class Channel:
     """The worker's end. It takes over standard input and output; what the engine prints goes to the log."""
 
-    def __init__(self, *, die_with_parent: bool) -> None:
+    def __init__(self, *, die_with_parent: bool = False) -> None:
         self._input = os.fdopen(os.dup(0), "rb")
         self._output = os.dup(1)
         os.dup2(2, 1)
-        if die_with_parent:
-            _die_with_parent()
 
     def hello(self, facts: dict[str, Any]) -> None:
         send(self._output, Message.HELLO, json.dumps(facts).encode())
@@ -126,6 +124,6 @@ def _open_files() -> list[tuple[int, int, int]]:
 
 
 def _die_with_parent() -> None:
-    """Elsewhere than on Linux, a worker ends when it next finds its pipe closed."""
+    """A branch whose snapshot has died has nothing to return to."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -1,5 +1,6 @@
 """One worker process, seen from outside: started, spoken to under a time limit, and killed."""
 
+import io
 import json
 import math
 import os
@@ -13,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
+from laxcosim.disk import is_full
 from laxcosim.plants import channel
 from laxcosim.plants.channel import Message
 
@@ -31,10 +33,11 @@ class Worker:
     """Runs `python -m MODULE JOB` in `folder`, where JOB is the name of a JSON file."""
 
     def __init__(self, module: str, job: dict[str, Any], folder: Path) -> None:
-        # Linux ties the parent's death signal to the thread that started the child.
-        job = job | {"die_with_parent": threading.current_thread() is threading.main_thread()}
+        job = job | {"die_with_parent": False}
+        self._folder = folder
         (folder / "job.json").write_text(json.dumps(job), encoding="utf-8")
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        lifeline = _Lifeline()
         with (folder / LOG).open("wb") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", module, "job.json"],
@@ -44,12 +47,15 @@ class Worker:
                 cwd=folder,
                 env=os.environ | one_thread | {"PYTHONPATH": _search_path()},
                 start_new_session=True,
+                pass_fds=lifeline.far_end,
             )
+        lifeline.tie(self._process.pid)
         self.pid = self._process.pid
         self._input = cast(BinaryIO, self._process.stdin).fileno()
         self._output = cast(BinaryIO, self._process.stdout)
         self._watchdog = _Watchdog(self._process)
-        self.close = weakref.finalize(self, _end, self._process, self._watchdog, os.getpid())
+        self.close = weakref.finalize(self, _end, self._process, self._watchdog, lifeline, os.getpid())
+        _WORKERS.add(self)
 
     def send(self, kind: Message, payload: bytes = b"") -> None:
         # A dead worker shows, with its cause, when its answer is awaited.
@@ -63,12 +69,58 @@ class Worker:
         except EOFError:
             if self._watchdog.fired:
                 raise WorkerError(f"hung: it gave no answer for {limit_s:g} s") from None
+            self.require_room()
             raise WorkerError(channel.describe_exit(self._process.wait())) from None
         finally:
             self._watchdog.deadline = math.inf
         if kind == Message.FAILED:
+            self.require_room()
             raise WorkerError(**json.loads(payload))
         return payload
+
+    def require_room(self) -> None:
+        """On a full disk, an engine blames something else, or cuts its files short without a word."""
+        if is_full(self._folder):
+            raise WorkerError(
+                f"found the disk that holds {self._folder.parent} full.\n"
+                "Free some space, or set TMPDIR to a folder on another disk"
+            )
+
+
+_WORKERS: weakref.WeakSet[Worker] = weakref.WeakSet()
+
+
+def kill_workers() -> None:
+    """End every engine now, so that a stop need not wait for the threads that wait for them."""
+    for worker in list(_WORKERS):
+        if worker.close.alive:
+            _kill(worker._process)
+
+
+class _Lifeline:
+    """A pipe that carries nothing. When our end closes, however this process ends, Linux kills the worker's
+    whole group: the worker even if it hangs, its branches, and any simulator that an FMU started.
+
+    Elsewhere, a worker ends when it next waits for a command.
+    """
+
+    def __init__(self) -> None:
+        ends = os.pipe() if sys.platform == "linux" else ()
+        self._ends = [io.FileIO(end, mode) for end, mode in zip(ends, "rw", strict=False)]
+        self.far_end = ends[:1]
+
+    def tie(self, group: int) -> None:
+        if sys.platform == "linux":
+            import fcntl
+
+            with self._ends[0] as far:
+                fcntl.fcntl(far, fcntl.F_SETOWN, -group)
+                fcntl.fcntl(far, fcntl.F_SETSIG, signal.SIGKILL)
+                fcntl.fcntl(far, fcntl.F_SETFL, os.O_ASYNC)
+
+    def close(self) -> None:
+        for end in self._ends:
+            end.close()
 
 
 class _Watchdog(threading.Thread):
@@ -103,9 +155,10 @@ def _kill(process: "subprocess.Popen[bytes]") -> None:
             os.killpg(process.pid, signal.SIGKILL)
 
 
-def _end(process: "subprocess.Popen[bytes]", watchdog: _Watchdog, owner: int) -> None:
+def _end(process: "subprocess.Popen[bytes]", watchdog: _Watchdog, lifeline: _Lifeline, owner: int) -> None:
     if os.getpid() == owner:
         watchdog.dismissed.set()
         _kill(process)
+        lifeline.close()
         with process:
             pass

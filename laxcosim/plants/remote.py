@@ -126,7 +126,10 @@ class RemotePlant(Plant):
         try:
             if kind:
                 self._worker.send(kind, payload)
-            return self._worker.receive(self.limit_s * steps)
+            answer = self._worker.receive(self.limit_s * steps)
+            if kind == Message.FINISH:
+                self._worker.require_room()
+            return answer
         except WorkerError as error:
             raise self._failure(str(error), error.input_at_fault) from None
         except BaseException:

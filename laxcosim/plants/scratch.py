@@ -3,12 +3,17 @@
 import os
 import shutil
 import tempfile
+import time
 import weakref
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-_PREFIX = "laxcosim-scratch-"
+from laxcosim.disk import LOCK_FILE, FolderLock
+
+# With dots, so that no result folder, `laxcosim-NAME`, is taken for one of these.
+_PREFIX = "laxcosim.scratch."
+_YOUNG_S = 60
 
 
 class Scratch:
@@ -16,23 +21,23 @@ class Scratch:
 
     def __init__(self) -> None:
         _sweep()
-        self.path = Path(tempfile.mkdtemp(prefix=f"{_PREFIX}{os.getpid()}-"))
-        self.close = weakref.finalize(self, _remove, self.path, os.getpid())
+        self.path = Path(tempfile.mkdtemp(prefix=_PREFIX))
+        self.close = weakref.finalize(self, _remove, self.path, FolderLock(self.path), os.getpid())
 
 
-def _remove(path: Path, owner: int) -> None:
+def _remove(path: Path, lock: FolderLock, owner: int) -> None:
     if os.getpid() == owner:
+        lock.release()
         shutil.rmtree(path, ignore_errors=True)
 
 
 @cache
 def _sweep() -> None:
-    # On Windows, signal 0 would not just probe the process.
-    if os.name != "posix":
-        return
-    for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*-*"):
-        with suppress(ValueError, PermissionError):
-            try:
-                os.kill(int(folder.name.removeprefix(_PREFIX).split("-")[0]), 0)
-            except ProcessLookupError:
-                shutil.rmtree(folder, ignore_errors=True)
+    for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
+        with suppress(OSError):
+            # A folder with nothing in it yet may be one that its maker is about to lock.
+            is_empty = all(entry.name == LOCK_FILE for entry in folder.iterdir())
+            if folder.is_symlink() or (is_empty and time.time() - folder.stat().st_mtime < _YOUNG_S):
+                continue
+            if (lock := FolderLock(folder)).exclusive:
+                _remove(folder, lock, os.getpid())

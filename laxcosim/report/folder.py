@@ -1,50 +1,20 @@
 """Output folders. A result appears whole or not at all, and never destroys an earlier one."""
 
 import json
+import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from laxcosim.errors import InputError
+from laxcosim.disk import LOCK_FILE, FolderLock, is_full, replace_text
+from laxcosim.errors import InputError, LaxcosimError
 
-
-def claim(directory: Path | str | None, name: str) -> Path:
-    """Create the user's folder, or else a new one here called `laxcosim-NAME`, and check it for writing."""
-    folder = Path(directory) if directory is not None else Path(f"laxcosim-{name}")
-    try:
-        if directory is None:
-            return _new_folder(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(
-            f"Can't write results to {folder}: {error.strerror}.\nName another folder with -d."
-        ) from None
-    return folder
-
-
-@contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """Yield a place to write in, whose contents move to `folder` if the block succeeds.
-
-    What they would replace is set aside.
-    """
-    stage = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder))
-    try:
-        yield stage
-        # Scripts take the summary as the sign of a finished result, so it arrives last.
-        entries = sorted(stage.iterdir(), key=lambda entry: entry.name == "summary.json")
-        set_aside(folder, [entry.name for entry in reversed(entries)])
-        for entry in entries:
-            entry.rename(folder / entry.name)
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-        if not any(folder.iterdir()):
-            with suppress(OSError):
-                folder.rmdir()
+_STAGE = "laxcosim.unfinished."
+# Scripts take these as the sign of a finished result, so they arrive last and leave first.
+_SIGNS = ("summary.json", "rc.json")
 
 
 @contextmanager
@@ -53,32 +23,158 @@ def result_folder(directory: Path | None, name: str, save: bool) -> Iterator[tup
     if directory is None and not save:
         yield None, None
         return
-    folder = claim(directory, name)
-    with staged(folder) as stage:
+    with held(directory, name) as folder, staged(folder) as stage:
         yield folder, stage
+
+
+@contextmanager
+def held(directory: Path | str | None, name: str, *, resumable: str | None = None) -> Iterator[Path]:
+    """The user's folder, or else a new one here called `laxcosim-NAME`, closed to other runs meanwhile.
+
+    `resumable` names the work that a stopped run leaves there, such as "Finished rounds".
+    """
+    folder = Path(f"laxcosim-{name}" if directory is None else directory)
+    is_new = directory is None or not folder.exists()
+    try:
+        folder, lock = _take_new(folder) if directory is None else _take(folder)
+    except BlockingIOError:
+        raise InputError(
+            f"Another run is writing to {folder}.\nWait for it to end, or name another folder with -d."
+        ) from None
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Can't write results to {folder}: {cause}.\nName another folder.") from None
+    try:
+        with _naming_a_full_disk(folder):
+            yield folder
+    except (KeyboardInterrupt, LaxcosimError, OSError) as error:
+        if resumable and not _is_bare(folder) and not isinstance(error, InputError):
+            error.add_note(f"{resumable} are kept. To go on, repeat the command with -d {folder}")
+        elif isinstance(error, KeyboardInterrupt):
+            error.add_note("Nothing of this run was kept, and earlier results are as they were.")
+        raise
+    finally:
+        lock.release()
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def claim(directory: Path | str | None, name: str) -> Path:
+    with held(directory, name) as folder:
+        pass
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """Yield a place to write in, whose contents move to a `held` folder if the block succeeds.
+
+    What they would replace is set aside.
+    """
+    stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
+    try:
+        with _naming_a_full_disk(folder):
+            yield stage
+        names = sorted((entry.name for entry in stage.iterdir()), key=_SIGNS.__contains__)
+        with _moving() as move:
+            _set_aside(folder, names, move)
+            for name in names:
+                move(stage / name, folder / name)
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
 
 
 def set_aside(folder: Path, names: Iterable[str]) -> None:
     """Move whatever has these names to `folder/earlier`, `earlier-2` and so on."""
-    if present := [name for name in names if (folder / name).exists()]:
-        earlier = _new_folder(folder / "earlier")
-        for name in present:
-            (folder / name).rename(earlier / name)
+    with _moving() as move:
+        _set_aside(folder, names, move)
 
 
 def write_json(path: Path, content: object) -> None:
     """Replace a JSON file in one move, so that no reader sees half of it."""
-    partial = path.with_name(f"{path.name}.partial")
-    partial.write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")
-    partial.replace(path)
+    replace_text(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
-def _new_folder(base: Path) -> Path:
-    numbers, folder = count(2), base
+def _take(folder: Path) -> tuple[Path, FolderLock]:
+    """Lock a folder, and clear away what a killed run left unfinished in it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FolderLock(folder)
+    if lock.exclusive:
+        for stage in folder.glob(f"{_STAGE}*"):
+            shutil.rmtree(stage, ignore_errors=True)
+    return folder, lock
+
+
+def _take_new(base: Path) -> tuple[Path, FolderLock]:
+    """A folder that a killed run left with nothing finished counts as new."""
+    names = _numbered(base)
     while True:
-        try:
-            folder.mkdir()
-        except FileExistsError:
-            folder = base.with_name(f"{base.name}-{next(numbers)}")
-        else:
-            return folder
+        folder = next(names)
+        with suppress(BlockingIOError):
+            if _make(folder):
+                return _take(folder)
+            if os.access(folder / LOCK_FILE, os.W_OK):
+                _, lock = _take(folder)
+                if _is_bare(folder):
+                    return folder, lock
+                lock.release()
+
+
+def _is_bare(folder: Path) -> bool:
+    return all(entry.name == LOCK_FILE for entry in folder.glob("*"))
+
+
+def _set_aside(folder: Path, names: Iterable[str], move: Callable[[Path, Path], None]) -> None:
+    if present := [name for name in names if (folder / name).exists()]:
+        earlier = next(filter(_make, _numbered(folder / "earlier")))
+        for name in sorted(present, key=lambda name: name not in _SIGNS):
+            move(folder / name, earlier / name)
+
+
+@contextmanager
+def _moving() -> Iterator[Callable[[Path, Path], None]]:
+    """Moves that are all taken back if the block is stopped or fails."""
+    moves = []
+
+    def move(source: Path, target: Path) -> None:
+        moves.append((source, target))
+        source.rename(target)
+
+    try:
+        yield move
+    except BaseException:
+        for source, target in reversed(moves):
+            with suppress(OSError):
+                if not source.exists():
+                    target.rename(source)
+                # Only an `earlier` that is empty again goes.
+                target.parent.rmdir()
+        raise
+
+
+@contextmanager
+def _naming_a_full_disk(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError:
+        if is_full(folder):
+            raise LaxcosimError(
+                f"The disk that holds {folder} is full.\nFree some space, or name another folder with -d."
+            ) from None
+        raise
+
+
+def _numbered(base: Path) -> Iterator[Path]:
+    yield base
+    for number in count(2):
+        yield base.with_name(f"{base.name}-{number}")
+
+
+def _make(folder: Path) -> bool:
+    try:
+        folder.mkdir()
+    except FileExistsError:
+        return False
+    return True

@@ -1,16 +1,67 @@
+from pathlib import Path
+
 import pytest
 
-from laxcosim.report.folder import claim, staged
+from laxcosim import InputError
+from laxcosim.report.folder import held, result_folder
+
+
+def texts(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_text() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def write(folder, text):
+    with result_folder(folder, "office", save=True) as (folder, stage):
+        for name in ("summary.json", "report.html"):
+            (stage / name).write_text(text)
+    return folder
 
 
 def test_each_run_without_a_folder_gets_a_new_one(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert [claim(None, "office").name for _ in range(2)] == ["laxcosim-office", "laxcosim-office-2"]
+    with held(None, "office") as busy:
+        names = [busy.name, write(None, "").name, write(None, "").name]
+    assert names == ["laxcosim-office", "laxcosim-office-2", "laxcosim-office-3"]
 
 
-def test_a_failed_run_leaves_an_earlier_result_as_it_was(tmp_path):
-    (tmp_path / "summary.json").write_text("earlier")
-    with pytest.raises(KeyboardInterrupt), staged(tmp_path) as stage:
-        (stage / "summary.json").write_text("half")
-        raise KeyboardInterrupt
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"summary.json": "earlier"}
+def test_a_new_result_sets_the_earlier_one_aside(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    for text in "abc":
+        write(tmp_path, text)
+    places = {"": "c", "earlier/": "a", "earlier-2/": "b"}
+    results = {f"{at}{name}": text for at, text in places.items() for name in ("summary.json", "report.html")}
+    assert texts(tmp_path) == results | {"notes.txt": "mine"}
+
+
+@pytest.mark.parametrize("moves", range(4))
+def test_a_stop_between_any_two_moves_leaves_the_earlier_result_as_it_was(tmp_path, monkeypatch, moves):
+    before, rename, made = texts(write(tmp_path, "earlier")), Path.rename, []
+
+    def rename_and_stop(source, target):
+        made.append(rename(source, target))
+        # A kill here would leave no summary beside the other run's report.
+        now = texts(tmp_path)
+        assert "summary.json" not in now or now["summary.json"] == now["report.html"]
+        if len(made) == moves + 1:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "rename", rename_and_stop)
+    with pytest.raises(KeyboardInterrupt, match="earlier results are as they were"):
+        write(tmp_path, "later")
+    assert texts(tmp_path) == before
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_failed_run_removes_the_folder_only_if_it_made_it(tmp_path):
+    for folder in (tmp_path / "new", tmp_path):
+        with pytest.raises(InputError), result_folder(folder, "office", save=True):
+            raise InputError
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_folder_takes_one_run_at_a_time(tmp_path):
+    with held(tmp_path, "office"), pytest.raises(InputError, match="Another run is writing"):
+        write(tmp_path, "second")
+    assert texts(write(tmp_path, "third"))["summary.json"] == "third"

@@ -1,6 +1,5 @@
 """The worker process: tunes the thermostat, warms the FMU up, and then takes a step for each command."""
 
-import json
 import math
 import os
 import pickle
@@ -27,8 +26,8 @@ class FmuChannel(Channel):
 
     saving: Simulation | None = None
 
-    def __init__(self, *, die_with_parent: bool) -> None:
-        super().__init__(die_with_parent=die_with_parent)
+    def __init__(self) -> None:
+        super().__init__()
         self.starting = True
         self._saved: list[tuple[Any, int]] = []
 
@@ -115,8 +114,7 @@ def _can_fork() -> bool:
 
 
 def main() -> None:
-    options = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
-    channel = FmuChannel(die_with_parent=options["die_with_parent"])
+    channel = FmuChannel()
     # FMPy prints the FMU's messages, and a crash must not lose them in a buffer.
     sys.stdout = sys.stderr
     try:

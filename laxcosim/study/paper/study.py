@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from laxcosim import __version__
-from laxcosim.errors import InputError, LaxcosimError
+from laxcosim.errors import InputError
 from laxcosim.learn.recipe import require_training
 from laxcosim.progress import Progress
 from laxcosim.study.paper.claims import claims
@@ -48,7 +48,7 @@ def paper(
     quiet: bool = False,
 ) -> PaperResult:
     """Run the paper's experiments. Keywords are the flags of `laxcosim paper`."""
-    from laxcosim.report.folder import claim, staged
+    from laxcosim.report.folder import held, staged
     from laxcosim.report.paper import write_paper
 
     _check_options(seeds, seed, effort)
@@ -63,13 +63,10 @@ def paper(
         warnings.append(
             f"Training was cut to {effort:g} of its usual length, so the learners are not at their best."
         )
-    directory = claim(output_directory, "paper")
-
-    with progress.task("Choosing the weight of improved_economy"):
-        plan = lessons(setting, effort)
-    shelf = Shelf(directory, plan, source)
-    resume = f"Finished policies are kept. To resume, run the same command with -d {directory}"
-    try:
+    with held(output_directory, "paper", resumable="Finished policies") as directory:
+        with progress.task("Choosing the weight of improved_economy"):
+            plan = lessons(setting, effort)
+        shelf = Shelf(directory, plan, source)
         policies = shelf.fill(range(seed, seed + seeds), workers or default_workers(), progress)
         with progress.task("Scoring and writing the report"), staged(directory) as stage:
             experiments = run_experiments(setting, plan, policies)
@@ -87,11 +84,6 @@ def paper(
                 **_provenance([*paths, *([Path(scenario)] if scenario else [])]),
             }
             write_paper(stage, summary, experiments)
-    except KeyboardInterrupt:
-        raise LaxcosimError(f"Stopped. {resume}") from None
-    except (LaxcosimError, OSError) as error:
-        error.add_note(resume)
-        raise
     return PaperResult(summary, experiments, directory)
 
 

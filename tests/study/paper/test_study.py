@@ -3,7 +3,6 @@ from copy import deepcopy
 
 import pytest
 
-from laxcosim import LaxcosimError
 from laxcosim.cli import main
 from laxcosim.control.policy_file import read_policy
 from laxcosim.study.paper import policies
@@ -63,7 +62,7 @@ def test_a_stopped_study_keeps_its_policies_and_resumes_to_the_same_result(finis
 
     monkeypatch.setattr(policies, "fit", fit_until_stopped)
     options = {"scenario": finished.directory.parent / "mine.json", "output_directory": tmp_path, **QUICK}
-    with pytest.raises(LaxcosimError, match="To resume"):
+    with pytest.raises(KeyboardInterrupt, match="Finished policies are kept"):
         paper(**options)
     assert [path.name for path in tmp_path.iterdir()] == ["policies"]
     assert paper(**options).summary == finished.summary

@@ -1,0 +1,77 @@
+"""What keeps files safe from a second run, a kill and a full disk."""
+
+import os
+import shutil
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+LOCK_FILE = "laxcosim.lock"
+_LEAST_FREE_BYTES = 2**20
+
+
+class FolderLock:
+    """Raises `BlockingIOError` if another holds the folder. The system lets go when a holder is killed.
+
+    Unlike the `filelock` package, this leaves no file among a user's results.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / LOCK_FILE
+        while True:
+            descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666)
+            self._file = os.fdopen(descriptor, "rb")
+            try:
+                # False on a file system that has no locks.
+                self.exclusive = _lock(descriptor)
+            except BlockingIOError:
+                self._file.close()
+                raise
+            # The last holder may have removed the file after it was opened here.
+            with suppress(FileNotFoundError):
+                if os.path.samestat(os.fstat(descriptor), self._path.stat()):
+                    return
+            self._file.close()
+
+    def release(self) -> None:
+        # Windows removes no file that is open.
+        if sys.platform == "win32":
+            self._file.close()
+        with suppress(OSError):
+            self._path.unlink()
+        self._file.close()
+
+
+def replace_text(path: Path, text: str) -> None:
+    """Replace a file in one move, so that no reader sees half of it."""
+    partial = path.with_name(f"{path.name}.partial")
+    try:
+        partial.write_text(text, encoding="utf-8")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def is_full(folder: Path) -> bool:
+    with suppress(OSError):
+        usage = shutil.disk_usage(folder)
+        # Some network file systems state no sizes at all.
+        return usage.total > 0 and usage.free < _LEAST_FREE_BYTES
+    return False
+
+
+def _lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        raise BlockingIOError from None
+    except OSError:
+        return False
+    return True
