@@ -53,6 +53,7 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
             "base_kw": dict(zip(_LOAD_PARTS, meter.base_kw, strict=True)),
             "other_kw": dict(zip(_LOAD_PARTS, meter.other_kw, strict=True)),
             "use_kw": dict(zip(_USE_PARTS, meter.use_kw, strict=True)),
+            "hourly_kw": meter.hourly_kw,
         },
     }
     text = json.dumps(_plain(content | details), indent=1, ensure_ascii=False)
@@ -157,6 +158,7 @@ def _calibration(content: Any) -> Calibration:
             idle_kw=values.pop("idle_kw"),
             usual_peak_kw=number(meter.get("usual_peak_kw", 0.0), "usual_peak_kw"),
             use_kw=_parts(meter, "use_kw", _USE_PARTS),
+            hourly_kw=_hourly_kw(meter.get("hourly_kw", [[0] * 3] * 24)),
             electric=values.pop("electric_per_heat").T,
             fuel=values.pop("fuel_per_heat").T,
             lift_per_k=_parts(meter, "lift_per_k", MODES),
@@ -171,6 +173,12 @@ def _calibration(content: Any) -> Calibration:
             else None,
         ),
     )
+
+
+def _hourly_kw(rows: Any) -> Floats:
+    if not isinstance(rows, list) or [isinstance(row, list) and len(row) for row in rows] != [3] * 24:
+        raise InputError("hourly_kw must be 24 lists of 3 numbers.")
+    return np.array([[number(value, "hourly_kw") for value in row] for row in rows])
 
 
 def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:

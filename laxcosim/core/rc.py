@@ -60,6 +60,18 @@ def corrected(predicted_c: Floats, measured_c: Floats, step_h: float) -> Floats:
     return nodes_c
 
 
+def slack_kw_per_k(carry: Floats, per_kw: Floats, steps: int) -> Floats:
+    """The mean heat that each zone spares in the steps after its setpoint is eased by a kelvin."""
+    nodes_k, spared_kw = np.zeros_like(per_kw), np.zeros(len(per_kw))
+    # The heat that ends each step a kelvin away, which for heavy air is mostly in the first.
+    for _ in range(steps):
+        nodes_k = np.einsum("zmn,zn->zm", carry, nodes_k)
+        heat_kw = (1 - nodes_k[:, AIR]) / per_kw[:, AIR]
+        nodes_k += per_kw * heat_kw[:, None]
+        spared_kw += heat_kw / steps
+    return spared_kw
+
+
 @dataclass(frozen=True)
 class RcModel:
     """Zones of up to three nodes. `x_y_per_h` is the rate 1 / (R_xy C_x) at which node x follows y.

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -39,6 +40,9 @@ class Conditions(NamedTuple):
     cooling_c: Values = NO_COOLING_C
     other_kw: Values = 0.0
 
+    def at(self, step: int) -> "Conditions":
+        return Conditions._make(series[step] if isinstance(series, np.ndarray) else series for series in self)
+
 
 class Equipment(NamedTuple):
     """The most heat that each zone can be given or relieved of, and the heat per unit of electricity."""
@@ -67,37 +71,37 @@ class RcPlant(Plant):
     ) -> None:
         self.model, self.conditions, self.equipment = model, conditions, equipment
         self.step_s, self.steps = step_s, len(conditions.outdoor_c)
-        self._network = _Network(model, step_s / 3600)
+        self.network = Network(model, step_s / 3600)
         self._shape = np.broadcast_shapes(
             model.a_per_h.shape, np.shape(initial_c), (*conditions.outdoor_c.shape[1:], 1)
         )
         count = self._shape[-1]
         self._zones = zones or Zones(tuple(f"zone {n + 1}" for n in range(count)), np.ones(count))
-        self._initial_c = np.zeros((*self._shape, model.nodes)) + np.asarray(initial_c)[..., None]
-        self._position, self._nodes_c = 0, self._initial_c
+        self.initial_c = np.zeros((*self._shape, model.nodes)) + np.asarray(initial_c)[..., None]
+        self._position, self._nodes_c = 0, self.initial_c
 
     @property
     def zones(self) -> Zones:
         return self._zones
 
     def reset(self) -> Reading:
-        self._position, self._nodes_c = 0, self._initial_c
-        now = self._now()
+        self._position, self._nodes_c = 0, self.initial_c
+        now = self.conditions.at(self._position)
         return self._reading(now, np.zeros(self._shape), now.heating_c, now.cooling_c)
 
     def step(self, command: Command) -> Reading:
         if self._position >= self.steps:
             raise EngineError(f"The period has only {self.steps} steps. Reset the plant to run it again.")
-        now = self._now()
+        now = self.conditions.at(self._position)
         heating_c, cooling_c = now.heating_c, now.cooling_c
-        free_c = self._network.drift_c(self._nodes_c, now)
+        free_c = self.network.drift_c(self._nodes_c, now)
         if isinstance(command, Power):
             heat_kw = self._within_capacity(command.heat_kw + np.zeros(self._shape))
         else:
             if command is not None:
                 heating_c, cooling_c = command
-            heat_kw = self._thermostat_kw(free_c[..., AIR], heating_c, cooling_c)
-        self._nodes_c = free_c + self._network.rise_k(heat_kw)
+            heat_kw = self._thermostat_kw(now, free_c[..., AIR], heating_c, cooling_c)
+        self._nodes_c = free_c + self.network.rise_k(heat_kw)
         self._position += 1
         return self._reading(now, heat_kw, heating_c, cooling_c)
 
@@ -109,17 +113,15 @@ class RcPlant(Plant):
         finally:
             self._position, self._nodes_c = before
 
-    def _now(self) -> Conditions:
-        return Conditions._make(
-            series[self._position] if isinstance(series, np.ndarray) else series for series in self.conditions
-        )
-
     def _within_capacity(self, heat_kw: Floats) -> Floats:
         return np.minimum(np.maximum(heat_kw, -self.equipment.cooling_kw), self.equipment.heating_kw)
 
-    def _thermostat_kw(self, free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
-        """The least heat that ends the step between the setpoints."""
-        k_per_kw = self._network.air_k_per_kw
+    def _thermostat_kw(self, now: Conditions, free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
+        return self._holding_kw(self.network, free_c, heating_c, cooling_c)
+
+    def _holding_kw(self, network: "Network", free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
+        """The least heat that ends the network's step between the setpoints."""
+        k_per_kw = network.air_k_per_kw
         unaided_c, heat_kw = free_c, np.zeros(self._shape)
         # A neighbour's heat changes what a zone needs, so coupled zones settle it in rounds.
         for _ in range(_MOST_ROUNDS):
@@ -127,7 +129,7 @@ class RcPlant(Plant):
             before_kw, heat_kw = heat_kw, self._within_capacity(short_k / k_per_kw)
             if self.model.coupling_per_h is None or np.abs(heat_kw - before_kw).max() < _SETTLED_KW:
                 break
-            unaided_c = free_c + self._network.rise_k(heat_kw)[..., AIR] - k_per_kw * heat_kw
+            unaided_c = free_c + network.rise_k(heat_kw)[..., AIR] - k_per_kw * heat_kw
         return heat_kw
 
     def _reading(self, now: Conditions, heat_kw: Floats, heating_c: Values, cooling_c: Values) -> Reading:
@@ -148,14 +150,16 @@ class RcPlant(Plant):
         )
 
 
-class _Network:
+class Network:
     """The model's exact step, on arrays of zones × nodes.
 
     Separate zones keep a small matrix each, so that the cost grows only in step with their number.
     """
 
     def __init__(self, model: RcModel, step_h: float) -> None:
-        dynamics, self._inputs = model.matrices()
+        dynamics, inputs = model.matrices()
+        # With zones adjacent in memory, NumPy's inner loops run over them and not over two or three nodes.
+        self._inputs = np.asfortranarray(inputs)
         self._coupled = model.coupling_per_h is not None
         self._has_gains = bool(self._inputs[..., SOLAR:].any())
         if model.coupling_per_h is not None:
@@ -164,9 +168,23 @@ class _Network:
             whole[..., AIR, :, AIR] += coupling_dynamics(model.coupling_per_h)
             dynamics = whole.reshape(*episodes, zones * nodes, zones * nodes)
         identity = np.broadcast_to(np.eye(dynamics.shape[-1]), dynamics.shape)
-        self._carry, self._drive = discretize(dynamics, identity, step_h)
+        self._take(*discretize(dynamics, identity, step_h))
+
+    def longer(self, steps: int) -> Self:
+        """The network whose one step is `steps` of this one's."""
+        other, carry, drive = copy(self), self.carry, self._drive
+        for bit in f"{steps:b}"[1:]:
+            carry, drive = carry @ carry, drive + carry @ drive
+            if bit == "1":
+                carry, drive = self.carry @ carry, self._drive + self.carry @ drive
+        other._take(carry, drive)
+        return other
+
+    def _take(self, carry: Floats, drive: Floats) -> None:
+        lay_out = np.ascontiguousarray if self._coupled else np.asfortranarray
+        self.carry, self._drive = lay_out(carry), lay_out(drive)
         # With all zones heated alike. No zone's own effect is larger, so the thermostat's rounds converge.
-        self.air_k_per_kw = self.rise_k(np.ones(model.a_per_h.shape))[..., AIR]
+        self.air_k_per_kw = self.rise_k(np.ones(self._inputs.shape[:-2]))[..., AIR]
 
     def drift_c(self, nodes_c: Floats, now: Conditions) -> Floats:
         """The nodes after a step with no heat."""
@@ -178,7 +196,7 @@ class _Network:
                 + self._inputs[..., OCCUPANCY] * np.asarray(now.occupancy)[..., None]
                 + self._inputs[..., CONSTANT]
             )
-        return self._apply(self._carry, nodes_c) + self._apply(self._drive, rate)
+        return self._apply(self.carry, nodes_c) + self._apply(self._drive, rate)
 
     def rise_k(self, heat_kw: Floats) -> Floats:
         """What a step of heat adds to the nodes."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.clock import DAY_S, Period, Timeline
-from laxcosim.core.rc import SIDES, RcModel
+from laxcosim.core.rc import AIR, SIDES, RcModel
 from laxcosim.inputs.weather import Weather
-from laxcosim.plants.base import NO_HEATING_C, Building, Plant, Reading, Setpoints, Zones
+from laxcosim.plants.base import NO_HEATING_C, Building, Reading, Zones
 from laxcosim.plants.rc import Conditions, Equipment, RcPlant
 
 STEP_S = 900
@@ -18,7 +18,8 @@ WORKING_HOURS = (8, 18)
 # The year that EnergyPlus gives a run period that names none.
 _YEAR = 2017
 _WARM_UP_DAYS = 14
-_LOOK_AHEAD_STEPS = 3
+_WARM_UP_STEP_S = 6 * 3600
+_LOOK_AHEAD_S = 2700
 
 
 @dataclass(eq=False, kw_only=True)
@@ -34,6 +35,9 @@ class RcBuilding(Building):
     capacity_kw: Floats
     electric_per_heat: Floats
     fuel_per_heat: Floats
+    # None where it is unknown, and zones then count alike.
+    floor_area_m2: Floats | None = None
+    step_s: int = STEP_S
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -48,60 +52,82 @@ class RcBuilding(Building):
     def check_period(self, period: Period) -> None:
         self.weather.check(period)
 
-    def plant(self, period: Period, outputs: Path | None = None) -> Plant:
-        return _MeteredPlant(self, Timeline(period, STEP_S))
+    def plant(self, period: Period, outputs: Path | None = None) -> "MeteredPlant":
+        return MeteredPlant(self, Timeline(period, self.step_s))
 
     def describe(self) -> dict[str, str]:
         return {"engine": "RC model", "weather": self.weather.path.name}
 
 
-class _MeteredPlant(RcPlant):
+class MeteredPlant(RcPlant):
+    """It keeps nothing for each zone and step, so its memory does not grow with the period."""
+
     def __init__(self, building: RcBuilding, timeline: Timeline) -> None:
-        self._building = building
-        wall, each_step = timeline.wall, np.zeros((timeline.steps, 1))
+        self.building, self.timeline = building, timeline
+        wall, shape = timeline.wall, (timeline.steps, len(building.zone_names))
         working = (wall.day_of_week < 5) & (wall.hour >= WORKING_HOURS[0]) & (wall.hour < WORKING_HOURS[1])
         heating_c, cooling_c = building.preferred_c
         conditions = Conditions(
             outdoor_c=building.weather.series("outdoor_c", timeline),
             solar_kw_m2=building.weather.series("solar_kw_m2", timeline),
-            occupancy=each_step + working[:, None],
-            heating_c=each_step + heating_c,
-            cooling_c=each_step + cooling_c,
+            occupancy=1.0 * working[:, None],
+            heating_c=np.broadcast_to(heating_c, shape),
+            cooling_c=np.broadcast_to(cooling_c, shape),
         )
+        areas_m2 = building.floor_area_m2
         super().__init__(
             building.model,
             conditions,
             step_s=timeline.step_s,
             initial_c=np.clip(conditions.outdoor_c.mean(), heating_c, cooling_c),
             equipment=Equipment(*building.capacity_kw),
-            zones=Zones(building.zone_names, np.ones(len(building.zone_names))),
+            zones=Zones(building.zone_names, np.ones(shape[1]) if areas_m2 is None else areas_m2),
         )
-        self._ahead = RcPlant(
-            self.model,
-            conditions,
-            step_s=_LOOK_AHEAD_STEPS * self.step_s,
-            initial_c=0.0,
-            equipment=self.equipment,
-        )
-        # As in EnergyPlus, the first day repeats, so that the mass starts out as that weather leaves it.
-        for _ in range(_WARM_UP_DAYS):
-            for _ in range(DAY_S // self.step_s):
-                self.step(None)
-            self._initial_c = self._nodes_c
-            self.reset()
+        self._lagging = np.asarray(self.model.air_heater_per_h) > 0
+        steps = max(round(_LOOK_AHEAD_S / self.step_s), 1)
+        self._ahead = self.network.longer(steps) if self._lagging.any() else self.network
+        self.k_per_kw = np.where(self._lagging, self._ahead.air_k_per_kw, self.network.air_k_per_kw)
+        self._warm_up()
 
-    def _thermostat_kw(self, free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
-        """A lagging heater that had to hit the setpoint at every step would swing between off and full."""
-        heat_kw = super()._thermostat_kw(free_c, heating_c, cooling_c)
-        if not np.any(self.model.air_heater_per_h):
+    def unaided_c(self, nodes_c: Floats, now: Conditions, free_c: Floats) -> Floats:
+        """Where each thermostat expects its air to go, if after one step it is at `free_c`.
+
+        A lagging heater that had to hit the setpoint at every step would swing between off and full, so
+        its thermostat looks further ahead. Each kW of heat adds `k_per_kw`.
+        """
+        if self._ahead is self.network:
+            return free_c
+        return np.where(self._lagging, self._ahead.drift_c(nodes_c, now)[:, AIR], free_c)
+
+    def mean_conditions(self, first: int, steps: int) -> Conditions:
+        """Weather and occupancy, as means over those of these steps that the period has."""
+        span = slice(min(first, self.steps - 1), first + steps)
+        return Conditions(*(np.asarray(series)[span].mean(axis=0) for series in self.conditions[:3]))
+
+    def _warm_up(self) -> None:
+        """As in EnergyPlus, the first day repeats, so that the mass starts out as that weather leaves it."""
+        day, steps = DAY_S // self.step_s, _WARM_UP_STEP_S // self.step_s
+        network = self.network.longer(steps)
+        parts = [self.mean_conditions(first, steps) for first in range(0, day, steps)]
+        # All days but the last pass in long steps.
+        for now in parts * (_WARM_UP_DAYS - 1):
+            nodes_c = network.drift_c(self._nodes_c, now)
+            heat_kw = self._holding_kw(network, nodes_c[:, AIR], *self.building.preferred_c)
+            self._nodes_c = nodes_c + network.rise_k(heat_kw)
+        for _ in range(day):
+            self.step(None)
+        self._position, self.initial_c = 0, self._nodes_c
+
+    def _thermostat_kw(self, now: Conditions, free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
+        heat_kw = super()._thermostat_kw(now, free_c, heating_c, cooling_c)
+        if self._ahead is self.network:
             return heat_kw
-        self._ahead._position, self._ahead._nodes_c = self._position, self._nodes_c
-        steady_kw = self._ahead.step(Setpoints(np.asarray(heating_c), np.asarray(cooling_c))).heat_kw
-        return np.where(self.model.air_heater_per_h, steady_kw, heat_kw)
+        later_c = self._ahead.drift_c(self._nodes_c, now)[:, AIR]
+        return np.where(self._lagging, self._holding_kw(self._ahead, later_c, heating_c, cooling_c), heat_kw)
 
     def _reading(self, now: Conditions, heat_kw: Floats, heating_c: Values, cooling_c: Values) -> Reading:
         given_kw = np.maximum(SIDES * heat_kw, 0.0)
-        electric_kw = float((self._building.electric_per_heat * given_kw).sum())
-        fuel_kw = float((self._building.fuel_per_heat * given_kw).sum())
+        electric_kw = float(np.vdot(self.building.electric_per_heat, given_kw))
+        fuel_kw = float(np.vdot(self.building.fuel_per_heat, given_kw))
         reading = super()._reading(now, heat_kw, heating_c, cooling_c)
         return reading._replace(hvac_kw=electric_kw, facility_kw=electric_kw, fuel_kw=fuel_kw)

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 # Each figure's name, and whether its change is given in percent.
 _FIGURES = {
     "cost": ("Cost", True),
@@ -24,20 +25,24 @@ _FIGURES = {
 }
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
+def write_csv(path: Path, table: pd.DataFrame, *, append: bool = False) -> None:
     """With times in ISO 8601, and with names that a spreadsheet won't take for formulas."""
     plain = table.copy(deep=False)
     for name, column in table.items():
         if column.dtype.kind not in "fiub":
             codes, values = pd.factorize(column)
-            plain[name] = pd.Categorical.from_codes(codes, [_text(value) for value in values])
-    plain.to_csv(path, index=False, float_format="%.7g")
+            # A missing value has the code -1.
+            plain[name] = np.array([*map(_text, values), ""], dtype=object)[codes]
+    header = False if append and path.exists() else [_text(name) for name in table.columns]
+    plain.to_csv(path, mode="a" if append else "w", header=header, index=False, float_format="%.7g")
 
 
 def _text(value: Any) -> str:
     if isinstance(value, pd.Timestamp):
         return str(value.isoformat())
-    return f"'{value}" if str(value).startswith(_FORMULA_STARTS) else str(value)
+    # A lone carriage return is written without quotes, and would start a row.
+    text = str(value).replace("\r", " ")
+    return f"'{text}" if isinstance(value, str) and text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def amount(value: float) -> str:

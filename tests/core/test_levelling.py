@@ -56,3 +56,31 @@ def test_episodes_side_by_side_are_levelled_each_on_its_own():
     budget_kw = np.array([0.0, 1.0, 3.5, np.inf])
     alone = [level_tiers(laxity[n], gain[n], power_kw[n], budget_kw[n])[0] for n in range(4)]
     assert level_tiers(laxity, gain, power_kw, budget_kw)[0] == pytest.approx(np.array(alone))
+
+
+@seeded
+@given(requests, st.floats(-0.1, 1.1))
+def test_one_episode_is_served_as_the_plain_version_serves_it(rows, share):
+    laxity, gain, power_kw = np.transpose(rows)
+    served_kw, _ = level_tiers(laxity[None], gain[None], power_kw[None], share * power_kw.sum())
+    assert served_kw[0] == pytest.approx(level(laxity, gain, power_kw, share * power_kw.sum())[0], abs=1e-3)
+
+
+@pytest.mark.parametrize("share", [0, 1e-4, 0.3, 0.9999])
+@pytest.mark.parametrize("kind", ["smooth", "tied", "stepped", "one giant", "far apart", "idle sample"])
+def test_many_requests_are_levelled_without_sorting_as_with_it(kind, share):
+    laxity, gain, power_kw = np.random.default_rng(0).uniform(size=(3, 30_000))
+    if kind == "tied":
+        laxity, gain = laxity.round(), 0 * gain
+    elif kind == "stepped":
+        gain = 0 * gain
+    elif kind == "one giant":
+        power_kw[1] = 1e5
+    elif kind == "far apart":
+        laxity = 1e3 * laxity**20
+    elif kind == "idle sample":
+        power_kw[::2] = 0
+    budget_kw = share * power_kw.sum()
+    [served_kw], _ = level_tiers(laxity[None], gain[None], power_kw[None], budget_kw)
+    assert served_kw.sum() <= budget_kw + 1e-9
+    assert np.abs(served_kw - level(laxity, gain, power_kw, budget_kw)[0]).sum() < 1e-6 * power_kw.sum()

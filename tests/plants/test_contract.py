@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from laxcosim.core.clock import Period
+from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.base import Setpoints
+from laxcosim.plants.population import Population
 from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
 from tests.kit import ROOT, ColdOffice
@@ -15,6 +17,7 @@ DAY = Period(date(2017, 2, 6), 1)
 [WEATHER] = (ROOT / "weather").glob("*.epw")
 KINDS = {
     "rc": None,
+    "rc population": None,
     "energyplus": ("idf/heat_pump_home.idf", {"weather": WEATHER}),
     "energyplus without fork": ("idf/ideal_loads.idf", {"weather": WEATHER}),
     "fmu by setpoint": ("fmus/heat_pump_house.fmu", {}),
@@ -29,6 +32,8 @@ def plant(request):
     if "fmu" in request.param:
         request.getfixturevalue("fmus")
     building = open_building(ROOT / kind[0], Options(**kind[1])) if kind else ColdOffice()
+    if "population" in request.param:
+        building = Population(5, read_weather(WEATHER))
     with building.plant(DAY) as plant:
         if "without fork" in request.param:
             plant.snapshots = False
