@@ -1,8 +1,8 @@
-"""Least laxity first (LLF): the paper's Algorithm 1, and its correction that ranks violations first."""
+"""Least laxity first (LLF): the paper's Algorithm 1. `levelling.py` has the corrected default."""
 
 import numpy as np
 
-from laxcosim.core.arrays import Bools, Floats, Ints, Values
+from laxcosim.core.arrays import Floats, Values
 
 
 def algorithm_1(laxity: Floats, request_kw: Floats, budget_kw: Values) -> Floats:
@@ -11,16 +11,8 @@ def algorithm_1(laxity: Floats, request_kw: Floats, budget_kw: Values) -> Floats
     Requests lie on the last axis; cooling is negative. In the paper each asks for its zone's full power.
     Equal laxities are served in the order given.
     """
-    return _serve(laxity.argsort(axis=-1, kind="stable"), request_kw, budget_kw)
-
-
-def ranked_llf(laxity: Floats, violating: Bools, request_kw: Floats, budget_kw: Values) -> Floats:
-    """Algorithm 1, with every zone that is outside its band ahead of every zone that is inside."""
-    return _serve(np.lexsort((laxity, ~violating), axis=-1), request_kw, budget_kw)
-
-
-def _serve(queue: Ints, request_kw: Floats, budget_kw: Values) -> Floats:
-    """The algorithm's while loop, for all turns at once."""
+    # The algorithm's while loop, for all turns at once.
+    queue = laxity.argsort(axis=-1, kind="stable")
     asked_kw = np.take_along_axis(np.abs(request_kw), queue, axis=-1)
     # B, before each turn. The paper adds u, with which cooling would refill the budget; it must add |u|.
     spent_kw = asked_kw.cumsum(axis=-1) - asked_kw

@@ -83,8 +83,8 @@ def minimum_time_h(x_c: Values, low_c: Values, high_c: Values, outdoor_c: Values
 def augmented_laxity_h(remaining_h: Values, work_h: Values, penalty_h: Floats) -> Floats:
     """The time that remains less the work, or minus the penalty outside the band.
 
-    A late request inside its band can lie lower than a violation, so `dispatch.ranked_llf` is also told
-    which zones are outside.
+    A late request inside its band can lie lower than a violation, so sites put what brings a zone back
+    to its band in an earlier tier.
     """
     return np.where(penalty_h > 0, -penalty_h, remaining_h - work_h)
 

@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from laxcosim.core.dispatch import algorithm_1, ranked_llf
+from laxcosim.core.dispatch import algorithm_1
 from laxcosim.core.laxity import paper_augmented_laxity, paper_laxity
+from laxcosim.core.levelling import level_tiers
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
-zones = st.lists(st.tuples(st.floats(-50, 50), st.floats(-9, 9), st.booleans()), min_size=1, max_size=12)
+zones = st.lists(st.tuples(st.floats(-50, 50), st.floats(-9, 9)), min_size=1, max_size=12)
 budgets = st.floats(-5, 80)
 
 
@@ -37,17 +38,19 @@ def test_cooling_spends_the_budget_as_heating_does():
     assert algorithm_1(np.array([3.0, 1.0, 2.0]), np.array([5.0, -5.0, -5.0]), 7.0).tolist() == [0, -5, -2]
 
 
-def test_only_the_ranked_rule_puts_a_violation_before_a_late_request():
+def test_only_tiers_put_a_violation_before_a_late_request():
     penalty = np.array([0.0, 0.5])
     laxity = paper_augmented_laxity(np.array([-2.0, 8.0]), penalty)
     assert algorithm_1(laxity, np.full(2, 5.0), 5.0).tolist() == [5, 0]
-    assert ranked_llf(laxity, penalty > 0, np.full(2, 5.0), 5.0).tolist() == [0, 5]
+    tiers_kw = 5.0 * np.array([penalty > 0, penalty == 0])
+    served_kw, _ = level_tiers(np.array([laxity, laxity]), np.ones((2, 2)), tiers_kw, 5.0)
+    assert served_kw.sum(axis=0).tolist() == [0, 5]
 
 
 @seeded
 @given(zones, budgets)
 def test_the_arrays_give_what_the_papers_loop_gives(rows, budget_kw):
-    laxity, request_kw, _ = map(np.array, zip(*rows, strict=True))
+    laxity, request_kw = map(np.array, zip(*rows, strict=True))
     expected, spent_kw, waiting = np.zeros(len(rows)), 0.0, list(range(len(rows)))
     while spent_kw < budget_kw and waiting:
         k = min(waiting, key=lambda zone: laxity[zone])
@@ -60,16 +63,15 @@ def test_the_arrays_give_what_the_papers_loop_gives(rows, budget_kw):
 @seeded
 @given(zones, budgets)
 def test_the_budget_is_used_but_never_exceeded_and_no_zone_jumps_the_queue(rows, budget_kw):
-    laxity, request_kw, violating = map(np.array, zip(*rows, strict=True))
-    served_kw = np.abs(ranked_llf(laxity, violating, request_kw, budget_kw))
+    laxity, request_kw = map(np.array, zip(*rows, strict=True))
+    served_kw = np.abs(algorithm_1(laxity, request_kw, budget_kw))
     assert served_kw.sum() == pytest.approx(np.clip(budget_kw, 0, np.abs(request_kw).sum()), abs=1e-9)
-    rank = list(zip(~violating, laxity, strict=True))
     for short in np.flatnonzero(served_kw < np.abs(request_kw) - 1e-9):
-        assert all(rank[served] <= rank[short] for served in np.flatnonzero(served_kw > 1e-9))
+        assert all(laxity[served] <= laxity[short] for served in np.flatnonzero(served_kw > 1e-9))
 
 
 def test_episodes_side_by_side_are_dispatched_each_on_its_own():
     laxity, request_kw = np.random.default_rng(0).normal(size=(2, 4, 6))
     budget_kw = np.array([0.0, 1.0, 2.5, np.inf])
-    alone = [ranked_llf(laxity[n], laxity[n] > 1, request_kw[n], budget_kw[n]) for n in range(4)]
-    assert np.array_equal(ranked_llf(laxity, laxity > 1, request_kw, budget_kw), alone)
+    alone = [algorithm_1(laxity[n], request_kw[n], budget_kw[n]) for n in range(4)]
+    assert np.array_equal(algorithm_1(laxity, request_kw, budget_kw), alone)

@@ -1,0 +1,70 @@
+"""A step of laxity and dispatch beside `numpy.argsort`, and a day's time and memory, up to a million zones.
+
+Run from the checkout: python -m benchmarks.population_scaling
+"""
+
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from time import process_time
+from timeit import repeat
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.population_sizes import WEEKS, make_loop, play
+from laxcosim.control.aggregator import smoothed_llf
+from laxcosim.control.population_site import PopulationSite
+from laxcosim.control.rl import Rl, load_policy
+from laxcosim.core.clock import Period
+
+SIZES = (10_000, 100_000, 1_000_000)
+MOST_RATIO, MOST_GROWTH, MOST_MB = 2, 12, 2000
+
+
+def peak_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e6 / 1024
+    )
+
+
+def median_ms(work) -> float:
+    return 1000 * float(np.median(repeat(work, timer=process_time, number=1, repeat=9)))
+
+
+def dispatch(site: PopulationSite, reach: float) -> None:
+    """Every zone's laxities and requests, and a budget shared among them that is short by a third."""
+    requests = site.requests(reach)
+    smoothed_llf(requests, requests.base_kw + requests.power_kw.sum() * 2 / 3)
+
+
+def measure(zones: int) -> dict[str, float]:
+    imported_mb, started = peak_mb(), process_time()
+    loop, terms = make_loop(zones, Period(WEEKS["winter"].start, 1))
+    ready = process_time()
+    play(loop, terms, Rl(terms, load_policy()))
+    day_s = process_time() - ready
+    loop.reset()
+    # The slowest of shedding, holding and storing.
+    step_ms = max(median_ms(partial(dispatch, loop.site, reach)) for reach in (-0.3, 0.0, 1.0))
+    return {
+        "laxity and dispatch, ms": step_ms,
+        "set-up, s": ready - started,
+        "day, s": day_s,
+        "added MB": peak_mb() - imported_mb,
+        "peak MB": peak_mb(),
+        "argsort, ms": median_ms(np.random.default_rng(0).random(zones).argsort),
+    }
+
+
+if __name__ == "__main__":
+    # Each size has a fresh process, for its own peak of memory.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        table = pd.DataFrame(pool.map(measure, SIZES), index=SIZES)
+    growth, most = (table / table.shift()).dropna(), table.iloc[-1]
+    ratio = most["laxity and dispatch, ms"] / most["argsort, ms"]
+    print(f"CPU time and memory\n{table.round(2).to_string()}\n\nFor ten times the zones")
+    print(f"{growth.round(1).to_string()}\n\nLaxity and dispatch of a million zones: {ratio:.2f} × argsort")
+    steep = (growth[["day, s", "peak MB"]] > MOST_GROWTH).any(axis=None)
+    sys.exit(bool(ratio > MOST_RATIO or most["peak MB"] > MOST_MB or steep))

@@ -1,0 +1,63 @@
+"""The bundled policy on freshly drawn populations of 10 to 100,000 zones, against their own thermostats.
+
+Run from the checkout: python -m benchmarks.population_sizes [SEEDS]
+"""
+
+import sys
+from datetime import date
+from itertools import product
+from pathlib import Path
+
+import pandas as pd
+
+from laxcosim.control.loop import Controller, Loop
+from laxcosim.control.population_site import PopulationSite
+from laxcosim.control.rl import Rl, load_policy
+from laxcosim.control.subject import Figures
+from laxcosim.control.tally import Tally
+from laxcosim.control.terms import Terms
+from laxcosim.core.clock import Period
+from laxcosim.inputs.tariff import read_tariff
+from laxcosim.inputs.weather import read_weather
+from laxcosim.plants.population import Population
+
+HERE = Path(__file__).parent
+SIZES = (10, 100, 1000, 10_000, 100_000)
+WEEKS = {"winter": Period(date(2017, 1, 16), 7), "summer": Period(date(2017, 7, 10), 7)}
+BAND_K = 1.5
+MOST_POINTS, MOST_K = 2.0, 0.05
+
+
+def make_loop(zones: int, period: Period, seed: int = 0) -> tuple[Loop, Terms]:
+    weather = read_weather(*(HERE.parent / "weather").glob("*.epw"))
+    plant = Population(zones, weather, seed=seed).plant(period)
+    terms = Terms(plant.timeline, read_tariff(HERE / "tariff.toml").rates(plant.timeline))
+    site = PopulationSite(plant, band_k=BAND_K, interval=terms.interval)
+    return Loop(plant, site, interval=terms.interval), terms
+
+
+def play(loop: Loop, terms: Terms, controller: Controller) -> Figures:
+    plant = loop.plant
+    tally = Tally(terms.timeline, plant.zones.weights, lambda _: plant.building.preferred_c, BAND_K, "hvac")
+    loop.watcher = lambda step, _allowed, _command, reading: tally.add(step, reading)
+    loop.run(controller)
+    return tally.outcome().figures(terms.rates)
+
+
+def main(seeds: int = 3) -> bool:
+    rows = []
+    for week, zones, seed in product(WEEKS, SIZES, range(seeds)):
+        loop, terms = make_loop(zones, WEEKS[week], seed=zones + seed)
+        usual, controlled = play(loop, terms, lambda _: None), play(loop, terms, Rl(terms, load_policy()))
+        rows.append((week, zones, 100 * (1 - controlled.cost / usual.cost), controlled.atd_k - usual.atd_k))
+    runs = pd.DataFrame(rows, columns=["week", "zones", "saving, %", "added ATD, K"]).groupby(
+        ["week", "zones"]
+    )
+    print(runs.agg(["mean", "min", "max"]).round(3).to_string())
+    spread = runs.mean().groupby("week").agg(lambda means: means.max() - means.min())
+    print(f"\nLargest less smallest mean over {seeds} seeds\n{spread.round(3).to_string()}")
+    return bool((spread > [MOST_POINTS, MOST_K]).any(axis=None))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
