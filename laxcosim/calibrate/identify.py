@@ -72,7 +72,7 @@ def fit(
     shares = zones.weights / zones.weights.sum()
     humid = np.concatenate([humid_k(weather, Timeline(period, step_s)) for period in experiments])
     meter, capacity_kw = fit_meter(
-        whole, np.concatenate(uses), whole.untouched.occupancy / scale, humid, shares
+        whole, np.concatenate(uses), whole.untouched.occupancy / scale, humid, shares, step_s
     )
     peak_kw = float(window_means(np.asarray(whole.untouched.hvac_kw), step_s, WINDOW_S).max())
     meter = replace(meter, usual_peak_kw=peak_kw)

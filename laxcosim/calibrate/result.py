@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.rc import SIDES, RcModel
+
+HOURLY_TERMS = slice(2, 5)
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,10 @@ class MeterMap:
     # What fans and fresh air add while all zones are in use: a constant, per kelvin of each lift, and
     # per kelvin of `exposure.humid_k`.
     use_kw: Floats = field(default_factory=lambda: np.zeros(4))
+    # What each hour of the wall clock adds to the first three of those, as when dampers open on schedule.
+    hourly_kw: Floats = field(default_factory=lambda: np.zeros((24, 3)))
     # The heat that a zone in use gets while its thermostat asks for none, as from a least air flow.
     idle_kw: Values = 0.0
-
     # The HVAC peak of the calibration's untouched days, which hints at the season's. Zero if unknown.
     usual_peak_kw: float = 0.0
 
@@ -46,6 +50,11 @@ class MeterMap:
         return np.array(
             [np.ones_like(use), occupancy, use, *(use * self.lifts_k(outdoor_c).T), use * humid_k]
         )
+
+    def load_kw(self, terms: Floats, hour: NDArray[np.integer]) -> Floats:
+        """The HVAC load that ignores setpoints, from `load_terms` and each step's hour of the day."""
+        steady_kw = np.concatenate((self.base_kw, self.use_kw)) @ terms
+        return steady_kw + (self.hourly_kw[hour] * terms[HOURLY_TERMS].T).sum(axis=1)
 
 
 @dataclass(frozen=True)

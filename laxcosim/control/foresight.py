@@ -72,7 +72,7 @@ class Foresight:
         outdoor_c, use = weather[:, 0], used[rows] @ shares
         humid = humid_k(building.weather, timeline)[rows]
         terms = mapping.load_terms(outdoor_c, humid, (occupancy @ shares)[rows], use)
-        base_kw = np.concatenate((mapping.base_kw, mapping.use_kw)) @ terms
+        base_kw = mapping.load_kw(terms, np.asarray(timeline.wall.hour)[rows])
         if meter == "facility":
             base_kw += mapping.other_kw @ terms[:2]
         return cls(

@@ -7,12 +7,17 @@ from laxcosim.control.messages import Forecast
 from laxcosim.control.tracker import Tracker
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
-from laxcosim.core.rc import AIR, MASS, SIDES
+from laxcosim.core.rc import AIR, MASS, SIDES, slack_kw_per_k
 
 # A zone stores heat or cold according to which it will need more of in this time.
 _SEASON_H = 10
 _SLACK_H = 10
 _START_C = 22.0
+_UNUSUAL = 4.0
+# How long an error of the meter's map outlasts the moment.
+_BIAS_H = 1.0
+# A kWh of fuel against one of electricity, for ranking zones alone.
+FUEL_WORTH = 0.3
 
 
 class Outlook:
@@ -39,7 +44,7 @@ class Outlook:
         self._kw = self._means(np.einsum("tsz,tsz->t", asked_kw, foresight.electric) + foresight.base_kw)
         working = asked_kw > 0
         # Each zone's own figure, in kW of heat.
-        self.slack_kw_per_k = self._slack_kw_per_k()
+        self.slack_kw_per_k = self._slack_kw_per_k(weights)
         series = [
             np.einsum("tsz,sz->t", asked_kw, calibration.meter.fuel),
             np.einsum("tsz,tsz,z->t", working, foresight.electric, self.slack_kw_per_k),
@@ -50,6 +55,13 @@ class Outlook:
         self._area, usual_kw = float(weights.sum()), calibration.meter.usual_peak_kw
         self._usual_peak_kw = usual_kw and usual_kw + (meter == "facility") * calibration.meter.other_kw.sum()
         self._uncorrected = np.array([self._means(one) for one in series])
+        self._passing = np.exp(-interval * tracker.step_h / _BIAS_H * np.arange(self._ahead))
+        # For each interval: what a kelvin spares per floor area at work, over the day that follows.
+        _, electric, fuel, area, _ = self._uncorrected
+        spared, area = (
+            np.convolve(one, np.ones(self._ahead), "valid") for one in (electric + FUEL_WORTH * fuel, area)
+        )
+        self.usual_merit = (spared + 1e-12) / (area + 1e-9)
         self._busy = self._means(foresight.use > 0.5)
         # kW by which the draw changes when the slow node is a kelvin warmer than in the run.
         relief = tracker.carry[:, AIR, self._slow] / tracker.k_per_kw
@@ -66,24 +78,23 @@ class Outlook:
         tracker = self._tracker
         day = slice(step // self._interval, step // self._interval + self._ahead)
         stored_k = tracker.nodes_c[:, self._slow] - self._slow_c[step]
-        quiet_kw, busy_kw = tracker.bias_kw
+        quiet_kw, busy_kw = tracker.steady_bias_kw
         electric_kw = self._kw[day] + (self._kw_per_k[day] * self._fading) @ stored_k
-        electric_kw += quiet_kw + (busy_kw - quiet_kw) * self._busy[day]
+        electric_kw += (
+            quiet_kw + (busy_kw - quiet_kw) * self._busy[day] + self._passing * tracker.passing_bias_kw
+        )
         return Forecast._make(
             (np.maximum(electric_kw, 0.0), *self._uncorrected[:, day], self._area, eased, self._usual_peak_kw)
         )
 
-    def _slack_kw_per_k(self) -> Floats:
+    def _slack_kw_per_k(self, weights: Floats) -> Floats:
         """The mean heat that each zone spares in the hours after its setpoint is eased by a kelvin."""
         tracker, steps = self._tracker, max(round(_SLACK_H / self._tracker.step_h), 1)
-        nodes_k, spared_kw = np.zeros(tracker.per_kw.shape), np.zeros(len(tracker.per_kw))
-        # The heat that ends each step a kelvin away, which for heavy air is mostly in the first.
-        for _ in range(steps):
-            nodes_k = (tracker.carry @ nodes_k[..., None])[..., 0]
-            heat_kw = (1 - nodes_k[:, AIR]) / tracker.k_per_kw
-            nodes_k += tracker.per_kw * heat_kw[:, None]
-            spared_kw += heat_kw / steps
-        return np.clip(spared_kw, 0.0, tracker.capacity_kw.max(axis=0))
+        spared_kw = slack_kw_per_k(tracker.carry, tracker.per_kw, steps)
+        # A zone that hardly got heat in calibration can have any figure, so each is held near the usual.
+        usual_kw = weights * max(float(np.median(spared_kw / weights)), 0.0)
+        spared_kw = np.clip(spared_kw, usual_kw / _UNUSUAL, usual_kw * _UNUSUAL)
+        return np.minimum(spared_kw, tracker.capacity_kw.max(axis=0))
 
     def _means(self, series: np.ndarray) -> Floats:
         whole = len(series) // self._interval * self._interval

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from laxcosim.core.arrays import Floats
+from laxcosim.disk import replace_text
 from laxcosim.errors import InputError
 from laxcosim.inputs.text import read_text
 
@@ -60,9 +61,7 @@ def write_policy(path: Path, policy: Policy) -> None:
         for weights, biases, activation in policy.layers
     ]
     head = {"kind": _KIND, "format": FORMAT, "encoding": policy.encoding, "notes": policy.notes}
-    partial = path.with_name(f"{path.name}.partial")
-    partial.write_text(json.dumps(head | {"layers": layers}, allow_nan=False) + "\n", encoding="utf-8")
-    partial.replace(path)
+    replace_text(path, json.dumps(head | {"layers": layers}, allow_nan=False) + "\n")
 
 
 def read_policy(

@@ -23,24 +23,26 @@ class _Rule(NamedTuple):
 
 
 _UNDECIDED = 0.01
+# A ceiling that is too low rises by itself with the peak, while one that is too high is paid for.
+_LOW_CEILING = 0.15
 _SHED = _Rule(
-    {"price": 0.9, "saving_per_kelvin": 1.4, "rebound": -0.8},
-    ("price_rise_1h", "working_share", "load", "laxity", "demand_charge"),
-    0.3,
+    {"worth": 0.5, "worth_4h": -0.05, "worth_12h": -0.1},
+    ("worth_1h", "load", "laxity", "band_used"),
+    0.1,
     (-1.0, 0.0),
 )
 _STORE_FOR_PEAK = _Rule(
-    {"excess_1h": 0.8, "excess_4h": 0.6, "excess_10h": 0.2}, ("spike", "price", "load"), -0.1, (1.0, 0.0)
+    {"excess_1h": 1.5, "excess_3h": 0.6, "worth": -0.1}, ("excess_8h", "spike", "laxity"), -0.1, (1.0, 0.0)
 )
 _STORE_FOR_PRICE = _Rule(
-    {"price_rise_1h": 0.2, "price_rise_3h": 0.4, "laxity_x_rise_3h": 0.5, "laxity_x_rise_8h": 1.0},
-    ("price_rise_8h", "rebound", "spike", "working_share"),
-    -0.15,
+    {"price_rise_3h": 0.2, "laxity_x_rise_3h": 0.7, "laxity_x_rise_8h": 1.4},
+    ("laxity", "load"),
+    -0.25,
     (1.0, 0.0),
 )
 _CEILING = _Rule(
-    {"balance": 0.8, "floor": 0.5, "usual_peak": 0.6},
-    ("spike", "demand_charge", "laxity", "peak_so_far"),
+    {"balance": 1.0, "floor": 0.6, "usual_peak": 0.5},
+    ("spike", "demand_charge", "laxity", "peak_so_far", "band_used"),
     1.0,
     (0.0, 1.0),
 )
@@ -71,5 +73,7 @@ def untrained_policy() -> Policy:
     for column, rule in enumerate(rules):
         weights[[OBSERVATIONS.index(name) for name in rule.to_learn], column] = _UNDECIDED
     hidden = Layer(weights, np.array([rule.bias for rule in rules]), "relu")
-    output = Layer(np.array([rule.action for rule in rules]), np.array([0.0, -_CEILING.bias]), "linear")
+    output = Layer(
+        np.array([rule.action for rule in rules]), np.array([0.0, -_CEILING.bias - _LOW_CEILING]), "linear"
+    )
     return Policy(NAME, (hidden, output))

@@ -12,9 +12,9 @@ import numpy as np
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.foresight import Foresight
 from laxcosim.control.messages import Allocation, Requests, Status
-from laxcosim.control.outlook import Outlook
+from laxcosim.control.outlook import FUEL_WORTH, Outlook
 from laxcosim.control.tracker import Tracker
-from laxcosim.core.arrays import Floats
+from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.laxity import heating_time_h
 from laxcosim.core.rc import AIR, SIDES
 from laxcosim.core.schedule import deadlines
@@ -24,15 +24,27 @@ HORIZON_H = 12.0
 # How far past its band a cap may push a zone.
 BEYOND_K = 4.0
 # How far past its coming setpoint a zone may store, and how close to the other edge of its range.
-_STORE_K = 1.5
-_CLEAR_K = 0.7
+STORE_K = 1.5
+CLEAR_K = 0.7
 # Storing is never worth an overshoot, so its cost is overstated.
-_STORE_CAUTION = 1.5
+STORE_CAUTION = 1.5
 # A side that draws less than this per kW of heat, such as a gas furnace's fan, is not worth shedding.
-_LEAST_ELECTRIC = 0.06
-# A kWh of fuel against one of electricity, for ranking zones alone.
-_FUEL_WORTH = 1 / 3
-_ROUNDING_KW = 1e-7
+LEAST_ELECTRIC = 0.06
+# A side eases through its band as its merit, times the urge to shed, rises between these.
+_EASING = (0.75, 1.25)
+ROUNDING_KW = 1e-7
+
+
+def easing(shed: float, merit: Floats, usual_merit: float) -> Values:
+    """The share of its band that each side gives up. At a `shed` of 1/2, the usual side gives half.
+
+    Merit is what a kelvin of slack spares per floor area, which is what it costs in ATD.
+    """
+    if shed >= 1:
+        return 1.0
+    low, high = _EASING
+    scale = shed / (1 - shed) / usual_merit / (high - low)
+    return np.minimum(np.maximum(scale * merit - low / (high - low), 0.0), 1.0)
 
 
 class BuildingSite:
@@ -58,19 +70,22 @@ class BuildingSite:
         edges_c = foresight.edges_c
         self._coming_c, self._wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
         # A side stays within the present range, and never acts where it has no thermostat.
-        self.top_c = np.maximum(-edges_c[:, ::-1] - (zones.gap_k + _CLEAR_K), edges_c)
+        self.top_c = np.maximum(-edges_c[:, ::-1] - (zones.gap_k + CLEAR_K), edges_c)
         np.copyto(self.top_c, edges_c, where=edges_c <= ABSENT_C)
-        self._metered = (calibration.meter.electric >= _LEAST_ELECTRIC).ravel()
+        self._metered = (calibration.meter.electric >= LEAST_ELECTRIC).ravel()
         self._unmetered = 1.0 - self._metered
         self._kept = np.clip(self.tracker.carry[:, AIR, AIR], 1e-6, 1 - 1e-9)
         self._air_per_h = -np.log(self._kept) / self._step_h
-        # Short of the whole band, zones ease further the more a kelvin spares for their floor area.
-        costly = np.maximum(calibration.meter.electric + _FUEL_WORTH * calibration.meter.fuel, 0.1)
-        spared = costly * self._outlook.slack_kw_per_k + 1e-9
-        usual = spared.sum(axis=1, keepdims=True) / zones.weights.sum()
-        self._reluctance = np.clip(usual * zones.weights / spared, 1 / 3, 3)
+        # What a kelvin of slack spares for each side's floor area, but for the weather's part.
+        self._slack = self._outlook.slack_kw_per_k / zones.weights
+        self._fuel_merit = FUEL_WORTH * calibration.meter.fuel * self._slack
+        self._interval = interval
         self._step = 0
         self._knots_c = np.empty((4, *edges_c.shape[1:]))
+
+    @property
+    def usual_merit(self) -> float:
+        return float(self._outlook.usual_merit[self._step // self._interval])
 
     def metered_kw(self, reading: Reading) -> float:
         return float(reading.facility_kw if self._facility else reading.hvac_kw)
@@ -123,9 +138,10 @@ class BuildingSite:
         knots_c[0] = knots_c[1] - BEYOND_K
         knots_c[2:] = self._due_c
         if reach < 0:
-            knots_c[2:] -= self.band_k * (-reach) ** self._reluctance
+            merit = self._foresight.electric[step] * self._slack + self._fuel_merit
+            knots_c[2:] -= self.band_k * easing(-reach, merit, self.usual_merit)
         if reach > 0:
-            store_c = np.minimum(self._coming_c[step] + _STORE_K, self.top_c[step])
+            store_c = np.minimum(self._coming_c[step] + STORE_K, self.top_c[step])
             knots_c[3] += reach * np.maximum(store_c - self._due_c, 0.0) * self._outlook.needed[step]
         # Where the equipment can take the zone in one step, for each knot.
         reached_c = np.minimum(np.maximum(knots_c, self._free_c), self._full_c)
@@ -134,8 +150,8 @@ class BuildingSite:
         base_kw = self.tracker.base_kw + np.vdot(reached_c[0] - self._free_c, self._kw_per_k)
         base_kw += (power_kw[0] + power_kw[1]) @ self._unmetered
         power_kw[:2] *= self._metered
-        power_kw[2] *= _STORE_CAUTION
-        firm_kw = base_kw + power_kw[0].sum() + _ROUNDING_KW
+        power_kw[2] *= STORE_CAUTION
+        firm_kw = base_kw + power_kw[0].sum() + ROUNDING_KW
         self._zero_c = np.array([knots_c[1], knots_c[1], knots_c[3] - self._wait_h / self._h_per_k])
         laxity_h = (reached_c[:-1] - self._zero_c) * self._h_per_k
         return Requests(

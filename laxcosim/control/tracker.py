@@ -10,7 +10,9 @@ from laxcosim.plants.base import Reading
 
 # The share of each new error that is believed.
 _ZONE_FEEDBACK = 0.5
-_METER_FEEDBACK = 0.8
+# An excess on the meter is believed sooner than a shortfall, or a load that jumps would set up a swing.
+_METER_RISE, _METER_FALL = 0.8, 0.35
+_STEADY_H = 6.0
 _AT_SETPOINT_K = 0.05
 # Equipment that calibration never saw at work is taken to move its zone this much in a step.
 _LEAST_PUSH_K = 0.05
@@ -41,6 +43,8 @@ class Tracker:
         self.base_kw: float
         # The meter's excess over the map, apart for setback and for the hours of use.
         self.bias_kw = [0.0, 0.0]
+        # Its mean over some hours, and by how much it now differs from that.
+        self.steady_bias_kw, self.passing_bias_kw = [0.0, 0.0], 0.0
         self._unheated_c: Floats
         self._error_k: Floats
         self._surprise_k: Floats | float = 0.0
@@ -50,7 +54,7 @@ class Tracker:
         if step == 0:
             self.nodes_c = np.repeat(reading.temperature_c[:, None], self.carry.shape[-1], axis=1)
             self._error_k = np.zeros_like(reading.temperature_c)
-            self.bias_kw = [0.0, 0.0]
+            self.bias_kw, self.steady_bias_kw = [0.0, 0.0], [0.0, 0.0]
         if not self.foresight.has_forecast:
             foreseen = self.foresight.weather[max(step - 1, 0)]
             self._surprise_k = self._weather_drive @ (
@@ -61,7 +65,9 @@ class Tracker:
         self._unheated_c = (self.carry @ self.nodes_c[..., None])[..., 0] + self.pushes[step]
         free_c = self._unheated_c if self.foresight.has_forecast else self._unheated_c + self._surprise_k
         self.free_c = free_c[:, AIR] + self._error_k + self.k_per_kw * self.idle_kw
-        self.base_kw = self.foresight.base_kw[step] + self.bias_kw[self._busy[step]]
+        busy = self._busy[step]
+        self.base_kw = self.foresight.base_kw[step] + self.bias_kw[busy]
+        self.passing_bias_kw = self.bias_kw[busy] - self.steady_bias_kw[busy]
 
     def simulate(self, first: int, nodes_c: Floats, sides_c: Floats) -> tuple[Floats, Floats]:
         """Run the model from step `first` under ideal thermostats, for as many steps as `sides_c` has.
@@ -102,4 +108,7 @@ class Tracker:
             np.maximum(SIDES * np.where(steady, asked_kw, beyond_kw), 0.0), self.foresight.electric[last]
         )
         error_kw = metered_kw - float(mapped_kw) - self.foresight.base_kw[last]
-        self.bias_kw[self._busy[last]] += _METER_FEEDBACK * (error_kw - self.bias_kw[self._busy[last]])
+        busy = self._busy[last]
+        excess_kw = error_kw - self.bias_kw[busy]
+        self.bias_kw[busy] += (_METER_RISE if excess_kw > 0 else _METER_FALL) * excess_kw
+        self.steady_bias_kw[busy] += (error_kw - self.steady_bias_kw[busy]) * self.step_h / _STEADY_H
