@@ -14,8 +14,9 @@ from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Building, Plant, Se
 from laxcosim.plants.trace import Trace, record
 from laxcosim.progress import Advance
 
-DAYS = 12
-_FEWEST_DAYS = 3
+# With a quarter held out, the fit sees two weekends and several changes of weather.
+DAYS = 20
+_FEWER_DAYS = (12, 6, 3)
 # A run longer than this sees more than one season, and so must its calibration.
 _SEASON_DAYS = 90
 _STEP_K = 2.0
@@ -30,7 +31,7 @@ class Experiment(NamedTuple):
 
 def choose_periods(building: Building, scored: Period) -> list[Period]:
     """Days next to the scored ones, else as near as the weather allows; among them only as a last resort."""
-    for days in (DAYS, DAYS // 2, _FEWEST_DAYS):
+    for days in (DAYS, *_FEWER_DAYS):
         before = Period(scored.start - timedelta(days), days)
         after = Period(scored.last + timedelta(1), days)
         # Not every weather file or FMU carries on past New Year.

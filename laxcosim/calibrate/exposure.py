@@ -5,18 +5,20 @@ stays sound without them.
 """
 
 import numpy as np
+import pandas as pd
 
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.clock import Timeline
 from laxcosim.core.rc import RcModel, discretize
 from laxcosim.inputs.weather import Weather
 
-# Direct sun on four walls in kW/m²; then outdoors less indoors, in K, times the wind in excess of the
-# usual, and times whether the zone is in use, which changes its infiltration, and times both.
-EXPOSURES = ("north", "east", "south", "west", "wind", "use", "wind_in_use")
-WALLS = 4
-# The share of horizontal sun that is taken off each wall's.
-WALL_SHARE = 0.2
+# Direct sun on four walls, and diffuse sun, in kW/m². How much warmer outdoors was lately than it is now,
+# which heavy walls still pass on. Outdoors less indoors, in K, times the wind in excess of the usual, and
+# times whether the zone is in use, which changes its infiltration, and times both. Whether it is in use.
+EXPOSURES = ("north", "east", "south", "west", "diffuse", "lag", "wind", "use", "wind_in_use", "in_use")
+# The share of horizontal sun that is taken off each of the first five.
+SUN_SHARES = np.array([0.2, 0.2, 0.2, 0.2, 0.4])
+_LAG_H = 12.0
 _INDOOR_C = 22.0
 _USUAL_WIND_M_S = 4.0
 _COIL_C = 12.0
@@ -25,14 +27,17 @@ _COIL_C = 12.0
 def exposures(weather: Weather | None, timeline: Timeline, in_use: Bools) -> Floats:
     """Steps × zones × `EXPOSURES`."""
     found = np.zeros((*in_use.shape, len(EXPOSURES)))
-    if weather is not None:
-        lift_k = weather.series("outdoor_c", timeline) - _INDOOR_C
-        walls = weather.series("direct_normal_kw_m2", timeline) * _wall_cosines(weather, timeline)
-        found[..., :WALLS] = (walls - WALL_SHARE * weather.series("solar_kw_m2", timeline)).T[:, None]
-        found[..., WALLS] = (lift_k * (weather.series("wind_speed_m_s", timeline) - _USUAL_WIND_M_S))[:, None]
-        use = np.where(in_use.all(axis=0), 0.0, in_use - 0.5)
-        found[..., WALLS + 1] = lift_k[:, None] * use
-        found[..., WALLS + 2] = found[..., WALLS] * use
+    if weather is None:
+        return found
+    outdoor_c = weather.series("outdoor_c", timeline)
+    walls = weather.series("direct_normal_kw_m2", timeline) * _wall_cosines(weather, timeline)
+    suns = np.vstack((walls, weather.series("diffuse_kw_m2", timeline)))
+    suns -= SUN_SHARES[:, None] * weather.series("solar_kw_m2", timeline)
+    lift_k = outdoor_c - _INDOOR_C
+    wind = lift_k * (weather.series("wind_speed_m_s", timeline) - _USUAL_WIND_M_S)
+    use = np.where(in_use.all(axis=0), 0.0, in_use - 0.5)
+    found[..., :-3] = np.vstack((suns, _lately_c(outdoor_c, timeline.step_h) - outdoor_c, wind)).T[:, None]
+    found[..., -3:] = np.stack((lift_k, wind, np.ones_like(wind)), axis=-1)[:, None] * use[..., None]
     return found
 
 
@@ -53,6 +58,12 @@ def exposed_step(model: RcModel, gains: Floats | None, step_h: float) -> tuple[F
     if gains is not None:
         further[:, :2] = gains[:, : model.nodes]
     return discretize(dynamics, np.concatenate((inputs, further), axis=-1), step_h)
+
+
+def _lately_c(outdoor_c: Floats, step_h: float) -> Floats:
+    """A fading mean, which starts from that of the first day, as an engine's warm-up does."""
+    series = pd.Series(np.append(outdoor_c[: round(24 / step_h)].mean(), outdoor_c))
+    return series.ewm(alpha=-np.expm1(-step_h / _LAG_H), adjust=False).mean().to_numpy()[1:]
 
 
 def _wall_cosines(weather: Weather, timeline: Timeline) -> Floats:

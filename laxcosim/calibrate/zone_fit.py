@@ -2,13 +2,14 @@
 
 One-step least squares gives models that drift by several kelvin in a day. Here the error is that of an
 open-loop simulation. Given the five rates, the rest is linear, so only those five are searched.
+Two weeks of weather can't tell all gains apart, so each is drawn towards zero by what is usual for it.
 """
 
 import numpy as np
+from scipy.linalg.lapack import dtbtrs
 from scipy.optimize import least_squares, nnls
-from scipy.signal import lfilter
 
-from laxcosim.calibrate.exposure import EXPOSURES, WALL_SHARE, WALLS
+from laxcosim.calibrate.exposure import EXPOSURES, SUN_SHARES
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.rc import (
     AIR,
@@ -35,15 +36,29 @@ _TINY = 1e-30
 
 _FIRST_EXPOSURE = CONSTANT + 1
 _INPUTS = _FIRST_EXPOSURE + len(EXPOSURES)
-_WALLS = slice(_FIRST_EXPOSURE, _FIRST_EXPOSURE + WALLS)
-_WARMING = [SOLAR, OCCUPANCY, *range(_WALLS.start, _WALLS.stop)]
-_SIGNED = [(MASS, CONSTANT), *((AIR, number) for number in range(_WALLS.stop, _INPUTS))]
-# The linear terms as (node, input, sign). None is negative, so a signed one enters twice.
-_TERMS = np.array(
-    [(AIR, HEAT, 1)]
-    + [(node, number, 1) for node in (AIR, MASS) for number in _WARMING]
-    + [(node, number, sign) for node, number in _SIGNED for sign in (1, -1)]
-)
+_SUNS = slice(_FIRST_EXPOSURE, _FIRST_EXPOSURE + len(SUN_SHARES))
+_NUMBERS = {"heat": HEAT, "solar": SOLAR, "occupancy": OCCUPANCY, "constant": CONSTANT} | {
+    name: _FIRST_EXPOSURE + number for number, name in enumerate(EXPOSURES)
+}
+_SUNNY = ("solar", *EXPOSURES[: len(SUN_SHARES)])
+# The linear terms: node, input, and the size that its gain seldom exceeds in a room, in K/h per unit.
+_WARMING = [
+    (AIR, "heat", np.inf),
+    (AIR, "occupancy", np.inf),
+    (MASS, "occupancy", np.inf),
+    *((AIR, name, 15.0) for name in _SUNNY),
+    *((MASS, name, 1.0) for name in _SUNNY),
+    (MASS, "lag", 0.02),
+]
+_EITHER_WAY = [
+    (MASS, "constant", np.inf),
+    (AIR, "wind", 0.005),
+    (AIR, "use", 0.2),
+    (AIR, "wind_in_use", 0.005),
+    (AIR, "in_use", 2.0),
+]
+# The error that the usual sizes are weighed against, and for how long such an error persists.
+_ERROR_K, _ERROR_H = 0.3, 8.0
 
 
 def model_inputs(trace: Trace, occupancy_scale: Values, exposures: Floats) -> Floats:
@@ -85,14 +100,20 @@ class _Zone:
 
     def __init__(self, temperature_c: Floats, inputs: Floats, step_h: float) -> None:
         self._step_h = step_h
-        self._target = temperature_c - GROUND_C
-        impulse = np.zeros((1, *temperature_c.shape))
-        impulse[..., 0] = 1.0
-        inputs = np.concatenate((inputs, impulse)) + _TINY
+        self._target = (temperature_c - GROUND_C).ravel()
+        runs, steps = temperature_c.shape
+        inputs = inputs.copy()
         inputs[OUTDOOR] -= GROUND_C
-        # Sun can only warm, which is a plain bound on the walls' whole sun.
-        inputs[_WALLS] += WALL_SHARE * inputs[SOLAR] * (inputs[_WALLS].max() > _TINY)
-        self._inputs = np.ascontiguousarray(inputs)
+        # Sun can only warm, which is a plain bound on the whole of each kind.
+        self._shares = SUN_SHARES * inputs[_SUNS].any()
+        inputs[_SUNS] += self._shares[:, None, None] * inputs[SOLAR]
+        # The state that a run starts from acts like a kick in its first step.
+        kick = np.broadcast_to(np.arange(steps) == 0, (1, runs, steps))
+        self._inputs = np.ascontiguousarray(np.concatenate((inputs, kick)) + _TINY)
+        terms = [(node, _NUMBERS[name], usual) for node, name, usual in _WARMING + _EITHER_WAY]
+        self._terms = [term[:2] for term in terms]
+        usual = np.array([term[2] for term in terms] + [np.inf] * 2 * runs)
+        self._ties = _ERROR_K * np.sqrt(_ERROR_H / step_h) / usual
         self._linear = np.zeros(0)
 
     def fit(self, starts: list[Floats]) -> tuple[Floats, Floats]:
@@ -101,9 +122,8 @@ class _Zone:
         found = least_squares(self._errors, start, bounds=_BOUNDS, x_scale="jac", ftol=1e-2, max_nfev=15).x
         self._errors(found)
         gains = np.zeros((2, _INPUTS))
-        nodes, numbers, signs = _TERMS.T
-        np.add.at(gains, (nodes, numbers), signs * self._linear[: len(_TERMS)])
-        gains[:, SOLAR] += WALL_SHARE * gains[:, _WALLS].sum(axis=1)
+        gains[*zip(*self._terms, strict=True)] = self._linear[: len(self._terms)]
+        gains[:, SOLAR] += gains[:, _SUNS] @ self._shares
         return found, gains
 
     def _errors(self, rates: Floats) -> Floats:
@@ -111,28 +131,41 @@ class _Zone:
         dynamics = np.array([[-a - air_mass, air_mass], [mass_air, -mass_air - mass_outdoor - mass_ground]])
         f, g = discretize(dynamics, np.eye(2), self._step_h)
         poles = [1.0, -f[0, 0] - f[1, 1], f[0, 0] * f[1, 1] - f[0, 1] * f[1, 0]]
-        # The air's response to each input, were it to enter the air or the mass.
-        responses = np.array(
-            [
-                lfilter([g[0, n], f[0, 1] * g[1, n] - f[1, 1] * g[0, n]], poles, self._inputs)
-                for n in (AIR, MASS)
-            ]
-        )
-        target = (
-            self._target - a * responses[AIR, OUTDOOR] - mass_outdoor * responses[MASS, OUTDOOR]
-        ).ravel()
+        # The air's response to an input mixes two steps of this, in shares that depend on the node.
+        filtered = _recur(poles, self._inputs)
+        now, before = g[0], f[0, 1] * g[1] - f[1, 1] * g[0]
+        terms = [(AIR, OUTDOOR), (MASS, OUTDOOR), *self._terms, (AIR, _INPUTS), (MASS, _INPUTS)]
+        columns = np.empty((len(terms), *filtered.shape[1:]))
+        for column, (node, number) in zip(columns, terms, strict=True):
+            np.multiply(filtered[number], now[node], out=column)
+            column[:, 1:] += before[node] * filtered[number, :, :-1]
         # Each run has its own starting state.
-        starts = np.concatenate(np.eye(len(self._target))[:, :, None] * responses[:, None, -1])
-        nodes, numbers, signs = _TERMS.T
-        terms = responses[nodes, numbers] * signs[:, None, None]
-        columns = np.concatenate((terms, starts, -starts)).reshape(-1, target.size)
-        self._linear = nonnegative_fit(columns, target)
-        return self._linear @ columns - target
+        own = np.eye(filtered.shape[1])[:, None, :, None] * columns[-2:]
+        columns = np.concatenate((columns[:-2], *own)).reshape(-1, len(self._target))
+        target, columns = self._target - a * columns[0] - mass_outdoor * columns[1], columns[2:]
+        gram = columns @ columns.T + np.diag(self._ties**2)
+        self._linear = _solve(gram, columns @ target, bounded=len(_WARMING))
+        return np.concatenate((self._linear @ columns - target, self._ties * self._linear))
+
+
+def _recur(poles: list[float], inputs: Floats) -> Floats:
+    """`scipy.signal.lfilter([1], poles, inputs)`, whose import alone costs half a second."""
+    steps = inputs.shape[-1]
+    found = dtbtrs(np.tile(poles, (steps, 1)).T, inputs.reshape(-1, steps).T, uplo="L", diag="U")[0]
+    return np.reshape(found.T, inputs.shape)
 
 
 def nonnegative_fit(columns: Floats, target: Floats) -> Floats:
     """Least squares with no negative coefficient, for many rows and few `columns` (on the first axis)."""
-    gram = columns @ columns.T
+    return _solve(columns @ columns.T, columns @ target, bounded=len(columns))
+
+
+def _solve(gram: Floats, moments: Floats, bounded: int) -> Floats:
+    """Solve normal equations, keeping the first `bounded` coefficients from going negative."""
     scale = np.sqrt(np.maximum(np.diag(gram), 1e-12))
     root = np.linalg.cholesky(gram / np.outer(scale, scale) + 1e-8 * np.eye(len(gram)))
-    return nnls(root.T, np.linalg.solve(root, columns @ target / scale), maxiter=50 * len(gram))[0] / scale
+    # A free coefficient is the difference of two bounded ones.
+    both = np.hstack((root.T, -root.T[:, bounded:]))
+    found = nnls(both, np.linalg.solve(root, moments / scale), maxiter=50 * len(gram))[0]
+    found[bounded : len(gram)] -= found[len(gram) :]
+    return found[: len(gram)] / scale

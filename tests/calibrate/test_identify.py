@@ -6,9 +6,10 @@ import pytest
 
 from laxcosim import InputError
 from laxcosim.calibrate.excitation import choose_periods
-from laxcosim.calibrate.exposure import exposures
+from laxcosim.calibrate.exposure import EXPOSURES, exposures
 from laxcosim.calibrate.identify import fit, identify
 from laxcosim.calibrate.reuse import adapt
+from laxcosim.calibrate.zone_fit import fit_zones, model_inputs
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.weather import read_weather
 from tests.kit import ROOT, TRUE_COP, TRUE_MODEL, WEEK, ColdOffice, identified
@@ -70,3 +71,15 @@ def test_a_stored_calibration_follows_the_models_zone_order():
     assert laid.capacity_kw.tolist() == stored.capacity_kw[:, [2, 0]].tolist()
     with pytest.raises(InputError, match=r"rc.json has no zone 'sout'. Did you mean 'south'"):
         adapt(stored, ("sout", "north"), "rc.json")
+
+
+def test_a_wall_that_the_sun_barely_reached_gets_no_wild_gain():
+    found = identified()
+    [experiment] = found.experiments.values()
+    rng = np.random.default_rng(0)
+    exposed = np.zeros((*experiment.excited.heat_kw.shape, len(EXPOSURES)))
+    exposed[..., 0] = 1e-3 * rng.random((len(exposed), 1))
+    inputs = np.array([model_inputs(run, found.calibration.occupancy_scale, exposed) for run in experiment])
+    # Whatever the model can't explain happens to follow that sun.
+    measured_c = np.array([run.temperature_c for run in experiment]) + 200 * exposed[..., 0]
+    assert fit_zones(measured_c, inputs, 0.25)[1][..., 0].max() < 10

@@ -23,6 +23,8 @@ class Source:
 
 
 def open_source(model: Any) -> Source:
+    if isinstance(model, Source):
+        return model
     if isinstance(model, str | os.PathLike):
         path = Path(model).expanduser()
         return Source(read_text(path, what="model", max_bytes=MAX_BYTES), path)
