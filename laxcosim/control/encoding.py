@@ -22,20 +22,25 @@ OBSERVATIONS = (
     # bear its rebound.
     "worth",
     "worth_1h",
-    "worth_4h",
-    "worth_12h",
-    # The rise of the mean price over the coming hours, alone and times the zones' mean laxity.
-    "price_rise_3h",
+    # The later worths, times the share of a saving that must be made up.
+    "rebound_4h",
+    "rebound_12h",
+    "rebounding",
+    # The zones' mean laxity, alone, times the worth, and times the rise of the price in the coming hours.
     "laxity",
+    "laxity_x_worth",
     "laxity_x_rise_3h",
     "laxity_x_rise_8h",
     # The forecast's excess over the ceiling in the coming hours, times the room under it now.
     "excess_1h",
     "excess_3h",
-    "excess_8h",
-    # Levels, over the high load: the load now, the day's top, the least that the band allows, the level
-    # at which a kW less costs what it saves, the peak so far, and the peak of days like these.
+    # The same for the excess that is left when zones give up their band.
+    "firm_excess_2h",
+    "firm_excess_6h",
+    # Levels, over the high load: the load now, the day's mean and top, the least that the band allows,
+    # the level at which a kW less costs what it saves, the peak so far, and the peak of days like these.
     "load",
+    "mean_load",
     "spike",
     "floor",
     "balance",
@@ -75,8 +80,8 @@ class Encoding:
         self.peaks = Peaks(terms)
         self._day = round(24 / terms.interval_h)
         self._high = max(round(_HIGH_LOAD_H / terms.interval_h), 1)
-        self._worth_means, self._rise_means, self._excess_means = (
-            self._means(hours) for hours in ((1, 4, 12), (3, 8), (1, 3, 8))
+        self._worth_means, self._rise_means, self._excess_means, self._firm_means = (
+            self._means(hours) for hours in ((1, 4, 12), (3, 8), (1, 3), (2, 6))
         )
         self._high_kw = self._top_kw = self._cost_per_h = self._peak_kw = self._band_used = 0.0
         self._aim_kw = math.inf
@@ -100,17 +105,26 @@ class Encoding:
         self._high_kw, self._top_kw = high_kw, max(float(ranked_kw[0]), self._top_kw * fading, _TINY)
         usual_price = float(abs(price).sum()) / self._day + _TINY
         day_cost = float(abs(price) @ load_kw + self._fuel_price * forecast.fuel_kw.sum()) / self._day
-        self._cost_per_h += (day_cost + daily_rate * self._top_kw / 24 - self._cost_per_h) * max(
-            1 / (index + 1), self._interval_h / _COST_MEMORY_H
-        )
+        day_cost += daily_rate * self._top_kw / 24
+        if not index:
+            # One day says little of the season, so the first guess leans on days like these.
+            usual = forecast.usual_peak_kw / self._top_kw if forecast.usual_peak_kw else 1.0
+            self._cost_per_h = day_cost * min(max(usual, 0.5), 4.0) ** 0.7
+        self._cost_per_h += (day_cost - self._cost_per_h) * self._interval_h / _COST_MEMORY_H
         per_k = COMFORT_WEIGHT * self._cost_per_h + _TINY
 
-        worth, electric = self._worth(forecast, price, usual_price, per_k)
+        worths, electric = self._worth(forecast, price, usual_price, per_k)
+        worth, worth_1h, worth_4h, worth_12h = (2 * _squash(one / 2) for one in worths)
+        rebounding = forecast.rebounding / forecast.area
         rise_3h, rise_8h = (electric / usual_price * (self._rise_means @ price - price[0])).tolist()
         laxity = math.tanh(float(state.laxity_sum_h) / state.zones / 2)
         limit_kw = np.minimum(np.where(charged, self._ceiling_kw(), np.inf), self._cap_kw[day])
         room = min(max(float(limit_kw[0] - load_kw[0]) / high_kw, 0.0), 1.0)
-        excess = self._excess_means @ np.maximum(load_kw - limit_kw, 0.0) * (5 / high_kw)
+        over_kw = load_kw - limit_kw
+        excess_kw = [
+            *(self._excess_means @ np.maximum(over_kw, 0.0)).tolist(),
+            *(self._firm_means @ np.maximum(over_kw - forecast.band_kw, 0.0) * 4).tolist(),
+        ]
 
         # What a kW less costs in each interval, from the highest down, beyond the energy that it saves.
         loss = per_k / forecast.area * forecast.working / (forecast.electric_kw_per_k + _TINY) - price
@@ -121,13 +135,18 @@ class Encoding:
         days_left = (self._intervals - index) / self._day
         return np.array(
             [
-                *(_squash(one / 2) * 2 for one in worth),
-                _squash(rise_3h),
+                worth,
+                worth_1h,
+                rebounding * worth_4h,
+                rebounding * worth_12h,
+                rebounding - 0.5,
                 laxity,
+                laxity * worth,
                 laxity * _squash(rise_3h),
                 laxity * _squash(rise_8h),
-                *(room * math.tanh(one) for one in excess.tolist()),
+                *(room * math.tanh(5 * one / high_kw) for one in excess_kw),
                 load_kw[0] / high_kw - 0.5,
+                min(float(load_kw.sum()) / self._day / high_kw, 1.0) - 0.5,
                 math.tanh(2 * max(ranked_kw[0] / high_kw - 1, 0.0)),
                 max(min(floor_kw / high_kw, 1.5), 0.5) - 1,
                 max(min(ranked_kw[balance] / high_kw, 1.5), 0.6) - 1,

@@ -26,6 +26,8 @@ class Forecast(NamedTuple):
     # What the whole band would spare.
     band_kw: Floats
     area: float
+    # Floor area times the share of what slack spares that must be made up afterwards.
+    rebounding: float
     # Floor area times the share of its band that it has given up on request.
     eased: float
     # The peak of days like these, from calibration. Zero if unknown.

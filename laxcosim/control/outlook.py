@@ -12,6 +12,8 @@ from laxcosim.core.rc import AIR, MASS, SIDES, slack_kw_per_k
 # A zone stores heat or cold according to which it will need more of in this time.
 _SEASON_H = 10
 _SLACK_H = 10
+_LASTING_H = 60
+_WARM_UP_DAYS = 3
 _START_C = 22.0
 _UNUSUAL = 4.0
 # How long an error of the meter's map outlasts the moment.
@@ -39,12 +41,18 @@ class Outlook:
         self._ahead = DAY_S // (foresight.step_s * interval)
         self._slow = min(MASS, tracker.carry.shape[-1] - 1)
         start_c = np.clip(_START_C, *(SIDES * foresight.edges_c[0]))[:, None] + np.zeros(tracker.per_kw.shape)
+        # As an engine does, the model warms up on the first day.
+        for _ in range(_WARM_UP_DAYS):
+            start_c = tracker.simulate(0, start_c, foresight.edges_c[: DAY_S // foresight.step_s + 1])[1][-1]
+        tracker.start_k = start_c - start_c[:, AIR, None]
         asked_kw, nodes_c = tracker.simulate(0, start_c, foresight.edges_c)
         self._slow_c = nodes_c[..., self._slow].copy()
         self._kw = self._means(np.einsum("tsz,tsz->t", asked_kw, foresight.electric) + foresight.base_kw)
         working = asked_kw > 0
         # Each zone's own figure, in kW of heat.
-        self.slack_kw_per_k = self._slack_kw_per_k(weights)
+        self.slack_kw_per_k = self._slack_kw_per_k(weights, _SLACK_H)
+        lasting = self._slack_kw_per_k(weights, _LASTING_H) / (self.slack_kw_per_k + 1e-12)
+        self._rebounding = float(np.clip(1 - lasting, 0.0, 1.0) @ weights)
         series = [
             np.einsum("tsz,sz->t", asked_kw, calibration.meter.fuel),
             np.einsum("tsz,tsz,z->t", working, foresight.electric, self.slack_kw_per_k),
@@ -84,12 +92,19 @@ class Outlook:
             quiet_kw + (busy_kw - quiet_kw) * self._busy[day] + self._passing * tracker.passing_bias_kw
         )
         return Forecast._make(
-            (np.maximum(electric_kw, 0.0), *self._uncorrected[:, day], self._area, eased, self._usual_peak_kw)
+            (
+                np.maximum(electric_kw, 0.0),
+                *self._uncorrected[:, day],
+                self._area,
+                self._rebounding,
+                eased,
+                self._usual_peak_kw,
+            )
         )
 
-    def _slack_kw_per_k(self, weights: Floats) -> Floats:
+    def _slack_kw_per_k(self, weights: Floats, hours: float) -> Floats:
         """The mean heat that each zone spares in the hours after its setpoint is eased by a kelvin."""
-        tracker, steps = self._tracker, max(round(_SLACK_H / self._tracker.step_h), 1)
+        tracker, steps = self._tracker, max(round(hours / self._tracker.step_h), 1)
         spared_kw = slack_kw_per_k(tracker.carry, tracker.per_kw, steps)
         # A zone that hardly got heat in calibration can have any figure, so each is held near the usual.
         usual_kw = weights * max(float(np.median(spared_kw / weights)), 0.0)

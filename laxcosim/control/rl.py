@@ -24,20 +24,23 @@ class _Rule(NamedTuple):
 
 _UNDECIDED = 0.01
 # A ceiling that is too low rises by itself with the peak, while one that is too high is paid for.
-_LOW_CEILING = 0.15
+_LOW_CEILING = 0.05
 _SHED = _Rule(
-    {"worth": 0.5, "worth_4h": -0.05, "worth_12h": -0.1},
-    ("worth_1h", "load", "laxity", "band_used"),
-    0.1,
+    {"worth": 0.5, "rebound_4h": -0.1, "rebound_12h": -0.3, "laxity_x_worth": -0.1},
+    ("worth_1h", "load", "laxity", "band_used", "rebounding"),
+    0.05,
     (-1.0, 0.0),
 )
 _STORE_FOR_PEAK = _Rule(
-    {"excess_1h": 1.5, "excess_3h": 0.6, "worth": -0.1}, ("excess_8h", "spike", "laxity"), -0.1, (1.0, 0.0)
+    {"excess_1h": 1.2, "firm_excess_2h": 1.0, "firm_excess_6h": 1.0, "worth": -0.1},
+    ("excess_3h", "spike", "laxity"),
+    -0.1,
+    (1.0, 0.0),
 )
 _STORE_FOR_PRICE = _Rule(
-    {"price_rise_3h": 0.2, "laxity_x_rise_3h": 0.7, "laxity_x_rise_8h": 1.4},
-    ("laxity", "load"),
-    -0.25,
+    {"laxity_x_rise_3h": 0.5, "laxity_x_rise_8h": 1.0, "worth": -0.5, "rebound_12h": 0.7},
+    ("rebound_4h", "laxity", "rebounding", "mean_load"),
+    -0.1,
     (1.0, 0.0),
 )
 _CEILING = _Rule(
@@ -46,6 +49,8 @@ _CEILING = _Rule(
     1.0,
     (0.0, 1.0),
 )
+# A flat load has nowhere to move to.
+_FLAT_LOAD = _Rule({"mean_load": 1.5, "laxity": 0.4}, ("rebounding",), -0.3, (0.0, 1.0))
 
 
 class Rl:
@@ -68,7 +73,7 @@ def load_policy(path: Path | None = None) -> Policy:
 
 def untrained_policy() -> Policy:
     """Rules of thumb written as a network, from which the bundled policy's training starts."""
-    rules = (_SHED, _STORE_FOR_PEAK, _STORE_FOR_PRICE, _CEILING)
+    rules = (_SHED, _STORE_FOR_PEAK, _STORE_FOR_PRICE, _CEILING, _FLAT_LOAD)
     weights = np.array([[rule.weights.get(name, 0.0) for rule in rules] for name in OBSERVATIONS])
     for column, rule in enumerate(rules):
         weights[[OBSERVATIONS.index(name) for name in rule.to_learn], column] = _UNDECIDED

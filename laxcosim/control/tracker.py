@@ -37,6 +37,8 @@ class Tracker:
         )
         self._weather_drive = drive[..., OUTDOOR : SOLAR + 1]
         self._busy = (foresight.use > 0.5).astype(int)
+        # How much warmer than the air each node is taken to start.
+        self.start_k = np.zeros(self.per_kw.shape)
         self.nodes_c: Floats
         self.idle_kw: Floats
         self.free_c: Floats
@@ -52,7 +54,7 @@ class Tracker:
     def observe(self, step: int, reading: Reading, metered_kw: float) -> None:
         self.idle_kw = self.usual_idle_kw[step]
         if step == 0:
-            self.nodes_c = np.repeat(reading.temperature_c[:, None], self.carry.shape[-1], axis=1)
+            self.nodes_c = reading.temperature_c[:, None] + self.start_k
             self._error_k = np.zeros_like(reading.temperature_c)
             self.bias_kw, self.steady_bias_kw = [0.0, 0.0], [0.0, 0.0]
         if not self.foresight.has_forecast:
