@@ -50,8 +50,9 @@ MODELS = [
 ]
 # Slow, heavy houses: parameters of fmus/heat_pump_house.fmu.
 HOUSES = [
-    ({"mass": 50e6, "lag": 7200, "fanPower": 150}, "02-06"),
-    ({"mass": 90e6, "lag": 18000, "fanPower": 1000, "weatherSeed": 1}, "11-20"),
+    ({"mass": 50e6, "lag": 7200, "fanPower": 150}, "setpoint", "02-06"),
+    ({"mass": 90e6, "lag": 18000, "fanPower": 1000, "weatherSeed": 1}, "setpoint", "11-20"),
+    ({"mass": 40e6, "lag": 10800, "fanPower": 700, "weatherSeed": 2}, "signal", "12-04"),
 ]
 
 
@@ -62,11 +63,11 @@ def buildings(folder: Path) -> Iterator[tuple[str, Building, str]]:
         yield f"{path.stem} in {city}", open_building(path, Options(weather=weather)), day
     house = ROOT / "fmus" / "heat_pump_house.fmu"
     plain_map = house.with_suffix(".toml").read_text(encoding="utf-8").split("[parameters]")[0]
-    for number, (parameters, day) in enumerate(HOUSES, start=1):
+    for number, (parameters, actuate, day) in enumerate(HOUSES, start=1):
         own_map = folder / f"house-{number}.toml"
         lines = [f"{name} = {value}" for name, value in parameters.items()]
         own_map.write_text("\n".join([plain_map, "[parameters]", *lines]), encoding="utf-8")
-        yield f"{house.stem} {number}", open_building(house, Options(map=own_map)), day
+        yield f"{house.stem} {number}", open_building(house, Options(map=own_map, actuate=actuate)), day
 
 
 def main(folder: Path) -> None:

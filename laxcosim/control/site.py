@@ -151,6 +151,8 @@ class BuildingSite:
         base_kw += (power_kw[0] + power_kw[1]) @ self._unmetered
         power_kw[:2] *= self._metered
         power_kw[2] *= STORE_CAUTION
+        # Equipment that the model has at full power may have more to give, so no tier is ever free.
+        power_kw[1:] += 2 * ROUNDING_KW
         firm_kw = base_kw + power_kw[0].sum() + ROUNDING_KW
         self._zero_c = np.array([knots_c[1], knots_c[1], knots_c[3] - self._wait_h / self._h_per_k])
         laxity_h = (reached_c[:-1] - self._zero_c) * self._h_per_k
