@@ -83,9 +83,13 @@ def _bare_s(model: Path, job: Job, setpoints_c: np.ndarray) -> float:
     """For FMI 2 co-simulation with setpoint inputs: one set, one step and one get in each round."""
     description = fmpy.read_model_description(model, validate=False)
     inputs, outputs = ([one.reference.number for one in group] for group in (job.drives, job.gauges))
-    flags = [reference.number for reference, _ in job.settings if reference.type == "Boolean"]
+    flags = [reference.number for reference, _ in job.fixed_inputs if reference.type == "Boolean"]
     flags += [reference.number for reference in job.overrides]
-    reals = {reference.number: value for reference, value in job.settings if reference.type == "Real"}
+    reals = {
+        reference.number: value
+        for reference, value in job.parameters + job.fixed_inputs
+        if reference.type == "Real"
+    }
     rows = [[row[one.source] * one.scale + one.offset for one in job.drives] for row in setpoints_c]
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
         fmu = instantiate_fmu(fmpy.extract(model, folder), description)

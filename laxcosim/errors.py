@@ -3,11 +3,20 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_END_LENGTH = 400
+
 
 class LaxcosimError(Exception):
     """A failure whose message is written for the user."""
 
     exit_status = 1
+
+    def __str__(self) -> str:
+        """A line may quote a value of any length from a user's file, so its middle may be left out."""
+        return "\n".join(
+            line if len(line) <= 2 * _END_LENGTH + 5 else f"{line[:_END_LENGTH]} ... {line[-_END_LENGTH:]}"
+            for line in super().__str__().split("\n")
+        )
 
 
 class InputError(LaxcosimError, ValueError):

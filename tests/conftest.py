@@ -1,8 +1,12 @@
 from pathlib import Path
 
 import pytest
+from hypothesis import settings
 
 ROOT = Path(__file__).resolve().parents[1]
+
+# For a longer hunt: pytest --hypothesis-profile=long
+settings.register_profile("long", max_examples=3000)
 
 
 @pytest.fixture(scope="session")

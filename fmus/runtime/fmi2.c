@@ -23,6 +23,9 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     Instance *instance = malloc(sizeof *instance);
     if (instance) {
         start(&instance->state);
+#ifdef STRICT_INPUTS /* As FMI 2.0.4 has it, for the tests. */
+        instance->state.refusing_inputs = true;
+#endif
         instance->logger = callbacks->logger;
         instance->environment = callbacks->componentEnvironment;
     }
@@ -38,7 +41,7 @@ fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2R
     return fmi2SetTime(c, start_s);
 }
 
-fmi2Status fmi2EnterInitializationMode(fmi2Component c) { return fmi2OK; }
+fmi2Status fmi2EnterInitializationMode(fmi2Component c) { ((State *)c)->refusing_inputs = false; return fmi2OK; }
 fmi2Status fmi2ExitInitializationMode(fmi2Component c) { return report(c, finish_initializing(c)); }
 fmi2Status fmi2Terminate(fmi2Component c) { return fmi2OK; }
 fmi2Status fmi2Reset(fmi2Component c) { start(c); return fmi2OK; }

@@ -13,7 +13,7 @@
 typedef struct {
     double v[MOST_VARIABLES];
     double time_s, next_event_s, stop_s;
-    bool initializing;
+    bool initializing, refusing_inputs;
 } State;
 
 static inline void start(State *s) {
@@ -54,6 +54,7 @@ static inline const char *set(State *s, const unsigned references[], size_t coun
         if (references[i] >= (unsigned)variable_count) return "There is no such variable.";
         Role role = variables[references[i]].role;
         if (role != INPUT && !(role == PARAMETER && s->initializing)) return "That variable can't be set now.";
+        if (role == INPUT && s->refusing_inputs) return "Inputs can't be set before initialization mode.";
         s->v[references[i]] = values[i];
     }
     return NULL;

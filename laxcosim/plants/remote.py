@@ -38,6 +38,7 @@ class RemotePlant(Plant):
         self._facts: dict[str, Any] | None = None
         self._first = b""
         self._depth = 0
+        self._closed = False
         self._commands: list[bytes] = []
 
     @abstractmethod
@@ -56,6 +57,8 @@ class RemotePlant(Plant):
     @property
     def facts(self) -> dict[str, Any]:
         """What the worker found in the model. Waits for the warm-up to end."""
+        if self._closed:
+            raise RuntimeError("The plant is closed: make a new one.")
         if self._facts is None:
             self._worker = self._worker or self.start_worker()
             self._facts = json.loads(self._ask(None, steps=_START_UP_STEPS))
@@ -106,6 +109,7 @@ class RemotePlant(Plant):
         self._stop()
 
     def close(self) -> None:
+        self._closed = True
         self._stop()
 
     def _enter(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 from laxcosim.errors import InputError
 from laxcosim.plants.fmu.description import Variable
 from laxcosim.plants.fmu.entries import is_number
-from laxcosim.plants.fmu.job import Drive, Gauge, Reference, Sampling, Value
+from laxcosim.plants.fmu.job import Drive, Gauge, Reference, Sampling, Setting
 from laxcosim.plants.fmu.preferred import Edge
 from laxcosim.plants.fmu.units import Unit
 from laxcosim.plants.fmu.variables import Variables
@@ -16,7 +16,8 @@ class Connections:
         self.variables = variables
         self.gauges: list[Gauge] = []
         self.drives: list[Drive] = []
-        self.settings: list[tuple[Reference, Value]] = []
+        self.parameters: list[Setting] = []
+        self.fixed_inputs: list[Setting] = []
         self.overrides: list[Reference] = []
         self.columns: list[tuple[int, int]] = []
         # The table's columns. Each is a column of the weather file, by name, or a schedule.
@@ -59,7 +60,7 @@ class Connections:
         self.claimed.add(variable.name)
         if flag := self.variables.flag(variable.name):
             if always:
-                self.settings.append((flag.reference, True))
+                self.fixed_inputs.append((flag.reference, True))
             else:
                 self.overrides.append(flag.reference)
 
@@ -78,4 +79,7 @@ class Connections:
                 f"{variable.name} = {value!r} is out of range.\n"
                 f"Give {variable.lowest:g} to {variable.highest:g}, in the FMU's own unit."
             )
-        self.settings.append((variable.reference, value))
+        if "Int" in variable.reference.type and value % 1:
+            raise InputError(f"{variable.name} = {value!r} is not a whole number.\nThe FMU takes no other.")
+        settings = self.fixed_inputs if variable.causality == "input" else self.parameters
+        settings.append((variable.reference, value))

@@ -35,12 +35,14 @@ class FmpyInstance(Instance):
     def set(self, kind: str, references: list[int], values: list[Any]) -> None:
         getattr(self._fmu, "set" + kind)(references, values)
 
-    def initialize(self, start_s: float, stop_s: float | None, tolerance: float | None) -> None:
+    def enter_initialization(self, start_s: float, stop_s: float | None, tolerance: float | None) -> None:
         if self._version == 2:
             self._fmu.setupExperiment(tolerance, start_s, stop_s)
             self._fmu.enterInitializationMode()
         else:
             self._fmu.enterInitializationMode(tolerance, start_s, stop_s)
+
+    def exit_initialization(self) -> None:
         self._fmu.exitInitializationMode()
 
     def do_step(self, from_s: float, step_s: float) -> None:

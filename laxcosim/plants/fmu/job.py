@@ -23,13 +23,15 @@ COMMAND_ROWS = 3
 
 # The value at the step's end; its mean; the rise of an energy counter; the value in force early in the step.
 Sampling = Literal["end", "mean", "rate", "early"]
-Value = float | bool | str
 
 
 class Reference(NamedTuple):
     # As FMI's functions name it, such as "Real" or "Boolean".
     type: str
     number: int
+
+
+Setting = tuple[Reference, float | bool | str]
 
 
 class Binary(NamedTuple):
@@ -96,7 +98,8 @@ class Job:
     parts: int
     warm_up_steps: int
     equipment: Equipment
-    settings: list[tuple[Reference, Value]]
+    parameters: list[Setting]
+    fixed_inputs: list[Setting]
     gauges: list[Gauge]
     drives: list[Drive]
     # Flags that are raised only under a command, and otherwise leave the FMU to its own setpoints.

@@ -1,11 +1,11 @@
 """An FMU's map: the TOML file that says which variable is what."""
 
-import tomllib
 from dataclasses import dataclass, fields
 from typing import Any
 
 from laxcosim.core.clock import DAY_S
 from laxcosim.errors import InputError
+from laxcosim.inputs.documents import parse_toml
 from laxcosim.plants.base import Actuation
 from laxcosim.plants.fmu.entries import Entries, is_number
 from laxcosim.plants.fmu.job import CO_SIMULATION, MODEL_EXCHANGE
@@ -80,13 +80,7 @@ _ZONE_KEYS = tuple(one.name for one in fields(ZoneMap))
 
 
 def parse_map(text: str) -> FmuMap:
-    try:
-        content = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"It is not valid TOML: {error}.\n"
-            "Put names in straight double quotes, and write numbers with a decimal point and no unit."
-        ) from None
+    content = parse_toml(text, name="It")
     if content.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"Its format is {content['format']!r}, and this laxcosim reads {FORMAT}.\nUpgrade laxcosim."

@@ -29,7 +29,7 @@ Edge = str | tuple[Span, ...]
 
 def parse_preferred(value: Any) -> tuple[Edge, Edge]:
     if isinstance(value, list) and value and all(isinstance(entry, dict) for entry in value):
-        if value[0].keys() & {"hours", "days", "months"}:
+        if {key.lower() for key in value[0]} & {"hours", "days", "months"}:
             raise InputError(
                 "The first entry of a preferred schedule holds at all other times.\n"
                 "Begin with one that has only a range, such as { range = [16, 28] }."

@@ -17,6 +17,7 @@ _WARNING_STATUS = 1
 
 class PyfmiInstance(Instance):
     def __init__(self, binary: Binary, folder: Path) -> None:
+        self._version = binary.version
         self._never_back = not binary.saves_state
         self._fmu = load_fmu(
             str(folder),
@@ -33,14 +34,16 @@ class PyfmiInstance(Instance):
     def set(self, kind: str, references: list[int], values: list[Any]) -> None:
         getattr(self._fmu, "set_" + kind.lower())(references, values)
 
-    def initialize(self, start_s: float, stop_s: float | None, tolerance: float | None) -> None:
-        self._fmu.initialize(
-            tolerance_defined=tolerance is not None,
-            tolerance=tolerance or 0.0,
-            start_time=start_s,
-            stop_time_defined=stop_s is not None,
-            stop_time=stop_s or 0.0,
-        )
+    def enter_initialization(self, start_s: float, stop_s: float | None, tolerance: float | None) -> None:
+        experiment = (tolerance is not None, tolerance or 0.0, start_s, stop_s is not None, stop_s or 0.0)
+        if self._version == 2:
+            self._fmu.setup_experiment(*experiment)
+            self._fmu.enter_initialization_mode()
+        else:
+            self._fmu.enter_initialization_mode(*experiment)
+
+    def exit_initialization(self) -> None:
+        self._fmu.exit_initialization_mode()
 
     def do_step(self, from_s: float, step_s: float) -> None:
         # PyFMI returns this status, where its other calls raise.

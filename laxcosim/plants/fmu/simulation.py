@@ -12,7 +12,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.plants.fmu import job as layout
 from laxcosim.plants.fmu.backend import Instance, RefusalError
 from laxcosim.plants.fmu.heat import zone_heat_kw
-from laxcosim.plants.fmu.job import CO_SIMULATION, FMU_FOLDER, ROWS, TOTALS, Job
+from laxcosim.plants.fmu.job import CO_SIMULATION, FMU_FOLDER, ROWS, TOTALS, Job, Setting
 from laxcosim.plants.fmu.ports import Drives, Gauges, Ports
 from laxcosim.plants.fmu.solvers import CoSimulation, ModelExchange
 from laxcosim.plants.fmu.thermostat import Thermostat
@@ -40,11 +40,8 @@ class Simulation:
         self._instance = _load(job)
         self._memory = Memory(0, np.zeros(len(job.gauges)), np.zeros((2, self._zones)))
         try:
-            settings = Ports([reference for reference, _ in job.settings])
-            settings.write(self._instance, [value for _, value in job.settings])
-            sources = np.concatenate([self._preferred_c(self._now()).ravel(), self._idle, job.table[0]])
-            self._drives.apply(self._instance, sources, override=False)
             solver = CoSimulation if job.binary.interface == CO_SIMULATION else ModelExchange
+            self._initialize(solver.stop_s(job))
             self._solver: CoSimulation | ModelExchange = solver(self._instance, job)
             self._memory = self._memory._replace(sample=self._gauges.read(self._instance))
         except Exception as error:
@@ -89,6 +86,29 @@ class Simulation:
     def close(self) -> None:
         self._instance.free()
 
+    def _initialize(self, stop_s: float | None) -> None:
+        """FMI 2 takes inputs in initialization mode, and a strict FMU refuses them sooner. But others solve
+        their initial equations as they enter that mode, so each is first offered its inputs before it too.
+        """
+        job = self._job
+        sources = np.concatenate([self._preferred_c(self._now()).ravel(), self._idle, job.table[0]])
+
+        def set_inputs() -> None:
+            _write(self._instance, job.fixed_inputs)
+            self._drives.apply(self._instance, sources, override=False)
+
+        _write(self._instance, job.parameters)
+        try:
+            set_inputs()
+        except Exception:
+            # After an error, an instance may only be freed.
+            self._instance.free()
+            self._instance = _load(job)
+            _write(self._instance, job.parameters)
+        self._instance.enter_initialization(job.start_s, stop_s, job.tolerance)
+        set_inputs()
+        self._instance.exit_initialization()
+
     def _now(self) -> Floats:
         return self._gauges.at_instant(self._memory.sample, self._job.table[self._memory.position])
 
@@ -119,6 +139,10 @@ class Simulation:
                     f"gave {gauge.name} = {values[-1]:.1f}, which is plainly not a temperature in "
                     f"{gauge.unit}.\nGive its unit under [units] in the map, as K, degC or degF"
                 )
+
+
+def _write(instance: Instance, settings: list[Setting]) -> None:
+    Ports([reference for reference, _ in settings]).write(instance, [value for _, value in settings])
 
 
 def _load(job: Job) -> Instance:

@@ -19,8 +19,11 @@ class CoSimulation:
 
     def __init__(self, instance: Instance, job: Job) -> None:
         self._instance = instance
-        # FMUs from EnergyPlus need a stop time, a whole number of days away.
-        instance.initialize(job.start_s, job.start_s + len(job.table) * job.step_s, job.tolerance)
+
+    @staticmethod
+    def stop_s(job: Job) -> float | None:
+        """FMUs from EnergyPlus need a stop time, a whole number of days away."""
+        return job.start_s + len(job.table) * job.step_s
 
     @contextmanager
     def changing_inputs(self, time_s: float) -> Iterator[None]:
@@ -38,8 +41,6 @@ class ModelExchange:
 
         self._instance = instance
         tolerance = job.tolerance or _TOLERANCE
-        # No stop time: the solver looks beyond the end of a step, which some FMUs then refuse.
-        instance.initialize(job.start_s, None, job.tolerance)
         self._settle()
         self._failure: Exception | None = None
         guarded = self._guarded
@@ -64,6 +65,11 @@ class ModelExchange:
             relativeTolerance=tolerance,
             maxNumSteps=100_000,
         )
+
+    @staticmethod
+    def stop_s(job: Job) -> float | None:
+        """The solver looks beyond the end of a step, which an FMU that has a stop time may refuse."""
+        return None
 
     @contextmanager
     def changing_inputs(self, time_s: float) -> Iterator[None]:

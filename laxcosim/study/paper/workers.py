@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from laxcosim.errors import LaxcosimError
+from laxcosim.learn.arena import cores
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -20,8 +21,7 @@ _MOST_BY_DEFAULT = 4
 
 
 def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_BY_DEFAULT)
+    return min(cores(), _MOST_BY_DEFAULT)
 
 
 def run_jobs(

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fmus.build import build
 from laxcosim.core.clock import DAY_S, Period, Timeline
 from laxcosim.core.rc import RcModel
 from laxcosim.errors import InputError
@@ -220,3 +221,20 @@ def test_memory_is_flat_over_1500_resets_of_one_loaded_fmu(house):
                 int(Path(f"/proc/{plant.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
             )
     assert sizes[1] - sizes[0] < 2**19
+
+
+@pytest.mark.parametrize("interface", ["co-simulation", "model-exchange"])
+def test_an_fmu_that_takes_inputs_only_in_initialization_mode_gives_the_same_readings(
+    room, tmp_path, monkeypatch, interface
+):
+    monkeypatch.setenv("CC", f"{os.environ.get('CC', 'cc')} -DSTRICT_INPUTS")
+    strict = build(Path(__file__).with_name("room.c"), tmp_path / "strict.fmu", 2)
+    text, top = f"{kit.ROOM_MAP}[inputs]\ngains = 500", f'interface = "{interface}"'
+    lenient_run, strict_run = (run(opened(fmu, tmp_path, text, top=top)) for fmu in (room, strict))
+    assert np.array_equal(strict_run.hvac_kw, lenient_run.hvac_kw)
+
+
+def test_a_closed_plant_says_so(house):
+    (plant := FmuBuilding(house).plant(DAY)).close()
+    with pytest.raises(RuntimeError, match="closed"):
+        plant.reset()
