@@ -50,7 +50,7 @@ def held(directory: Path | str | None, name: str, *, resumable: str | None = Non
     except (KeyboardInterrupt, LaxcosimError, OSError) as error:
         if resumable and not _is_bare(folder) and not isinstance(error, InputError):
             error.add_note(f"{resumable} are kept. To go on, repeat the command with -d {folder}")
-        elif isinstance(error, KeyboardInterrupt):
+        elif isinstance(error, KeyboardInterrupt) and not hasattr(error, "__notes__"):
             error.add_note("Nothing of this run was kept, and earlier results are as they were.")
         raise
     finally:

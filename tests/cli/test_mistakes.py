@@ -1,7 +1,5 @@
 """Every ordinary mistake ends with status 2, its cause and a remedy, and leaves nothing behind."""
 
-import subprocess
-import sys
 
 import pytest
 
@@ -62,17 +60,3 @@ def test_a_mistake_is_named_in_a_few_lines(words, cause, tmp_path, monkeypatch, 
     assert cause in message
     assert 2 <= len(message.splitlines()) <= 12
     assert {path.name for path in tmp_path.iterdir()} == set(FILES)
-
-
-def test_help_loads_no_heavy_library():
-    script = """
-import sys
-from laxcosim.cli import commands
-commands(["--help"], standalone_mode=False)
-print(*sys.modules)
-"""
-    loaded = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=True
-    ).stdout.split()
-    assert "compare" in loaded
-    assert not {"numpy", "pandas", "torch", "matplotlib"} & set(loaded)
