@@ -1,8 +1,10 @@
 """`rc.json`, which keeps a calibration. docs/calibration.md describes its keys."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from difflib import get_close_matches
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,8 @@ from laxcosim.inputs.text import read_text
 
 FORMAT = 1
 MAX_ZONES = 10_000
+# Coupled zones step as one dense matrix.
+MAX_COUPLED_ZONES = 500
 MODES = ("heating", "cooling")
 # Equipment of unknown size is taken to hold the zone this far above and below outdoors.
 DESIGN_LIFT_K = (50.0, 30.0)
@@ -35,6 +39,8 @@ _NODE_RATES = (
 _LOAD_PARTS = ("constant", "occupancy")
 _USE_PARTS = ("constant", "per_k_colder", "per_k_warmer", "per_k_humid")
 _EXPOSED = ("air_exposure", "mass_exposure")
+_LARGEST = 1e9
+_number = partial(number, most=_LARGEST)
 
 
 def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | None = None) -> None:
@@ -57,9 +63,9 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
         },
     }
     text = json.dumps(_plain(content | details), indent=1, ensure_ascii=False)
-    partial = path.with_name(f"{path.name}.partial")
-    partial.write_text(text + "\n", encoding="utf-8")
-    partial.replace(path)
+    unfinished = path.with_name(f"{path.name}.partial")
+    unfinished.write_text(text + "\n", encoding="utf-8")
+    unfinished.replace(path)
 
 
 def read_rc(path: Path | str) -> Calibration:
@@ -134,9 +140,12 @@ def _calibration(content: Any) -> Calibration:
         raise InputError('There is no list of "zones", each with its "a_per_h" and "b_k_per_kwh".')
     if len(zones) > MAX_ZONES:
         raise InputError(f"There are {len(zones)} zones, and the limit is {MAX_ZONES}.")
+    coupled = any("coupling_per_h" in zone for zone in zones)
+    if coupled and len(zones) > MAX_COUPLED_ZONES:
+        raise InputError(f"There are {len(zones)} zones, and with coupling the limit is {MAX_COUPLED_ZONES}.")
     names = tuple(str(zone.get("name") or f"zone {n + 1}") for n, zone in enumerate(zones))
     if len(set(names)) < len(names):
-        raise InputError(f"Two zones are called {next(n for n in names if names.count(n) > 1)!r}.")
+        raise InputError(f"Two zones are called {Counter(names).most_common(1)[0][0]!r}.")
     rows = []
     for name, zone in zip(names, zones, strict=True):
         try:
@@ -144,7 +153,6 @@ def _calibration(content: Any) -> Calibration:
         except InputError as error:
             raise InputError(f"Zone {name!r}: {error}") from None
     values = {key: np.array([row[key] for row in rows]) for key in rows[0] if key != "coupling_per_h"}
-    coupled = any("coupling_per_h" in row for row in rows)
     meter = content.get("meter") or {}
     if not isinstance(meter, dict):
         raise InputError('"meter" must be an object.')
@@ -156,13 +164,13 @@ def _calibration(content: Any) -> Calibration:
         exposure_gains=exposure_gains if exposure_gains.any() else None,
         meter=MeterMap(
             idle_kw=values.pop("idle_kw"),
-            usual_peak_kw=number(meter.get("usual_peak_kw", 0.0), "usual_peak_kw"),
+            usual_peak_kw=_number(meter.get("usual_peak_kw", 0.0), "usual_peak_kw"),
             use_kw=_parts(meter, "use_kw", _USE_PARTS),
             hourly_kw=_hourly_kw(meter.get("hourly_kw", [[0] * 3] * 24)),
             electric=values.pop("electric_per_heat").T,
             fuel=values.pop("fuel_per_heat").T,
             lift_per_k=_parts(meter, "lift_per_k", MODES),
-            reference_c=number(meter.get("reference_c", MeterMap.reference_c), "reference_c"),
+            reference_c=_number(meter.get("reference_c", MeterMap.reference_c), "reference_c"),
             base_kw=_parts(meter, "base_kw", _LOAD_PARTS),
             other_kw=_parts(meter, "other_kw", _LOAD_PARTS),
         ),
@@ -178,16 +186,16 @@ def _calibration(content: Any) -> Calibration:
 def _hourly_kw(rows: Any) -> Floats:
     if not isinstance(rows, list) or [isinstance(row, list) and len(row) for row in rows] != [3] * 24:
         raise InputError("hourly_kw must be 24 lists of 3 numbers.")
-    return np.array([[number(value, "hourly_kw") for value in row] for row in rows])
+    return np.array([[_number(value, "hourly_kw") for value in row] for row in rows])
 
 
 def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
     if missing := [key for key in ("a_per_h", "b_k_per_kwh") if key not in zone]:
         raise InputError(f"It has no {' and no '.join(missing)}.")
     rates: dict[str, Any] = {
-        key: number(zone.get(key, 0.0), key, least=0) for key in ("a_per_h", "b_k_per_kwh", *_NODE_RATES)
+        key: _number(zone.get(key, 0.0), key, least=0) for key in ("a_per_h", "b_k_per_kwh", *_NODE_RATES)
     }
-    if not rates["b_k_per_kwh"] or not (rates["a_per_h"] or rates["air_mass_per_h"]):
+    if min(rates["b_k_per_kwh"], rates["a_per_h"] + rates["air_mass_per_h"]) < 1 / _LARGEST:
         raise InputError("a_per_h and b_k_per_kwh must be above zero.")
     if rates["air_heater_per_h"] and not rates["heater_air_per_h"]:
         raise InputError("air_heater_per_h needs a heater_air_per_h above zero.")
@@ -198,18 +206,23 @@ def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]
         "capacity_kw": _parts(zone, "capacity_kw", MODES, default=sized_kw, least=0),
         "electric_per_heat": _parts(zone, "electric_per_heat", MODES, default=np.ones(2)),
         "fuel_per_heat": _parts(zone, "fuel_per_heat", MODES),
-        "occupancy_scale": number(zone.get("occupancy_scale", 1.0), "occupancy_scale", least=0),
-        "idle_kw": number(zone.get("idle_kw", 0.0), "idle_kw"),
+        "occupancy_scale": _number(zone.get("occupancy_scale", 1.0), "occupancy_scale", least=0),
+        "idle_kw": _number(zone.get("idle_kw", 0.0), "idle_kw"),
         **{key: _parts(zone, key, EXPOSURES) for key in _EXPOSED},
     }
     if "coupling_per_h" in zone:
         values["coupling_per_h"] = _parts(zone, "coupling_per_h", names, least=0)
     # Other keys are details and pass, but a misspelt parameter would silently take its default.
-    known = [*values, "coupling_per_h", "preferred_c", *LABELS]
+    known = (*values, "coupling_per_h", "preferred_c", *LABELS)
     for key in zone:
-        if key not in known and get_close_matches(key.lower(), known, cutoff=0.84):
-            raise InputError(f"Unknown key {key!r}.{suggest(key, known)}")
+        _check_spelling(key, known)
     return values
+
+
+@lru_cache
+def _check_spelling(key: str, known: tuple[str, ...]) -> None:
+    if key not in known and get_close_matches(key.lower(), known, cutoff=0.84):
+        raise InputError(f"Unknown key {key!r}.{suggest(key, known)}")
 
 
 def _parts(
@@ -230,5 +243,5 @@ def _parts(
         raise InputError(f"{key} has the unknown key {unknown[0]!r}.{suggest(unknown[0], parts)}")
     unlimited = [part for part in given if given[part] is None and key == "capacity_kw"]
     return np.array(
-        [np.inf if p in unlimited else number(given.get(p, 0.0), f"{key}.{p}", least=least) for p in parts]
+        [np.inf if p in unlimited else _number(given.get(p, 0.0), f"{key}.{p}", least=least) for p in parts]
     )

@@ -44,8 +44,7 @@ class Delegation:
 
     @property
     def usual_merit(self) -> float:
-        site = self._site
-        return float(site._outlook.usual_merit[site._step // site._interval])
+        return self._site.usual_merit
 
     def follow(self, reach: float, allocation: Allocation) -> None:
         """A site's command follows from the levels alone, which hold for any of the zones."""

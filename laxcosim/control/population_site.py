@@ -23,13 +23,6 @@ from laxcosim.plants.rc_building import MeteredPlant
 _AHEAD_H, _STRIDE_H = 10, 2
 
 
-def _easing(shed: float, merit: Floats, usual_merit: float) -> Floats | float:
-    if shed >= 1:
-        return 1.0
-    low, high = site._EASING
-    return ((shed / (1 - shed) / usual_merit * merit - low) / (high - low)).clip(0.0, 1.0)
-
-
 class _Side(NamedTuple):
     """What never changes about each zone's heating or cooling."""
 
@@ -96,7 +89,7 @@ class PopulationSite:
         self._active[:, turned] = self._sides[:, 1 - heating[turned], turned]
         self._heating, self._reach = heating, reach
         base_kw = sum(self._ask(part, reach) for part in blocks(len(heating)))
-        firm_kw = (base_kw + self._requests.power_kw[0].sum()) * (1 + 1e-12) + site._ROUNDING_KW
+        firm_kw = (base_kw + self._requests.power_kw[0].sum()) * (1 + 1e-12) + site.ROUNDING_KW
         return self._requests._replace(base_kw=base_kw, firm_kw=firm_kw)
 
     def command(self, allocation: Allocation) -> Setpoints:
@@ -132,7 +125,7 @@ class PopulationSite:
         side, band_k = _Side(*self._active[:, part]), self.band_k
         power_kw, laxity_h, gain_h = (np.asarray(field)[:, part] for field in self._requests[:3])
         _, free_k, h_per_k = self._standing(side, part)
-        held_k = -band_k * _easing(-reach, side.merit, self._delegation.usual_merit) if reach < 0 else 0.0
+        held_k = -band_k * site.easing(-reach, side.merit, self._delegation.usual_merit) if reach < 0 else 0.0
         top_k = reach * side.store_k * (self._needed[part] == side.sign) if reach > 0 else held_k
         self._h_per_k[part], self._held_k[part], self._top_k[part] = h_per_k, held_k, top_k
         full_k = free_k + side.push_k
@@ -148,7 +141,7 @@ class PopulationSite:
         if not side.metered.all():
             base_kw += (power_kw[0] + power_kw[1]) @ (1 - side.metered)
             power_kw[:2] *= side.metered
-        power_kw[2] *= site._STORE_CAUTION
+        power_kw[2] *= site.STORE_CAUTION
         return float(base_kw)
 
     def _standing(self, side: _Side, part: slice) -> tuple[Floats, Floats, Floats]:
@@ -174,7 +167,7 @@ class PopulationSite:
         """The fields of `_Side` × 2 × zones."""
         building, k_per_kw, weights = self._plant.building, self._plant.k_per_kw, self._plant.zones.weights
         edges_c, electric = SIDES * building.preferred_c, building.electric_per_heat
-        room_k = -edges_c[::-1] - site._CLEAR_K - edges_c
+        room_k = -edges_c[::-1] - site.CLEAR_K - edges_c
         network = self._plant.network
         slack = slack_kw_per_k(network.carry, network.rise_k(np.ones(len(weights))), _AHEAD_H * self._hour)
         slack = slack.clip(0.0, building.capacity_kw.max(axis=0)) / weights
@@ -183,8 +176,8 @@ class PopulationSite:
             edge_c=edges_c,
             push_k=np.minimum(building.capacity_kw * k_per_kw, 1e3),
             kw_per_k=electric / k_per_kw,
-            metered=(electric >= site._LEAST_ELECTRIC).astype(float),
-            store_k=room_k.clip(0.0, site._STORE_K) * (edges_c > ABSENT_C),
+            metered=(electric >= site.LEAST_ELECTRIC).astype(float),
+            store_k=room_k.clip(0.0, site.STORE_K) * (edges_c > ABSENT_C),
             merit=(electric + FUEL_WORTH * building.fuel_per_heat) * slack,
         )
         return np.array(np.broadcast_arrays(*side))

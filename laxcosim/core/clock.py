@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from datetime import date, timedelta, timezone
 from functools import cached_property
+from itertools import count, islice
 
 import numpy as np
 import pandas as pd
 
-from laxcosim.core.arrays import Bools
+from laxcosim.core.arrays import Bools, Ints
 
 DAY_S = 86_400
+LEAP_DAY = (2, 29)
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,13 @@ class Period:
     @property
     def last(self) -> date:
         return self.start + timedelta(days=self.days - 1)
+
+    def dates(self, skips_leap_day: bool = False) -> list[date]:
+        """The days, which reach further where 29 February is left out."""
+        dates = (self.start + timedelta(days=n) for n in count())
+        return list(
+            islice((d for d in dates if not skips_leap_day or (d.month, d.day) != LEAP_DAY), self.days)
+        )
 
     def overlaps(self, other: "Period") -> bool:
         return self.start <= other.last and other.start <= self.last
@@ -36,12 +45,14 @@ class Timeline:
 
     `utc_offset_h` is that of local standard time, or None where the building's place is unknown.
     `daylight_saving` marks the steps in which the wall clock is an hour ahead.
+    Where `skips_leap_day`, the dates go from 28 February straight to 1 March, as the weather does.
     """
 
     period: Period
     step_s: int
     utc_offset_h: float | None = None
     daylight_saving: Bools | None = None
+    skips_leap_day: bool = False
 
     @property
     def steps(self) -> int:
@@ -54,7 +65,8 @@ class Timeline:
     @cached_property
     def standard(self) -> pd.DatetimeIndex:
         """Local standard time, with no zone attached."""
-        return pd.date_range(self.period.start, periods=self.steps, freq=f"{self.step_s}s")
+        unbroken = pd.date_range(self.period.start, periods=self.steps, freq=f"{self.step_s}s")
+        return unbroken + pd.to_timedelta(self._skipped_days, unit="D")
 
     @cached_property
     def wall(self) -> pd.DatetimeIndex:
@@ -62,6 +74,26 @@ class Timeline:
         if self.daylight_saving is None:
             return self.standard
         return self.standard + pd.to_timedelta(self.daylight_saving.astype(np.int64), unit="h")
+
+    @cached_property
+    def clock_s(self) -> Ints:
+        """Since the wall clock's midnight."""
+        return np.asarray(self.wall.hour * 3600 + self.wall.minute * 60 + self.wall.second)
+
+    @cached_property
+    def month(self) -> Ints:
+        return np.asarray(self.wall.month)
+
+    @cached_property
+    def weekday(self) -> Ints:
+        """The building's, from 0 for Monday. As in EnergyPlus, the week runs on over a skipped day."""
+        return (np.asarray(self.wall.day_of_week) - self._skipped_days) % 7
+
+    @cached_property
+    def _skipped_days(self) -> Ints:
+        dates = np.array([day.toordinal() for day in self.period.dates(self.skips_leap_day)])
+        skipped = dates - self.period.start.toordinal() - np.arange(self.period.days)
+        return skipped[np.arange(self.steps) * self.step_s // DAY_S]
 
     @cached_property
     def instants(self) -> pd.DatetimeIndex:

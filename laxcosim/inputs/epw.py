@@ -26,11 +26,13 @@ class Field(NamedTuple):
     scale: float = 1.0
     # Radiation is a mean over the hour before its record; the rest are readings at its end.
     is_mean: bool = False
+    # Values below this one, such as a logger's -999, are gaps too.
+    least: float = 0.0
 
 
 FIELDS = {
-    "outdoor_c": Field(6, 99.9),
-    "dew_point_c": Field(7, 99.9),
+    "outdoor_c": Field(6, 99.9, least=-90),
+    "dew_point_c": Field(7, 99.9, least=-90),
     "humidity_percent": Field(8, 999),
     "pressure_pa": Field(9, 999_999),
     "infrared_kw_m2": Field(12, 9999, 1e-3),

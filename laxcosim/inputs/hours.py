@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from laxcosim.core.arrays import Bools
+from laxcosim.core.arrays import Bools, Ints
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError
 
@@ -45,8 +45,11 @@ def hours_mask(hours: Hours, timeline: Timeline) -> Bools:
 
 
 def within(hours: Hours, wall: pd.DatetimeIndex) -> Bools:
-    minute = np.asarray(wall.hour * 60 + wall.minute)
-    inside = np.zeros(len(wall), dtype=bool)
+    return has_minute(hours, np.asarray(wall.hour * 60 + wall.minute))
+
+
+def has_minute(hours: Hours, minute: Ints) -> Bools:
+    inside = np.zeros(len(minute), dtype=bool)
     for start, end in hours:
         inside |= (minute >= start) & (minute < end) if start < end else (minute >= start) | (minute < end)
     return inside

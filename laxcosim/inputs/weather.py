@@ -2,7 +2,7 @@
 
 import calendar
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 
@@ -10,15 +10,14 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.core.arrays import Floats, Ints
-from laxcosim.core.clock import Period, Timeline
+from laxcosim.core.clock import LEAP_DAY, Period, Timeline
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs import epw
 from laxcosim.inputs.epw import DAY, FIELDS, HOUR, MONTH, Location
 from laxcosim.inputs.text import decode, read_bytes, read_text
 
-LEAP_DAY = (2, 29)
-# Every record that EnergyPlus accepts lies within this of 0 °C.
-_OUTDOOR_LIMIT_C = 90
+# Two years of minutes, or a century of hours.
+MAX_RECORDS = 1_100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +31,19 @@ class Weather(Location):
     allows_leap_day: bool
     records: Floats
 
-    def days(self, period: Period) -> list[date]:
-        """The dates whose weather the period's days get.
+    @property
+    def skips_leap_day(self) -> bool:
+        """EnergyPlus does, unless the file holds 29 February and its header allows it."""
+        return not (self.allows_leap_day and LEAP_DAY in self._starts)
 
-        Unless the file holds 29 February and its header allows it, EnergyPlus goes from the 28th
-        straight to 1 March, and the days of the week run on unbroken.
-        """
-        dates = [period.start + timedelta(days=n) for n in range(period.days + period.days // 1460 + 1)]
-        if not (self.allows_leap_day and LEAP_DAY in self._starts):
-            if (period.start.month, period.start.day) == LEAP_DAY:
-                raise InputError(
-                    f"The weather file {self.path} has no 29 February that EnergyPlus would use.\n"
-                    "Start on another day, or use a leap year's weather file."
-                )
-            dates = [day for day in dates if (day.month, day.day) != LEAP_DAY]
-        return dates[: period.days]
+    def days(self, period: Period) -> list[date]:
+        """The dates whose weather the period's days get."""
+        if self.skips_leap_day and (period.start.month, period.start.day) == LEAP_DAY:
+            raise InputError(
+                f"The weather file {self.path} has no 29 February that EnergyPlus would use.\n"
+                "Start on another day, or use a leap year's weather file."
+            )
+        return period.dates(self.skips_leap_day)
 
     def check(self, period: Period) -> None:
         """Raise `InputError` unless the file has whole records for all of these days."""
@@ -68,7 +65,7 @@ class Weather(Location):
         else:
             # Warm-up repeats the first day, so its last record comes before its first.
             ends, values = np.append(0.0, ends), np.append(values[24 * self.per_hour - 1], values)
-        known = values < field.missing
+        known = (values >= field.least) & (values < field.missing)
         if not known.any():
             raise InputError(
                 f"The weather file {self.path} marks {column} as missing for {timeline.period}.\n"
@@ -99,7 +96,7 @@ class Weather(Location):
             block = self.records[start : start + per_day]
             outdoor_c = block[:, FIELDS["outdoor_c"].position]
             faulty = (block[:, HOUR] != hours[: len(block)]) | (block[:, DAY] != day.day)
-            faulty |= (outdoor_c < -_OUTDOOR_LIMIT_C) | np.isnan(outdoor_c) | np.isnan(block[:, -1])
+            faulty |= (outdoor_c < FIELDS["outdoor_c"].least) | np.isnan(outdoor_c) | np.isnan(block[:, -1])
             if len(block) < per_day or faulty.any():
                 raise self._damaged(day, start + int(np.append(faulty, True).argmax()))
             starts.append(start)
@@ -128,7 +125,13 @@ class Weather(Location):
 
 def read_weather(path: Path | str) -> Weather:
     path = Path(path)
-    lines = epw.clean_lines(read_text(path, what="weather file"))
+    text = read_text(path, what="weather file")
+    if text.count("\n") > MAX_RECORDS:
+        raise InputError(
+            f"The weather file {path} has more than the limit of {MAX_RECORDS:,} records.\n"
+            "Keep only the years that are needed."
+        )
+    lines = epw.clean_lines(text)
     location = epw.parse_location(lines, path)
     header_lines, per_hour, allows_leap_day = epw.parse_header(lines, path)
     return Weather(

@@ -53,7 +53,9 @@ class RcBuilding(Building):
         self.weather.check(period)
 
     def plant(self, period: Period, outputs: Path | None = None) -> "MeteredPlant":
-        return MeteredPlant(self, Timeline(period, self.step_s))
+        return MeteredPlant(
+            self, Timeline(period, self.step_s, self.utc_offset_h, None, self.weather.skips_leap_day)
+        )
 
     def describe(self) -> dict[str, str]:
         return {"engine": "RC model", "weather": self.weather.path.name}
@@ -64,13 +66,13 @@ class MeteredPlant(RcPlant):
 
     def __init__(self, building: RcBuilding, timeline: Timeline) -> None:
         self.building, self.timeline = building, timeline
-        wall, shape = timeline.wall, (timeline.steps, len(building.zone_names))
-        working = (wall.day_of_week < 5) & (wall.hour >= WORKING_HOURS[0]) & (wall.hour < WORKING_HOURS[1])
+        hour, shape = timeline.clock_s // 3600, (timeline.steps, len(building.zone_names))
+        working = (timeline.weekday < 5) & (hour >= WORKING_HOURS[0]) & (hour < WORKING_HOURS[1])
         heating_c, cooling_c = building.preferred_c
         conditions = Conditions(
             outdoor_c=building.weather.series("outdoor_c", timeline),
             solar_kw_m2=building.weather.series("solar_kw_m2", timeline),
-            occupancy=1.0 * working[:, None],
+            occupancy=working[:, None].astype(float),
             heating_c=np.broadcast_to(heating_c, shape),
             cooling_c=np.broadcast_to(cooling_c, shape),
         )

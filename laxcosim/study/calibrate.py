@@ -19,8 +19,8 @@ from laxcosim.inputs.trace import read_trace
 from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
 from laxcosim.study.provenance import fingerprint
+from laxcosim.study.registry import MODELS
 
-_MODEL_SUFFIXES = (".idf", ".epjson", ".expidf", ".fmu", ".toml", ".json")
 _MOST_NOTES = 24
 
 
@@ -59,7 +59,7 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
     if isinstance(source, str | Path):
         source = Path(source).expanduser()
     is_trace = (
-        source.suffix.lower() not in _MODEL_SUFFIXES
+        source.suffix.lower() not in (*MODELS, ".toml")
         if isinstance(source, Path)
         else isinstance(source, pd.DataFrame)
     )

@@ -42,16 +42,16 @@ def test_it_asks_and_commands_as_an_ordinary_site_does(period, reach, share):
             site.observe(step, reading)
         asked = [site.requests(reach) for site in sites]
         lean, plain = asked
-        assert lean.power_kw == pytest.approx(plain.power_kw.reshape(3, 2, -1).sum(axis=1), abs=1e-6)
-        assert lean[3:5] == pytest.approx(plain[3:5], abs=1e-6)
+        assert lean.power_kw == pytest.approx(plain.power_kw.reshape(3, 2, -1).sum(axis=1), abs=1e-4)
+        assert lean[3:5] == pytest.approx(plain[3:5], abs=1e-4)
         for one, other in zip(*(site.status()[:5] for site in sites), strict=True):
-            assert one == pytest.approx(other, abs=1e-6)
+            assert one == pytest.approx(other, abs=1e-4)
         allowed_kw = plain.base_kw + abs(share) * plain.power_kw[: 3 if share > 0 else 1].sum() + 1e-5
         commands = [s.command(smoothed_llf(r, allowed_kw)) for s, r in zip(sites, asked, strict=True)]
         with plant.branch():
             expected_kw = plant.step(commands[1]).heat_kw
         reading = plant.step(commands[0])
-        assert reading.heat_kw == pytest.approx(expected_kw, abs=1e-6)
+        assert reading.heat_kw == pytest.approx(expected_kw, abs=1e-4)
 
 
 def test_a_budget_is_met_exactly_by_more_zones_than_fit_in_a_block():

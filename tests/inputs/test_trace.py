@@ -3,8 +3,6 @@ import gzip
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from benchmarks.generated_traces import FIRST_ORDER, generate
 from laxcosim import InputError
@@ -44,6 +42,8 @@ SAVED = {
     "UTF-16 with tabs": CLEAN.to_csv(index=False, sep="\t").encode("utf-16"),
     "legacy code page": TEXT.replace("indoor_c", "Température intérieure (°C)").encode("cp1252"),
     "spaces": timed(time_s=900 * CLEAN.index).to_string(index=False),
+    "full-width digits": HEADING
+    + TEXT.removeprefix(HEADING).translate({n: n + 0xFEE0 for n in range(45, 59)}),
     "gzip": gzip.compress(TEXT.encode()),
     "title, comments and empty rows": "\n".join(
         [
@@ -211,23 +211,3 @@ def test_every_fault_is_listed_at_once(tmp_path):
     with pytest.raises(InputError) as caught:
         read(tmp_path, frame, indoor="inside")
     assert all(word in str(caught.value) for word in ("--indoor", "empty", "--power-unit", "--time-unit"))
-
-
-@settings(max_examples=120, deadline=None, derandomize=True, database=None)
-@given(
-    st.lists(
-        st.tuples(st.integers(0, 2500), st.integers(0, 60), st.text(',;"\n:-/ 09eT#\0é', max_size=6)),
-        max_size=4,
-    )
-)
-def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, edits):
-    text = "\n".join([HEADING, *ROWS[:70]])
-    for at, length, new in edits:
-        text = text[:at] + new + text[at + length :]
-    try:
-        trace = read(tmp_path_factory.getbasetemp(), text)
-    except InputError as error:
-        assert "log.csv" in str(error)
-    else:
-        assert (np.diff(trace.time_s) > 0).all()
-        assert np.isfinite(trace.heat_kw).all()

@@ -22,6 +22,7 @@ _CLOCK = re.compile(
     (?P<rest>.*)""",
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
+_MOST_OFFSET_S = 14 * 3600
 _UNTIL = re.compile(r"\s*(?:[-–—/]|to\b|bis\b)\s*\d")
 
 
@@ -73,5 +74,7 @@ def _seconds(match: re.Match[str]) -> float:
 def _offset_s(match: re.Match[str]) -> float:
     if match["sign"]:
         size = 3600 * int(match["hours"]) + 60 * int(match["minutes"] or 0)
+        if size > _MOST_OFFSET_S:
+            return np.nan
         return -size if match["sign"] == "-" else size
     return 3600 * ABBREVIATIONS.get((match["zone"] or "").lower(), np.nan)

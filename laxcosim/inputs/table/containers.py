@@ -6,12 +6,16 @@ import io
 import warnings
 import zipfile
 import zlib
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from laxcosim.errors import InputError
 from laxcosim.inputs.text import MAX_BYTES, decode, read_bytes
 
+# Four years of one-minute rows.
+MAX_ROWS = 2_200_000
+MAX_CELLS = 60_000_000
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TOO_LARGE = f"unpacks to more than the limit of {MAX_BYTES // 2**20} MB.\nSave only the part that is needed."
 
@@ -31,6 +35,14 @@ def table_text(path: Path, what: str) -> tuple[str, list[str]]:
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError):
         raise InputError(f"The {name} is cut off or damaged.\nSave or download it again.") from None
     return decode(data, name=name), []
+
+
+def check_size(rows: int, columns: int, name: str) -> None:
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
+        raise InputError(
+            f"The {name} has {rows:,} rows of {columns} columns. The limits are {MAX_ROWS:,} rows and "
+            f"{MAX_CELLS:,} cells.\nSave only the part that is needed."
+        )
 
 
 def _unzip(data: bytes, name: str) -> tuple[str, list[str]]:
@@ -64,14 +76,31 @@ def _workbook(data: bytes, name: str) -> tuple[str, list[str]]:
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
                 # Some programs write a wrong size, which would cut the rows short.
                 sheet.reset_dimensions()
-                rows = [[_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)]
-                sheets[sheet.title] = _sheet_text(rows)
+                sheets[sheet.title] = _sheet_text(_filled(sheet.iter_rows(values_only=True), name))
+    except InputError:
+        raise
     # A damaged workbook surfaces as any error of the XML and zip libraries.
     except Exception as error:
         raise InputError(f"The {name} is a damaged workbook ({error}).\nSave it again, or as CSV.") from None
     title = max(sheets, key=lambda one: len(sheets[one]), default="")
     text = decode(sheets.get(title, "").encode(), name=name)
     return text, [f"sheet: {title!r}, the largest of {len(sheets)}"] if len(sheets) > 1 else []
+
+
+def _filled(rows: Iterable[Sequence[object]], name: str) -> list[list[str]]:
+    """Without the empty cells at the ends, of which one stray format in a far corner makes billions."""
+    found: list[list[str]] = []
+    width = spanned = 0
+    for number, row in enumerate(rows):
+        spanned += len(row)
+        cells = [_cell(value) for value in row] if row.count(None) < len(row) else []
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            found += [*[[]] * (number - len(found)), cells]
+            width = max(width, len(cells))
+        check_size(number + 1, max(width * bool(cells), spanned // (number + 1)), name)
+    return found
 
 
 def _sheet_text(rows: list[list[str]]) -> str:

@@ -23,6 +23,8 @@ _NUMBER = re.compile(
 )
 # Either a decimal or a whole number in thousands.
 _UNDECIDED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+# Loggers write 9.9e37 or 3.4e38 for a reading that failed.
+_LARGEST = 1e30
 _STATES = {"on": 1.0, "true": 1.0, "yes": 1.0, "off": 0.0, "false": 0.0, "no": 0.0}
 
 
@@ -52,7 +54,7 @@ def read_numbers(table: Table, heading: str) -> Floats:
     column = table.cells[heading]
     if column.dtype.kind == "f":
         values = column.to_numpy()
-        return np.where(np.isfinite(values), values, np.nan)
+        return np.where(np.abs(values) < _LARGEST, values, np.nan)
     codes, distinct = pd.factorize(column.to_numpy(dtype=object))
     cells = [(cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip() for cell in distinct]
     mark, units = _decimal_mark(table, heading, cells), set[str]()
@@ -65,7 +67,7 @@ def read_numbers(table: Table, heading: str) -> Floats:
     # Repeated headings are no fault of the column.
     text &= column.to_numpy() != heading
     if text.any():
-        fault = f"{text.sum()} cells of {heading!r} are not numbers, such as {column[text].iloc[0]!r}"
+        fault = f"{text.sum()} cells of {heading!r} are not numbers, such as {column[text].iloc[0][:60]!r}"
         if text.mean() > 0.4:
             raise InputError(f"{fault} at {table.line(text)}. Name another column, or set --decimal.")
         table.warnings.append(f"{fault} at {table.line(text)}. They count as empty.")
@@ -75,7 +77,7 @@ def read_numbers(table: Table, heading: str) -> Floats:
 def _number(cell: str, mark: str, units: set[str]) -> float:
     if mark == "." and "_" not in cell:
         try:
-            return value if abs(value := float(cell)) < np.inf else np.nan
+            return value if abs(value := float(cell)) < _LARGEST else np.nan
         except ValueError:
             pass
     if len(cell) >= 60 or not (match := _NUMBER.fullmatch(cell)):
@@ -87,7 +89,7 @@ def _number(cell: str, mark: str, units: set[str]) -> float:
         return np.nan
     value = float(f"{''.join(filter(str.isdecimal, whole))}.{fraction or 0}{match['exponent'] or ''}")
     negative = match["open"] or match["inner"] or match["trailing"] or match["sign"].strip("+")
-    return (-value if negative else value) if value < np.inf else np.nan
+    return (-value if negative else value) if value < _LARGEST else np.nan
 
 
 def _shown_mark(digits: str) -> str:

@@ -1,6 +1,7 @@
 """Makes a `Table` of a file or a DataFrame."""
 
 import io
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -8,21 +9,22 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.errors import InputError
-from laxcosim.inputs.table.containers import table_text
+from laxcosim.inputs.table.containers import check_size, table_text
 from laxcosim.inputs.table.layout import COMMENT, Layout, find_layout
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.table.table import Table
 
-# Four years of one-minute rows.
-MAX_ROWS = 2_200_000
-MAX_CELLS = 60_000_000
+# As an East Asian keyboard types numbers and times. Its comma is left, which would split a cell.
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．＋－／：％\u3000", "0123456789.+-/:% ")
 
 
 def read_table(path: Path, options: TableOptions, *, what: str) -> Table:
     name = f"{what} {path}"
     text, notes = table_text(path, what)
+    if not text.isascii() and re.search("[０-９]", text):
+        text = text.translate(_FULL_WIDTH)
     layout = find_layout(text, name)
-    _check_size(text.count("\n"), layout.width, name)
+    check_size(text.count("\n"), layout.width, name)
     cells = _parse(text.split("\n", layout.skipped)[-1], layout, name)
     table = Table(name, cells, options, layout.title, layout.separator, notes)
     _drop_cut_off_row(table, text)
@@ -34,7 +36,7 @@ def read_table(path: Path, options: TableOptions, *, what: str) -> Table:
 
 def frame_table(frame: pd.DataFrame, options: TableOptions, *, name: str) -> Table:
     """A DataFrame's columns, led by its index unless that merely numbers the rows."""
-    _check_size(len(frame), len(frame.columns), name)
+    check_size(len(frame), len(frame.columns), name)
     if frame.empty:
         raise InputError(f"The {name} is empty.")
     index = frame.index
@@ -53,14 +55,6 @@ def frame_table(frame: pd.DataFrame, options: TableOptions, *, name: str) -> Tab
     table = Table(name, pd.DataFrame(cells, index=pd.RangeIndex(1, len(frame) + 1)), options)
     _name_columns(table, headings)
     return table
-
-
-def _check_size(rows: int, columns: int, name: str) -> None:
-    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
-        raise InputError(
-            f"The {name} has {rows:,} rows of {columns} columns. The limits are {MAX_ROWS:,} rows and "
-            f"{MAX_CELLS:,} cells.\nSave only the part that is needed."
-        )
 
 
 def _parse(body: str, layout: Layout, name: str) -> pd.DataFrame:

@@ -1,24 +1,25 @@
 """The project's own tariff format: a price, and periods of the wall clock that replace it."""
 
 import math
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.billing import WINDOW_S, DemandCharge, Rates
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError, suggest
-from laxcosim.inputs.hours import DAY_MIN, Hours, parse_hours, within
+from laxcosim.inputs.documents import parse_toml
+from laxcosim.inputs.hours import DAY_MIN, Hours, has_minute, parse_hours
 from laxcosim.inputs.tariffs.base import Tariff, months
 from laxcosim.inputs.tariffs.calendar_names import parse_days, parse_months
 from laxcosim.inputs.text import read_text
 
 FORMAT = 1
+# An hourly price for weekdays and weekends in each month takes 576.
+MAX_PERIODS = 1000
 _KEYS = ("format", "name", "currency", "price", "fuel_price", "demand_charge", "demand_window_min", "period")
 _PERIOD_KEYS = ("name", "hours", "days", "months", "price", "demand_charge")
 
@@ -31,8 +32,10 @@ class TariffPeriod:
     price: float | None = None
     demand_charge: float | None = None
 
-    def covers(self, wall: pd.DatetimeIndex) -> Bools:
-        return within(self.hours, wall) & wall.day_of_week.isin(self.days) & wall.month.isin(self.months)
+    def covers(self, timeline: Timeline, after_s: int = 0) -> Bools:
+        """The steps that lie in the period, `after_s` past their start."""
+        dated = np.isin(timeline.weekday, self.days) & np.isin(timeline.month, self.months)
+        return dated & has_minute(self.hours, (timeline.clock_s + after_s) // 60 % DAY_MIN)
 
 
 @dataclass(frozen=True)
@@ -45,12 +48,13 @@ class PeriodTariff(Tariff):
     window_s: int = WINDOW_S
 
     def rates(self, timeline: Timeline) -> Rates:
+        billed = list(months(timeline))
         demand = [
             DemandCharge(steps, period.demand_charge * month.share)
             for period in self.periods
             if period.demand_charge
-            for month in months(timeline)
-            if (steps := month.steps & period.covers(timeline.wall)).any()
+            for month in billed
+            if (steps := month.steps & period.covers(timeline)).any()
         ]
         return Rates(self._prices(timeline), timeline.step_s, self.fuel_price, self.window_s, demand)
 
@@ -60,22 +64,16 @@ class PeriodTariff(Tariff):
         piece_s = math.gcd(timeline.step_s, *edges_s)
         pieces = np.empty((timeline.step_s // piece_s, timeline.steps))
         for number, piece in enumerate(pieces):
-            wall = timeline.wall + pd.Timedelta(seconds=number * piece_s)
             for period in self.periods:
                 if period.price is not None:
-                    piece[period.covers(wall)] = period.price
+                    piece[period.covers(timeline, number * piece_s)] = period.price
         return pieces[0] + (pieces - pieces[0]).mean(axis=0)
 
 
 def read_toml_tariff(path: Path) -> PeriodTariff:
-    text = read_text(path, what="tariff", max_bytes=2**20)
+    content = parse_toml(read_text(path, what="tariff", max_bytes=2**20), name=f"The tariff {path}")
     try:
-        return _tariff(tomllib.loads(text), path.name)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"The tariff {path} is not valid TOML: {error}.\n"
-            "Put text in straight double quotes, and write numbers with a decimal point and no unit."
-        ) from None
+        return _tariff(content, path.name)
     except InputError as error:
         raise InputError(f"In the tariff {path}: {error}") from None
 
@@ -91,6 +89,8 @@ def _tariff(content: dict[str, Any], file_name: str) -> PeriodTariff:
         raise InputError("There is no price. Put `price = 0.15` (per kWh) above the first [[period]].")
     tables = content.get("period", [])
     tables = tables if isinstance(tables, list) else [tables]
+    if len(tables) > MAX_PERIODS:
+        raise InputError(f"It has more than the limit of {MAX_PERIODS} periods. Use a table of prices.")
     periods = [TariffPeriod(price=_number(content, "price"), demand_charge=_charge(content, "demand_charge"))]
     for number, table in enumerate(tables, start=1):
         try:

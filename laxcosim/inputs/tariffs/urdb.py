@@ -13,6 +13,8 @@ from laxcosim.core.billing import WINDOW_S, DemandCharge, DemandTier, EnergyTier
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.tariffs.base import Month, Tariff, months
 
+KW_PER_HP = 0.7457
+
 
 class Tier(NamedTuple):
     # With its adjustment.
@@ -29,8 +31,7 @@ class Structure(NamedTuple):
     schedule: Ints
 
     def period_of_steps(self, timeline: Timeline) -> Ints:
-        wall = timeline.wall
-        return self.schedule[np.asarray(wall.day_of_week >= 5, dtype=int), wall.month - 1, wall.hour]
+        return self.schedule[timeline.weekday // 5, timeline.month - 1, timeline.clock_s // 3600]
 
     def in_force(self, timeline: Timeline) -> Iterator[tuple[Month, Bools, list[Tier]]]:
         """For each month, each period that occurs in it, with its steps."""
@@ -62,14 +63,15 @@ class UrdbTariff(Tariff):
         price = np.array([tiers[0].rate for tiers in self.energy.periods])[
             self.energy.period_of_steps(timeline)
         ]
-        price = price + np.array(self.monthly_adjustment)[timeline.wall.month - 1]
+        price = price + np.array(self.monthly_adjustment)[timeline.month - 1]
         rates = Rates(
             price, timeline.step_s, window_s=self.window_s, warnings=self._warnings(timeline.period)
         )
         for month, steps, tiers in self.energy.in_force(timeline):
             for lower, upper in pairwise(tiers):
                 limit = lower.limit * (month.days if "daily" in lower.unit else month.share)
-                fixed_kwh, kwh_per_kw = (0.0, limit) if "/k" in lower.unit else (limit, 0.0)
+                limit /= KW_PER_HP if "hp" in lower.unit else 1
+                fixed_kwh, kwh_per_kw = (0.0, limit) if "/" in lower.unit else (limit, 0.0)
                 rates.energy_tiers.append(
                     EnergyTier(steps, month.steps, fixed_kwh, upper.rate - lower.rate, kwh_per_kw)
                 )

@@ -1,19 +1,20 @@
 """Reads a URDB record: bare, as the web service wraps it, or as the whole database's export spells it."""
 
-from datetime import date
+import re
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from laxcosim.core.arrays import Ints
 from laxcosim.core.billing import WINDOW_S
+from laxcosim.core.clock import DAY_S
 from laxcosim.errors import InputError
 from laxcosim.inputs.documents import number, parse_json
 from laxcosim.inputs.table.table import listed
-from laxcosim.inputs.tariffs.urdb import Structure, Tier, UrdbTariff
+from laxcosim.inputs.tariffs.urdb import KW_PER_HP, Structure, Tier, UrdbTariff
 from laxcosim.inputs.text import read_text
 
 _UNBILLED = {
@@ -31,10 +32,16 @@ _EXPORT_NAMES = {
         for kind in ("energyrate", "demandrate", "flatdemand", "coincidentrate")
     },
     **{f"{k}{d}sched": f"{k}{d}schedule" for k in ("energy", "demand") for d in ("weekday", "weekend")},
-    **{"ratename": "name", "utilityname": "utility", "effectivedate": "startdate"},
-    **{"demandunits": "demandrateunit", "flatdemandunits": "flatdemandunit"},
+    **{"ratename": "name", "utilityname": "utility", "effectivedate": "startdate", "_id": "label"},
+    # Not "demandunits", which is the unit of the demand that a customer needs to qualify.
+    **{"demandrateunits": "demandrateunit", "flatdemandunits": "flatdemandunit"},
 }
-_ENERGY_UNITS = ("kwh", "kwh daily", "kwh/kw", "kwh/kw daily", "kwh/kva")
+_ENERGY_UNIT = re.compile(r"kwh(/(kw|kva|hp))?( daily)?")
+_DEMAND_UNIT = re.compile(r"(kw|kva|hp)( daily)?")
+_PART_SERVICES = {"energy": "energy and not its delivery", "delivery": "delivery and not the energy"}
+# The largest real records have a few dozen periods, and tiers in each.
+MAX_TIERS = 1000
+_EPOCH = date(1970, 1, 1)
 
 
 def read_urdb(path: Path, select: tuple[str, ...] = ()) -> UrdbTariff:
@@ -47,10 +54,17 @@ def read_urdb(path: Path, select: tuple[str, ...] = ()) -> UrdbTariff:
 
 def _lower(table: dict[str, Any]) -> dict[str, Any]:
     return {
-        _EXPORT_NAMES.get(key.lower(), key.lower()): value
+        _EXPORT_NAMES.get(key.lower(), key.lower()): _unwrapped(value)
         for key, value in table.items()
         if value is not None
     }
+
+
+def _unwrapped(value: Any) -> Any:
+    """The export gives labels and dates as in `{"$date": {"$numberLong": "0"}}`."""
+    while isinstance(value, dict) and len(value) == 1 and next(iter(value)).startswith("$"):
+        [value] = value.values()
+    return value
 
 
 def _record(content: Any, select: tuple[str, ...]) -> dict[str, Any]:
@@ -83,8 +97,9 @@ def _tariff(record: dict[str, Any], file_name: str) -> UrdbTariff:
     if not record.get("energyratestructure"):
         raise InputError("It has no energyratestructure. Download the rate with detail=full.")
     energy = _structure(record, "energyratestructure", "energy", "kWh")
-    if unknown := {tier.unit for tiers in energy.periods for tier in tiers[:-1]} - set(_ENERGY_UNITS):
-        raise InputError(f"Its tiers are in {unknown.pop()!r}, which can't be billed. Convert them to kWh.")
+    units = [{tier.unit for tier in tiers[:-1]} for tiers in energy.periods]
+    if unknown := sorted(unit for unit in set[str]().union(*units) if not _ENERGY_UNIT.fullmatch(unit)):
+        raise InputError(f"Its tiers are in {unknown[0]!r}, which can't be billed. Convert them to kWh.")
     warnings = [
         f"The URDB rate's {what} ({', '.join(found)}) are not billed."
         for what, keys in _UNBILLED.items()
@@ -92,26 +107,41 @@ def _tariff(record: dict[str, Any], file_name: str) -> UrdbTariff:
     ]
     if any(_is_set(tier.get("sell")) for period in record["energyratestructure"] for tier in _tiers(period)):
         warnings.append("The URDB rate's prices for exported energy (sell) are not billed.")
+    if any(len(one) > 1 for one in units):
+        warnings.append("The URDB rate mixes the units of its tiers. Any that nest in another are misbilled.")
+    if any("kva" in unit for one in units for unit in one):
+        warnings.append("The URDB rate's energy tiers are per kVA, and are billed at a power factor of 1.")
+    if part := _PART_SERVICES.get(str(record.get("servicetype")).lower()):
+        warnings.append(f"The URDB rate covers {part}, so costs are only a part of the bill.")
     demand = []
     for key, schedule in (("demandrate", "demand"), ("flatdemand", None)):
-        unit = str(record.get(f"{key}unit", "kW"))
+        unit = str(record.get(f"{key}unit") or "kW").lower()
         if not record.get(f"{key}structure"):
             continue
+        if not _DEMAND_UNIT.fullmatch(unit):
+            raise InputError(f"Its {key}unit is {unit[:40]!r}, which can't be billed. Convert it to kW.")
         demand.append(
-            _structure(record, f"{key}structure", schedule, unit, per_unit=1 / 0.7457 if "hp" in unit else 1)
+            _structure(
+                record, f"{key}structure", schedule, unit, per_unit=1 / KW_PER_HP if "hp" in unit else 1
+            )
         )
-        if "kva" in unit.lower():
+        if "kva" in unit:
             warnings.append(
                 f"The URDB rate's {key}structure is per kVA, and is billed at a power factor of 1."
             )
     adjustment = record.get("fueladjustmentsmonthly") or [0] * 12
     if not isinstance(adjustment, list) or len(adjustment) != 12:
         raise InputError("fueladjustmentsmonthly must hold 12 numbers.")
+    window_s = 60 * round(number(record.get("demandwindow", 0), "demandwindow", least=0)) or WINDOW_S
+    if window_s > DAY_S:
+        raise InputError(f"demandwindow is {window_s / 60:g} minutes, which is more than a day.")
     return UrdbTariff(
         name=": ".join(str(record[key]) for key in ("utility", "name") if key in record) or file_name,
         energy=energy,
         demand=tuple(demand),
-        window_s=60 * round(number(record.get("demandwindow", 0), "demandwindow", least=0)) or WINDOW_S,
+        # A rate from elsewhere does not name its currency.
+        currency="USD" if record.get("country", "USA") == "USA" else "",
+        window_s=window_s,
         monthly_adjustment=tuple(number(value or 0, "fueladjustmentsmonthly") for value in adjustment),
         first_day=_day(record, "startdate"),
         last_day=_day(record, "enddate"),
@@ -137,6 +167,8 @@ def _structure(
     """`per_unit` is the number of the record's units in a kW. With no `schedule`, periods go by month."""
     if not isinstance(record[key], list):
         raise InputError(f"{key} must be a list of periods.")
+    if sum(len(_tiers(period)) for period in record[key]) > MAX_TIERS:
+        raise InputError(f"{key} has more than the limit of {MAX_TIERS} tiers.")
     periods = []
     for at, period in enumerate(record[key]):
         tiers, where = [], f"{key}[{at}]"
@@ -178,14 +210,15 @@ def _schedule(record: dict[str, Any], key: str, shape: tuple[int, ...], periods:
 
 def _day(record: dict[str, Any], key: str) -> date | None:
     value = record.get(key)
-    if isinstance(value, dict):
-        value = value.get("$date")
     if not value:
         return None
     try:
-        if isinstance(value, str) and not value.isdecimal():
-            return pd.Timestamp(value).date()
-        seconds = number(value, key)
-        return pd.Timestamp(seconds / 1000 if seconds > 1e11 else seconds, unit="s").date()
+        if isinstance(value, str) and not value.removeprefix("-").isdecimal():
+            day = datetime.fromisoformat(value).date()
+        else:
+            seconds = number(value, key)
+            day = _EPOCH + timedelta(seconds=seconds / 1000 if seconds > 1e11 else max(seconds, 0))
     except (ValueError, OverflowError):
-        raise InputError(f"{key} is {value!r}, which is not a date.") from None
+        raise InputError(f"{key} is {str(value)[:40]!r}, which is not a date such as 2024-01-31.") from None
+    # The database gives the start of Unix time, in any zone, for a date that it does not know.
+    return day if day > _EPOCH else None

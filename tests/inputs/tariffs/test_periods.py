@@ -64,3 +64,12 @@ def test_a_period_that_begins_within_a_step_gives_it_the_mean_price(tmp_path):
 def test_a_faulty_tariff_is_refused_with_its_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         rates(tmp_path, text)
+
+
+def test_after_a_skipped_leap_day_the_months_follow_the_weather_and_the_week_runs_on(tmp_path):
+    periods = '[[period]]\nmonths = "mar"\nprice = 2\n[[period]]\ndays = "sat"\nprice = 3\n'
+    (tmp_path / "t.toml").write_text(f"price = 1\n{periods}")
+    # From a Wednesday.
+    timeline = Timeline(Period(date(2024, 2, 28), 4), 3600, skips_leap_day=True)
+    assert list(timeline.standard[::24].strftime("%m-%d")) == ["02-28", "03-01", "03-02", "03-03"]
+    assert read_tariff(tmp_path / "t.toml").rates(timeline).price[::24].tolist() == [1, 2, 2, 3]

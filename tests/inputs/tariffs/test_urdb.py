@@ -64,6 +64,8 @@ def test_one_of_several_records_must_be_chosen(tmp_path):
         ({"max": 2000}, 1000),
         ({"max": 100, "unit": "kWh daily"}, 1500),
         ({"max": 400, "unit": "kWh/kW"}, 2000),
+        ({"max": 149.14, "unit": "kWh/hp"}, 1000),
+        ({"max": 20, "unit": "kWh/kW daily"}, 3000),
     ],
 )
 def test_energy_tiers_shrink_with_the_share_of_the_month(tmp_path, first_tier, cheap_kwh):
@@ -76,6 +78,45 @@ def test_energy_tiers_shrink_with_the_share_of_the_month(tmp_path, first_tier, c
 def test_demand_tiers_split_the_peak(tmp_path):
     content = FLAT | {"flatdemandstructure": [[{"rate": 2, "max": 4}, {"rate": 5, "adj": 1}]]}
     assert rates(tmp_path, content).bill(LOAD_KW).demand == pytest.approx((2 * 4 + 6 * 6) / 2)
+
+
+@pytest.mark.parametrize(
+    ("units", "per_kw"),
+    [
+        ({"demandUnits": "hp"}, 1),
+        ({"demandRateUnits": "hp"}, 1 / 0.7457),
+        ({"demandrateunit": "kW daily"}, 30),
+    ],
+)
+def test_a_demand_rate_is_in_its_own_unit_and_not_in_that_of_eligibility(tmp_path, units, per_kw):
+    content = FLAT | {"demandRateStrux": [{"demandRateTiers": [{"rate": 2}]}]} | units
+    assert rates(tmp_path, content).bill(LOAD_KW).demand == pytest.approx(2 * 10 * per_kw / 2)
+
+
+def test_the_exports_labels_and_dates_are_understood(tmp_path):
+    dates = {
+        "effectiveDate": {"$date": {"$numberLong": "-3600000"}},
+        "endDate": {"$date": "2016-01-01T00:00:00Z"},
+    }
+    content = [FLAT | dates | {"_id": {"$oid": "5f"}}, FLAT | {"_id": {"$oid": "6a"}}]
+    [warning] = rates(tmp_path, content, select="label=5f").warnings
+    assert "it applies to 2016-01-01" in warning
+
+
+@pytest.mark.parametrize(
+    ("terms", "warning"),
+    [
+        ({"servicetype": "Delivery"}, "only a part of the bill"),
+        ({"energyratestructure": [[{"max": 9, "unit": "kWh/kVA"}, {"rate": 1}]]}, "power factor"),
+        (
+            {"energyratestructure": [[{"max": 9, "unit": "kWh/kW"}, {"max": 90}, {"rate": 1}]]},
+            "mixes the units",
+        ),
+    ],
+)
+def test_a_bill_that_may_be_off_says_so(tmp_path, terms, warning):
+    [found] = rates(tmp_path, FLAT | terms).warnings
+    assert warning in found
 
 
 def test_monthly_adjustments_and_the_demand_window_apply(tmp_path):
