@@ -1,6 +1,6 @@
 """Options that several commands share. Their names are the keywords of the Python functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,15 @@ def warn(warnings: list[str]) -> None:
         click.echo(f"Warning: {warning}", err=True)
 
 
+def conclude(result: Any, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a study's warnings, where its report is, and its main table."""
+    from laxcosim.report.tables import print_table
+
+    warn(result.warnings)
+    click.echo(f"Report: {result.directory / 'report.html'}")
+    print_table(header, rows)
+
+
 models = click.argument("models", nargs=-1, required=True, type=PATH, metavar="MODEL...")
 
 engine = combine(
@@ -50,6 +59,10 @@ engine = combine(
         metavar="SECONDS",
         help="After this, a step counts as hung. [default: 120]",
     ),
+)
+
+ray = click.option(
+    "--ray", metavar="local|HOST:PORT", help="Run buildings as Ray actors: here, or on that cluster."
 )
 
 building = combine(
@@ -79,8 +92,15 @@ case = combine(
 )
 
 cap = combine(
-    click.option("--cap", metavar="KW|PERCENT%", help="Limit in kW, or as 85% of the baseline's peak."),
-    click.option("--cap-hours", metavar="HOURS", help="When it applies, as 14:00-19:00. [default: always]"),
+    click.option(
+        "--cap",
+        metavar="KW|PERCENT%|FILE",
+        help="Limit in kW, as 85% of the baseline's peak, or as a table of times and cap_kw or shed_kw.",
+    ),
+    click.option("--shed", metavar="KW|PERCENT%", help="A limit that lies this far below the baseline."),
+    click.option(
+        "--cap-hours", metavar="HOURS", help="When either applies, as 14:00-19:00. [default: always]"
+    ),
 )
 
 comfort_weight = click.option(
@@ -99,3 +119,6 @@ output = combine(
     click.option("--seed", type=click.IntRange(min=0), help="Seed of all random choices. [default: 0]"),
     quiet,
 )
+
+# All that sets up a controlled run.
+contest = combine(case, cap, policy, comfort_weight, building, ray, output)

@@ -19,18 +19,16 @@ from laxcosim.cli._tables import price_options
 )
 @click.option("--episodes", type=int, help="One-week episodes to train for. [default: 320]")
 @click.option("--policy", type=shared.PATH, help="The policy to start from. [default: the bundled one]")
-@shared.combine(shared.comfort_weight, shared.case, shared.engine, shared.output, price_options)
+@shared.combine(shared.comfort_weight, shared.case, shared.engine, shared.ray, shared.output, price_options)
 def command(models: tuple[Path, ...], **options: Any) -> None:
     """Train a policy on these buildings.
 
     It trains and validates on weeks around --start and --days, and leaves those days for `run` to score.
     Repeat the command with the same -d to go on after a stop.
     """
-    from laxcosim.report.tables import print_table
     from laxcosim.report.train import HEADER, training_rows
     from laxcosim.study.train import train
 
     result = train(*models, **shared.given(options))
-    shared.warn(result.warnings)
-    click.echo(f"Policy: {result.policy}\nReport: {result.directory / 'report.html'}")
-    print_table(HEADER, training_rows(result.summary))
+    click.echo(f"Policy: {result.policy}")
+    shared.conclude(result, HEADER, training_rows(result.summary))

@@ -1,33 +1,27 @@
 """One building over one period under one tariff: all that a controlled run and its scoring need."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.foresight import Foresight
 from laxcosim.control.loop import Loop, Watcher
+from laxcosim.control.record import Record, Recording
 from laxcosim.control.site import BuildingSite
+from laxcosim.control.subject import Figures, Outcome
+from laxcosim.control.tally import Tally
 from laxcosim.control.terms import CAP_AIM, Terms
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
-from laxcosim.core.metrics import comfort, deviation_k
-from laxcosim.plants.base import Building, Plant, Zones
+from laxcosim.core.metrics import deviation_k
+from laxcosim.plants.base import Building, Plant, Reading, Setpoints, Zones
 from laxcosim.plants.trace import Trace, record
 from laxcosim.progress import Advance
-
-
-class Figures(NamedTuple):
-    cost: float
-    electricity_kwh: float
-    fuel_kwh: float
-    peak_kw: float
-    atd_k: float
-    discomfort_kh: float
-    worst_zone_kh: float
 
 
 def run_baseline(
@@ -85,12 +79,19 @@ class Case:
         aim_kw = None if self.cap_kw is None else CAP_AIM * self.cap_kw
         return Loop(plant, self.site, interval=interval or self.interval, cap_kw=aim_kw, watcher=watcher)
 
-    def under(self, rates: Rates) -> "Case":
+    def under(self, rates: Rates) -> Self:
         """The same case under other prices. Where it can, it shares the site, which is slow to build."""
         other = replace(self, rates=rates)
         if other.interval == self.interval:
             vars(other).update(foresight=self.foresight, site=self.site)
         return other
+
+    def capped(self, cap_kw: Floats | None) -> Self:
+        return replace(self, cap_kw=cap_kw)
+
+    @property
+    def outdoor_c(self) -> Floats:
+        return np.asarray(self.baseline.outdoor_c)
 
     def metered_kw(self, trace: Trace) -> Floats:
         return np.asarray(trace.facility_kw if self.meter == "facility" else trace.hvac_kw)
@@ -98,12 +99,42 @@ class Case:
     def deviations_k(self, trace: Trace) -> Floats:
         return deviation_k(trace.temperature_c, self.baseline.heating_c, self.baseline.cooling_c)
 
+    def preferred_c(self, steps: int | slice) -> tuple[Floats, Floats]:
+        return self.baseline.heating_c[steps], self.baseline.cooling_c[steps]
+
+    def eased(self, step: int, offset_k: float) -> Setpoints:
+        lower_c, upper_c = self.preferred_c(step)
+        return Setpoints.from_sides(np.array((lower_c, -upper_c)) - offset_k)
+
+    def strayed_k(self, step: int, reading: Reading) -> float:
+        weights = self.zones.weights
+        return float(deviation_k(reading.temperature_c, *self.preferred_c(step)) @ weights / weights.sum())
+
+    def predicted_relief_kw(self, steps: slice, length: int) -> Floats | None:
+        """What the site expects to spare from now on, if it eases by the band for `length` of the `steps`.
+
+        None where its model is the plant itself.
+        """
+        tracker, edges_c = self.site.tracker, self.foresight.edges_c[steps]
+        eased_c = edges_c - self.band_k * (np.arange(len(edges_c)) < length)[:, None, None]
+        usual, eased = (tracker.simulate(steps.start, tracker.nodes_c, one)[0] for one in (edges_c, eased_c))
+        return ((usual - eased) * self.foresight.electric[steps]).sum(axis=(1, 2))
+
+    def tally(self) -> Tally:
+        return Tally(self.timeline, self.zones.weights, self.preferred_c, self.band_k, self.meter)
+
+    def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], Record]]:
+        recording = Recording(self.tally(), self.site.laxity_h, self.baseline.temperature_c.shape[1])
+        return recording.watch, recording.record
+
+    @cached_property
+    def usual(self) -> Outcome:
+        return self._outcome(self.baseline)
+
     def figures(self, trace: Trace) -> Figures:
-        step_h, metered_kw = self.timeline.step_h, self.metered_kw(trace)
-        return Figures(
-            self.rates.bill(metered_kw, trace.fuel_kw).total,
-            float(metered_kw.sum()) * step_h,
-            float(np.sum(trace.fuel_kw)) * step_h,
-            self.rates.peak_kw(metered_kw),
-            *comfort(self.deviations_k(trace), self.zones.weights, self.band_k, step_h),
-        )
+        return self._outcome(trace).figures(self.rates)
+
+    def _outcome(self, trace: Trace) -> Outcome:
+        tally = self.tally()
+        tally.add(slice(None), trace)
+        return tally.outcome()

@@ -77,15 +77,18 @@ class Loop:
     def step(self, decision: Decision) -> State:
         steps = min(self.interval, self.plant.steps - self.position)
         spent_kw: Values = 0.0
+        # The draw so far over the cap, which may change within an interval.
+        over_cap_kw = 0.0
         for taken in range(steps):
             allowed_kw: Values = np.inf
+            cap_kw = np.inf if self.cap_kw is None else float(self.cap_kw[self.position])
             if isinstance(decision, Budget):
                 requests = self.site.requests(decision.reach)
                 allowed_kw = np.maximum(
                     _allowance(decision.power_kw, spent_kw, taken, steps), requests.firm_kw
                 )
-                if self.cap_kw is not None and (cap_kw := self.cap_kw[self.position]) < np.inf:
-                    left_kw = float(_allowance(cap_kw, spent_kw, taken, steps))
+                if cap_kw < np.inf:
+                    left_kw = cap_kw - max(over_cap_kw, 0.0) / (steps - taken)
                     allowed_kw = np.minimum(allowed_kw, under_cap(requests, cap_kw, left_kw))
                 command = self.site.command(self.dispatch(requests, allowed_kw))
             else:
@@ -95,7 +98,10 @@ class Loop:
                 self.watcher(self.position, allowed_kw, command, self.reading)
             self.position += 1
             self.site.observe(self.position, self.reading)
-            spent_kw = spent_kw + self.site.metered_kw(self.reading)
+            metered_kw = self.site.metered_kw(self.reading)
+            spent_kw = spent_kw + metered_kw
+            if cap_kw < np.inf:
+                over_cap_kw += float(metered_kw) - cap_kw
         return summarise(self.position, self.site.status(), spent_kw / steps)
 
     def run(self, controller: Controller) -> None:

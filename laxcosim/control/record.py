@@ -1,11 +1,13 @@
-"""Runs a controller on a case, and keeps what happened."""
+"""Runs a controller on a building or a fleet, and keeps what happened."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from laxcosim.control.case import Case
-from laxcosim.control.loop import Controller
+from laxcosim.control.loop import Controller, Watcher
+from laxcosim.control.subject import P_co, Played, Subject
+from laxcosim.control.tally import Tally
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.plants.base import Command, Plant, Power, Reading, Setpoints
 from laxcosim.plants.trace import Recorder, Trace
@@ -13,36 +15,55 @@ from laxcosim.progress import Advance
 
 
 @dataclass(frozen=True)
-class Record:
-    """Arrays have one row per step."""
+class Record(Played):
+    """One building's run. Arrays have one row per step, and a column for each listed zone."""
 
     trace: Trace
-    # What the aggregator could share out; infinite where nothing limited it.
-    budget_kw: Floats
     # Each zone's laxity before the step.
     laxity_h: Floats
     # None where the building was left to its thermostats.
     commands: Setpoints | Power | None
 
 
+class Recording:
+    """Scores all of a building's zones, and keeps the readings of the first `listed`."""
+
+    def __init__(self, tally: Tally, laxity_h: Callable[[], Floats], listed: int) -> None:
+        self._tally, self._laxity_now_h, self._listed = tally, laxity_h, listed
+        self._readings, self._budget_kw = Recorder(tally.steps, listed), np.empty(tally.steps)
+        self._laxity_h = np.empty((tally.steps, listed))
+        self._commands: Setpoints | Power | None = None
+
+    def watch(self, step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
+        self._tally.add(step, reading)
+        self._readings.add(step, reading)
+        self._budget_kw[step], self._laxity_h[step] = allowed_kw, self._laxity_now_h()[: self._listed]
+        if command is not None:
+            if self._commands is None:
+                self._commands = type(command)(*np.full((len(command), *self._laxity_h.shape), np.nan))
+            for column, values in zip(self._commands, command, strict=True):
+                column[step] = values[: self._listed]
+
+    def record(self) -> Record:
+        outcome, trace = self._tally.outcome(), self._readings.trace
+        return Record(outcome, self._budget_kw, trace, self._laxity_h, self._commands)
+
+
 def run_controller(
-    case: Case, plant: Plant, controller: Controller, advance: Advance | None = None
-) -> Record:
-    steps = plant.steps
-    readings, budget_kw = Recorder(steps), np.empty(steps)
-    laxity_h = np.empty((steps, len(case.zones.names)))
-    commands: Setpoints | Power | None = None
+    case: Subject[P_co],
+    plant: Plant,
+    controller: Controller,
+    advance: Advance | None = None,
+    watcher: Watcher | None = None,
+) -> P_co:
+    keep, record = case.recording(plant)
 
     def watch(step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
-        nonlocal commands
-        readings.add(step, reading)
-        budget_kw[step], laxity_h[step] = allowed_kw, case.site.laxity_h()
-        if command is not None:
-            commands = commands or type(command)(*np.full((len(command), *laxity_h.shape), np.nan))
-            for column, values in zip(commands, command, strict=True):
-                column[step] = values
+        keep(step, allowed_kw, command, reading)
+        if watcher:
+            watcher(step, allowed_kw, command, reading)
         if advance:
-            advance(1 / steps)
+            advance(1 / plant.steps)
 
     case.loop(plant, watch, getattr(controller, "interval", None)).run(controller)
-    return Record(readings.trace, budget_kw, laxity_h, commands)
+    return record()

@@ -1,16 +1,16 @@
-"""The plain rule that laxity has to beat: all setpoints move alike."""
+"""The plain rules that laxity has to beat: setpoints stay as they are, or all move alike."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.control.case import Case
+from laxcosim.control.loop import Decision
 from laxcosim.control.messages import State
 from laxcosim.control.site import BEYOND_K
-from laxcosim.control.terms import CAP_AIM
+from laxcosim.control.subject import Subject
+from laxcosim.control.terms import CAP_AIM, Terms
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
-from laxcosim.plants.base import Setpoints
 
 # Kelvin that a step adds to the offset for an excess as large as the limit, and takes off for as much room.
 _RISE_K, _FALL_K = 6.0, 3.0
@@ -29,9 +29,11 @@ class Rule(NamedTuple):
 class Feedback:
     """One offset for all zones, which grows while the meter is over a limit. Only a cap outranks the band."""
 
-    def __init__(self, case: Case) -> None:
-        self._band_k = case.band_k
-        self._cap_kw = np.full(case.timeline.steps, np.inf) if case.cap_kw is None else CAP_AIM * case.cap_kw
+    def __init__(self, subject: Subject) -> None:
+        terms, self._band_k = subject.terms, subject.band_k
+        self._cap_kw = (
+            np.full(terms.timeline.steps, np.inf) if terms.cap_kw is None else CAP_AIM * terms.cap_kw
+        )
         self._offset_k = 0.0
 
     def offset_k(self, state: State, limit_kw: float, least_k: float = 0.0) -> float:
@@ -43,23 +45,28 @@ class Feedback:
         return self._offset_k
 
 
+class Thermostat:
+    def __call__(self, state: State) -> None:
+        return None
+
+
 class Setback:
     # It answers the meter at every step of the plant.
     interval = 1
 
-    def __init__(self, case: Case, rule: Rule) -> None:
-        self._edges_c, self._feedback = case.foresight.edges_c, Feedback(case)
-        peak_kw = case.rates.peak_kw(case.metered_kw(case.baseline))
+    def __init__(self, subject: Subject, rule: Rule) -> None:
+        self._subject, self._feedback = subject, Feedback(subject)
+        peak_kw = subject.terms.rates.peak_kw(subject.usual.metered_kw)
         self._limit_kw = rule.peak_share * peak_kw if peak_kw else np.inf
-        self._planned_k = case.band_k * np.maximum(rule.all_day, rule.dear_hours * _dear(case))
+        self._planned_k = subject.band_k * np.maximum(rule.all_day, rule.dear_hours * _dear(subject.terms))
 
-    def __call__(self, state: State) -> Setpoints:
+    def __call__(self, state: State) -> Decision:
         offset_k = self._feedback.offset_k(state, self._limit_kw, self._planned_k[state.step])
-        return Setpoints.from_sides(self._edges_c[state.step] - offset_k)
+        return self._subject.eased(state.step, offset_k)
 
 
-def _dear(case: Case) -> Floats:
-    days = case.rates.price.reshape(-1, DAY_S // case.timeline.step_s)
+def _dear(terms: Terms) -> Floats:
+    days = terms.rates.price.reshape(-1, DAY_S // terms.timeline.step_s)
     # A weekend with no peak rate is not dear, so a day is held against the run's typical top price too.
     top = np.maximum(days.max(axis=1, keepdims=True), np.median(days.max(axis=1)))
     mean = days.mean(axis=1, keepdims=True)

@@ -26,6 +26,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def at_once(scenes: Sequence[Scene]) -> int:
+    """How many of the scenes can be played side by side."""
+    return len(scenes) if all(scene.elsewhere for scene in scenes) else min(cores(), len(scenes))
+
+
 class Arena:
     def __init__(self, comfort_weight: float) -> None:
         self.comfort_weight = comfort_weight
@@ -36,7 +41,7 @@ class Arena:
         self, scenes: Sequence[Scene], policies: Sequence[Sequence[Policy]], rng: np.random.Generator
     ) -> list[list[Outcome] | None]:
         """Each scene plays its own policies under one drawn tariff. None stands for a dropped episode."""
-        pool = ThreadPoolExecutor(cores() + 1)
+        pool = ThreadPoolExecutor(at_once(scenes) + 1)
         try:
             return list(pool.map(self._contest, scenes, policies, rng.spawn(len(scenes))))
         finally:
@@ -46,11 +51,12 @@ class Arena:
         self, scene: Scene, policies: Sequence[Policy], rng: np.random.Generator
     ) -> list[Outcome] | None:
         case = scene.draw(rng)
-        usual = case.figures(case.baseline)
+        rates = case.terms.rates
+        usual = case.usual.figures(rates)
         outcomes = []
         for policy in policies:
             try:
-                figures = case.figures(run_controller(case, scene.plant, Rl(case.terms, policy)).trace)
+                figures = run_controller(case, scene.plant, Rl(case.terms, policy)).outcome.figures(rates)
             except EngineError as error:
                 self.failures.append(str(error))
                 return None

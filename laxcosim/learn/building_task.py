@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from laxcosim.control.case import Case
 from laxcosim.control.encoding import NAME, SIZES, Encoding
 from laxcosim.control.loop import Decision
 from laxcosim.control.messages import Budget, State
+from laxcosim.control.subject import Subject
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.billing import Rates
-from laxcosim.core.metrics import COMFORT_WEIGHT, deviation_k
+from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.plants.base import Command, Plant, Reading
 
 
@@ -19,12 +19,14 @@ from laxcosim.plants.base import Command, Plant, Reading
 class Scene:
     """A case with a plant that is warmed up for it. It serves one episode at a time."""
 
-    case: Case
+    case: Subject
     plant: Plant
     # Draws an episode's prices. Without it, they are the case's own.
     tariffs: Callable[[np.random.Generator], Rates] | None = None
+    # True where the plant runs on a cluster, and takes none of this machine's cores.
+    elsewhere: bool = False
 
-    def draw(self, rng: np.random.Generator) -> Case:
+    def draw(self, rng: np.random.Generator) -> Subject:
         return self.case.under(self.tariffs(rng)) if self.tariffs else self.case
 
 
@@ -34,20 +36,18 @@ class BuildingEpisode:
     saved less the weight times the ATD added. Tiers of a tariff are left out of it.
     """
 
-    def __init__(self, case: Case, plant: Plant, comfort_weight: float) -> None:
+    def __init__(self, case: Subject, plant: Plant, comfort_weight: float) -> None:
         self.case = case
         self.loop = case.loop(plant, self._watch)
         self._weight = comfort_weight
         self._encoding = Encoding(case.terms)
-        self._shares = case.zones.weights / case.zones.weights.sum()
-        baseline, rates = case.baseline, case.rates
-        baseline_kw = case.metered_kw(baseline)
-        self._usual_k = case.deviations_k(baseline) @ self._shares
-        self._usual_cost = rates.price * baseline_kw + rates.fuel_price * np.asarray(baseline.fuel_kw)
-        self._usual_kw = case.terms.by_interval(baseline_kw)
+        terms, rates, usual = case.terms, case.terms.rates, case.usual
+        self._usual_k = usual.deviation_k
+        self._usual_cost = rates.price * usual.metered_kw + rates.fuel_price * usual.fuel_kw
+        self._usual_kw = terms.by_interval(usual.metered_kw)
         self._usual_peaks, self._peaks = self._encoding.peaks.fresh(), self._encoding.peaks.fresh()
-        energy = float(abs(self._usual_cost).sum()) * case.timeline.step_h
-        self._unit = max(energy + rates.bill(baseline_kw).demand, 1e-9) * case.interval / plant.steps
+        energy = float(abs(self._usual_cost).sum()) * terms.timeline.step_h
+        self._unit = max(energy + rates.bill(usual.metered_kw).demand, 1e-9) * terms.interval / plant.steps
         self._gain = 0.0
         self._seen: tuple[int, Floats] = -1, np.zeros(0)
 
@@ -61,7 +61,7 @@ class BuildingEpisode:
         return self._encoding.decide(state, action)
 
     def reward(self, before: State, decision: Decision, after: State) -> float:
-        index = before.step // self.case.interval
+        index = before.step // self.loop.interval
         demand = self._usual_peaks.add(index, self._usual_kw[index]) - self._peaks.add(
             index, after.metered_kw
         )
@@ -69,13 +69,11 @@ class BuildingEpisode:
         return float(gain + demand / self._unit)
 
     def _watch(self, step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
-        case, rates = self.case, self.case.rates
-        cost = rates.price[step] * case.site.metered_kw(reading) + rates.fuel_price * reading.fuel_kw
-        strayed_k = deviation_k(
-            reading.temperature_c, case.baseline.heating_c[step], case.baseline.cooling_c[step]
-        )
-        self._gain += (self._usual_cost[step] - cost) * case.timeline.step_h / self._unit
-        self._gain -= self._weight * (strayed_k @ self._shares - self._usual_k[step]) / case.interval
+        terms, metered_kw = self.case.terms, self.loop.site.metered_kw(reading)
+        cost = terms.rates.price[step] * metered_kw + terms.rates.fuel_price * reading.fuel_kw
+        self._gain += (self._usual_cost[step] - cost) * terms.timeline.step_h / self._unit
+        added_k = self.case.strayed_k(step, reading) - self._usual_k[step]
+        self._gain -= self._weight * added_k / self.loop.interval
 
 
 class BuildingTask:

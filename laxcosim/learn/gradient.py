@@ -15,7 +15,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 from laxcosim.control.encoding import NAME
 from laxcosim.control.policy_file import Policy
 from laxcosim.errors import EngineError
-from laxcosim.learn.arena import Arena, cores
+from laxcosim.learn.arena import Arena, at_once
 from laxcosim.learn.building_task import BuildingTask, Scene
 from laxcosim.learn.env import LaxityEnv
 from laxcosim.learn.learners import export, make_learner
@@ -68,12 +68,12 @@ class Gradient:
     def __init__(
         self, algorithm: str, scenes: Sequence[Scene], arena: Arena, start: Policy, seed: int
     ) -> None:
-        count = min(cores(), len(scenes))
+        count = at_once(scenes)
         self._env = _Threaded([BuildingTask(scenes[n::count], arena.comfort_weight) for n in range(count)])
         self._recipe, self._arena = RECIPES[algorithm], arena
         self._learner: Any = make_learner(self._env, self._recipe, seed)
         self._start: Policy | None = start
-        self._intervals = scenes[0].plant.steps // scenes[0].case.interval
+        self._intervals = scenes[0].plant.steps // scenes[0].case.terms.interval
         self.episodes_per_round = _EPISODES_PER_ENVIRONMENT * count
 
     @property

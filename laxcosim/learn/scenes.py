@@ -7,6 +7,7 @@ import numpy as np
 
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.case import Case, run_baseline
+from laxcosim.control.subject import Subject
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.learn.building_task import Scene
@@ -24,8 +25,19 @@ def make_scene(
     band_k: float = 1.5,
     meter: str = "hvac",
 ) -> Scene:
-    """Run the baseline. Episodes then draw variations of `tariff`, or without one, tariffs of all kinds."""
+    """Run a building's baseline, and make the scene of it."""
     baseline, timeline = run_baseline(building, plant, period)
-    rates = tariff(timeline) if tariff else draw_rates(timeline, np.random.default_rng(0))
+    rates = (tariff or any_rates)(timeline)
     case = Case(building, plant.zones, timeline, baseline, calibration, rates, band_k, meter)
-    return Scene(case, plant, partial(vary_rates, rates) if tariff else partial(draw_rates, timeline))
+    return scene_of(case, plant, own_tariff=tariff is not None)
+
+
+def any_rates(timeline: Timeline) -> Rates:
+    return draw_rates(timeline, np.random.default_rng(0))
+
+
+def scene_of(case: Subject, plant: Plant, *, own_tariff: bool, elsewhere: bool = False) -> Scene:
+    """Episodes draw variations of the case's own tariff, or else tariffs of all kinds."""
+    terms = case.terms
+    tariffs = partial(vary_rates, terms.rates) if own_tariff else partial(draw_rates, terms.timeline)
+    return Scene(case, plant, tariffs, elsewhere)

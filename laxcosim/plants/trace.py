@@ -12,11 +12,15 @@ Trace = Reading
 
 
 class Recorder:
-    def __init__(self, steps: int) -> None:
-        self._steps = steps
+    """With `listed`, it keeps only the first so many zones."""
+
+    def __init__(self, steps: int, listed: int | None = None) -> None:
+        self._steps, self._listed = steps, listed
         self._columns: list[np.ndarray] = []
 
     def add(self, step: int, reading: Reading) -> None:
+        if self._listed and self._listed < len(reading.temperature_c):
+            reading = Reading._make(one[: self._listed] if np.ndim(one) else one for one in reading)  # type: ignore[index]
         if not self._columns:
             self._columns = [np.zeros((self._steps, *np.shape(value))) for value in reading]
         for column, value in zip(self._columns, reading, strict=True):
@@ -28,10 +32,13 @@ class Recorder:
 
 
 def record(
-    plant: Plant, command: Callable[[int], Command] = lambda _: None, advance: Advance | None = None
+    plant: Plant,
+    command: Callable[[int], Command] = lambda _: None,
+    advance: Advance | None = None,
+    listed: int | None = None,
 ) -> Trace:
     """Run a whole period without feedback: by default, under the building's own thermostats."""
-    recorder = Recorder(plant.steps)
+    recorder = Recorder(plant.steps, listed)
     plant.reset()
     for step in range(plant.steps):
         recorder.add(step, plant.step(command(step)))

@@ -13,6 +13,7 @@ from laxcosim.report.page import (
     GREY,
     ORANGE,
     PURPLE,
+    RED,
     figure,
     label,
     legend_above,
@@ -51,7 +52,7 @@ def write_comparison(
     axes.plot(*np.transpose(summary["rules_atd_cost"]), ".", color=ORANGE, alpha=0.4, label="Plain rules")
     axes.plot(*np.transpose(summary["rule_front_atd_cost"]), color=ORANGE, lw=1, label="The best of them")
     for name, row in table.iterrows():
-        axes.plot(row["atd_k"], row["cost"], "o", color=_COLOURS[str(name)], ms=9)
+        axes.plot(row["atd_k"], row["cost"], "o", color=_COLOURS.get(str(name), RED), ms=9)
         axes.annotate(str(name), (row["atd_k"], row["cost"]), xytext=(7, 5), textcoords="offset points")
     axes.set(
         xlabel="Mean deviation from the preferred range (ATD), K", ylabel=label(f"Cost {summary['currency']}")
@@ -63,7 +64,12 @@ def write_comparison(
     power, (axes,) = figure()
     for name in table.index:
         axes.step(
-            time[day], series[f"{name}_kw"][day], where="post", color=_COLOURS[name], lw=1.2, label=name
+            time[day],
+            series[f"{name}_kw"][day],
+            where="post",
+            color=_COLOURS.get(name, RED),
+            lw=1.2,
+            label=name,
         )
     axes.set_ylabel("Electric power, kW")
     legend_above(axes)

@@ -9,10 +9,10 @@ from laxcosim.report.tables import amount, print_table
 
 def print_inspection(facts: dict[str, str], zones: pd.DataFrame, skipped: dict[str, str]) -> None:
     for name, fact in facts.items():
-        print(f"{name[0].upper()}{name[1:]}: {fact}")
+        print(f"{name[0].upper()}{name[1:]}: {fact}".replace(" \n", "\n"))
     rows = [
         (
-            row.zone,
+            f"{row.member}: {row.zone}" if "member" in zones else row.zone,
             amount(row.weight),
             _span(row.heating_low_c, row.heating_high_c),
             _span(row.cooling_low_c, row.cooling_high_c),

@@ -9,7 +9,9 @@ import pandas as pd
 from markupsafe import Markup
 
 from laxcosim.calibrate.validation import Validation
+from laxcosim.report.events import event_section
 from laxcosim.report.folder import write_json
+from laxcosim.report.members import member_section
 from laxcosim.report.page import (
     BLUE,
     GREEN,
@@ -29,19 +31,24 @@ from laxcosim.report.tables import comparison_rows, write_csv
 _DETAIL_DAYS = 14
 _SHOWN_ZONES = 6
 _LABELLED_ZONES = 30
+_GRIDS = ("temperature_c", "baseline_temperature_c", "preferred_low_c", "preferred_high_c", "laxity_h")
 
 
 def write_run(
     folder: Path,
     summary: dict[str, Any],
     series: pd.DataFrame,
-    zones: pd.DataFrame,
+    zones: list[pd.DataFrame],
     validation: Validation | None,
 ) -> None:
+    """`zones` are the rows of zones.csv that the page shows."""
     write_csv(folder / "timeseries.csv", series)
-    write_csv(folder / "zones.csv", zones)
-    names = list(zones["zone"].cat.categories)
-    grids = {key: zones[key].to_numpy().reshape(len(series), -1) for key in zones.columns[2:]}
+    for key in ("events", "members"):
+        if summary.get(key):
+            write_csv(folder / f"{key}.csv", pd.json_normalize(summary[key], sep="_"))
+    names, grids = _grids(zones, len(series))
+    bands_k = {one["name"]: one["band_k"] for one in summary.get("members", [])}
+    band_k = [bands_k[table["member"].iloc[0]] for table in zones] if bands_k else summary["options"]["band"]
     series = series.assign(time=series["time"].dt.tz_localize(None))
     shown = _detail(series, summary["days"])
     time, grids = series["time"].iloc[shown], {key: grid[shown] for key, grid in grids.items()}
@@ -53,9 +60,11 @@ def write_run(
         warnings=summary["warnings"],
         header=("", "Baseline", "Controlled", "Change"),
         rows=comparison_rows(summary),
+        **event_section(summary, series),
+        **member_section(summary),
         days=_days(series) if summary["days"] > _DETAIL_DAYS else None,
         power=_power(series.iloc[shown], summary["currency"]),
-        temperatures=_temperatures(time, grids, names, summary["options"]["band"]),
+        temperatures=_temperatures(time, grids, names, np.broadcast_to(band_k, len(names))),
         laxity=_laxity(time, grids["laxity_h"], names),
         fit=_fit(validation, names) if validation else None,
         fit_rows=zip(
@@ -65,6 +74,18 @@ def write_run(
         else [],
     )
     write_json(folder / "summary.json", summary)
+
+
+def _grids(tables: list[pd.DataFrame], steps: int) -> tuple[list[str], dict[str, np.ndarray]]:
+    """The zones' names, and each shown column as steps × zones. Members have steps of their own."""
+    names: list[str] = []
+    parts = []
+    for table in tables:
+        own = list(table["zone"].unique())
+        names += [f"{table['member'].iloc[0]}: {zone}" for zone in own] if "member" in table else own
+        grid = table[list(_GRIDS)].to_numpy(float).reshape(-1, len(own), len(_GRIDS))
+        parts.append(np.repeat(grid, steps // len(grid), axis=0))
+    return names, dict(zip(_GRIDS, np.moveaxis(np.concatenate(parts, axis=1), -1, 0), strict=True))
 
 
 def _detail(series: pd.DataFrame, days: int) -> slice:
@@ -108,13 +129,16 @@ def _power(series: pd.DataFrame, currency: str) -> Markup:
     return svg(drawing)
 
 
-def _temperatures(time: pd.Series, grids: dict[str, np.ndarray], names: list[str], band_k: float) -> Markup:
+def _temperatures(
+    time: pd.Series, grids: dict[str, np.ndarray], names: list[str], bands_k: np.ndarray
+) -> Markup:
     actual_c, usual_c = grids["temperature_c"], grids["baseline_temperature_c"]
     low_c, high_c = grids["preferred_low_c"], grids["preferred_high_c"]
     strayed_k = np.fmax(np.fmax(low_c - actual_c, actual_c - high_c), 0.0).sum(axis=0)
     chosen = np.argsort(-strayed_k, kind="stable")[:_SHOWN_ZONES]
     drawing, rows = figure(len(chosen), height=0.7 + 1.45 * len(chosen), share_x=True)
     for axes, zone in zip(rows, chosen, strict=True):
+        band_k = bands_k[zone]
         both_c = np.concatenate((actual_c[:, zone], usual_c[:, zone]))
         bottom_c, top_c = both_c.min() - band_k - 0.5, both_c.max() + band_k + 0.5
         low, high = np.nan_to_num(low_c[:, zone], nan=bottom_c), np.nan_to_num(high_c[:, zone], nan=top_c)

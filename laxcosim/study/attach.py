@@ -12,7 +12,7 @@ from laxcosim.errors import EngineError, InputError
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.attached import AttachedPlant, engine_folder
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
-from laxcosim.study.audit import findings
+from laxcosim.study.audit import cap_findings, command_findings
 from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup
@@ -34,7 +34,7 @@ class Attachment:
         with building.plant(period) as plant:
             self._prepared = setup.prepare(plant)
         case = self._prepared.case
-        self.zones = case.zones
+        self.zones, self._controller = case.zones, options.controller
         self.baseline = case.figures(case.baseline)
         self._record: Record | None = None
         controller = Controllers(setup, case).make(options.controller)
@@ -52,7 +52,8 @@ class Attachment:
     @property
     def warnings(self) -> list[str]:
         case, record = self._prepared.case, self._finished()
-        warnings = [*self._prepared.warnings, *findings(case, record)]
+        warnings = [*self._prepared.warnings, *command_findings(case, record)]
+        warnings += cap_findings(case.terms, record.outcome, self._controller)
         if case.timeline.period != case.building.own_period:
             warnings.append(
                 "The baseline covers only part of the RunPeriod, so its warm-up and its mean position of the "
@@ -85,10 +86,10 @@ def attach(api: Any, state: Any, model: Any, **keywords: Any) -> Attachment:
     """
     options = Options.parse(keywords)
     options = replace(options, energyplus=options.energyplus or engine_folder(api))
-    if options.actuate == "power" or options.output_directory:
+    if options.actuate == "power" or options.output_directory or options.ray:
         raise InputError(
-            "attach leaves the model and its files to your script, so it takes no power commands and no "
-            "output_directory.\nUse laxcosim.run for those."
+            "attach leaves the model and its files to your script, so it takes no power commands, no "
+            "output_directory and no ray.\nUse laxcosim.run for those."
         )
     building = EnergyPlusBuilding(
         model,

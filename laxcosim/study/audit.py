@@ -6,7 +6,10 @@ import numpy as np
 
 from laxcosim.control.case import Case
 from laxcosim.control.record import Record
+from laxcosim.control.subject import Outcome
+from laxcosim.control.terms import Terms
 from laxcosim.core.arrays import Bools
+from laxcosim.core.billing import window_means
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power, Setpoints
 
 CAP_TOLERANCE = 1.02
@@ -15,20 +18,32 @@ _UNDELIVERED_SHARE = 0.05
 _NAMED_ZONES = 12
 
 
-def capped_peak_kw(case: Case, record: Record) -> float | None:
+def capped_peak_kw(terms: Terms, outcome: Outcome) -> float | None:
     """The peak in the hours when a cap applies."""
-    if case.cap_kw is None:
-        return None
-    return case.rates.peak_kw(case.metered_kw(record.trace), np.isfinite(case.cap_kw))
+    return (
+        None if terms.cap_kw is None else terms.rates.peak_kw(outcome.metered_kw, np.isfinite(terms.cap_kw))
+    )
 
 
-def findings(case: Case, record: Record) -> Iterator[str]:
-    peak_kw = capped_peak_kw(case, record)
-    if case.cap_kw is not None and peak_kw is not None and peak_kw > CAP_TOLERANCE * case.cap_kw.min():
+def cap_findings(terms: Terms, outcome: Outcome, controller: str) -> Iterator[str]:
+    if terms.cap_kw is None:
+        return
+    capped = np.isfinite(terms.cap_kw)
+    share, cap_kw, drawn_kw = (
+        window_means(np.where(capped, series, 0.0), terms.rates.step_s, terms.rates.window_s)
+        for series in (1.0, terms.cap_kw, outcome.metered_kw)
+    )
+    # Of a demand window that is capped in part, only that part counts.
+    cap_kw, drawn_kw = (series[share > 0] / share[share > 0] for series in (cap_kw, drawn_kw))
+    if (broken := drawn_kw > CAP_TOLERANCE * cap_kw + 1e-9).any():
+        worst = np.argmax(np.where(broken, drawn_kw - cap_kw, 0.0))
         yield (
-            f"The cap of {case.cap_kw.min():.4g} kW was not held: the peak under it was {peak_kw:.4g} kW."
-            + (" The thermostat controller takes no notice of a cap." if record.commands is None else "")
+            f"The cap of {cap_kw[worst]:.4g} kW was not held: the peak under it was {drawn_kw[worst]:.4g} kW."
+            + (" The thermostat controller takes no notice of a cap." if controller == "thermostat" else "")
         )
+
+
+def command_findings(case: Case, record: Record) -> Iterator[str]:
     trace, commands = record.trace, record.commands
     if isinstance(commands, Setpoints):
         heating = (trace.heating_c > NO_HEATING_C) & (

@@ -1,20 +1,20 @@
 """`laxcosim compare`: every controller on the same case."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from laxcosim.control.record import run_controller
 from laxcosim.core.metrics import lower_front
 from laxcosim.report.folder import result_folder
-from laxcosim.study.audit import findings
+from laxcosim.study.audit import cap_findings
 from laxcosim.study.controllers import Controllers
-from laxcosim.study.options import CONTROLLERS, Options
-from laxcosim.study.setup import Setup, only_model
+from laxcosim.study.fleet.setup import FleetSetup, open_setup
+from laxcosim.study.options import Options
+from laxcosim.study.registry import CONTROLLERS
 
 FORMAT = 1
 
@@ -38,26 +38,31 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
     from laxcosim.report.compare import write_comparison
 
     options = Options.parse(keywords)
-    setup = Setup(only_model(models), options)
+    setup = open_setup(models, replace(options, controller="thermostat"))
     with ExitStack() as stack:
         directory, stage = stack.enter_context(
-            result_folder(options.output_directory, f"{setup.building.name}-compare", save)
+            result_folder(options.output_directory, f"{setup.name}-compare", save)
         )
-        plant = stack.enter_context(setup.building.plant(setup.period))
+        plant = stack.enter_context(setup.plant(setup.period))
         prepared = setup.prepare(plant)
-        case, warnings = prepared.case, prepared.warnings
+        case, terms, warnings = prepared.case, prepared.case.terms, prepared.warnings
         controllers = Controllers(setup, case)
-        figures, series = {}, {"time": case.timeline.instants, "price": case.rates.price}
+        figures, series = {}, {"time": terms.timeline.instants, "price": terms.rates.price}
         for name in CONTROLLERS:
-            controller = controllers.make(name)
-            with options.progress.task(f"Controlled run under {name}", total=1) as advance:
-                record = run_controller(case, plant, controller, advance)
-            figures[name], series[f"{name}_kw"] = case.figures(record.trace), case.metered_kw(record.trace)
+            if isinstance(setup, FleetSetup) and (obstacle := setup.obstacle(name)):
+                warnings.append(f"{obstacle} It is left out.")
+                continue
+            record = controllers.play(name, plant)
+            figures[name], series[f"{name}_kw"] = (
+                record.outcome.figures(terms.rates),
+                record.outcome.metered_kw,
+            )
             if name != "thermostat":
-                warnings += [f"{name}: {finding}" for finding in findings(case, record)]
+                found = [*setup.findings(case, record), *cap_findings(terms, record.outcome, name)]
+                warnings += [f"{name}: {finding}" for finding in found]
         rules = [*controllers.rules.values(), figures["setback"]]
         # Under a cap, the untouched building is no alternative.
-        rules += [figures["thermostat"]] if case.cap_kw is None else []
+        rules += [figures["thermostat"]] if terms.cap_kw is None else []
         front = lower_front(np.array([(one.atd_k, one.cost) for one in rules]))
         rows = {}
         for name, one in figures.items():
@@ -67,7 +72,7 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
             }
         summary = {
             "format": FORMAT,
-            "zones": len(case.zones.names),
+            "zones": prepared.zones,
             "controllers": rows,
             "rule_front_atd_cost": front.tolist(),
             "rules_atd_cost": [(one.atd_k, one.cost) for one in rules],

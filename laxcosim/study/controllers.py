@@ -1,40 +1,57 @@
-"""The controllers of real buildings, by name."""
+"""Makes and runs the controllers of `study/registry.py`."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import timedelta
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from laxcosim.control.case import Case, Figures, run_baseline
-from laxcosim.control.llf import Llf
-from laxcosim.control.loop import Controller
-from laxcosim.control.mpc import Mpc
-from laxcosim.control.rl import Rl
+from laxcosim.control.loop import Controller, Watcher
+from laxcosim.control.record import run_controller
 from laxcosim.control.rules import best_rule, try_rules
-from laxcosim.control.setback import Rule, Setback
+from laxcosim.control.setback import Rule
+from laxcosim.control.subject import Figures, Played, Subject
 from laxcosim.core.clock import DAY_S, Period
-from laxcosim.study.setup import Setup
+from laxcosim.plants.base import Plant
+from laxcosim.study.registry import CONTROLLERS, build, parameters
+from laxcosim.study.setup import Groundwork
 
 # In a longer run, rules are tried on the week of its peak.
 _MOST_TUNING_DAYS = 14
 
 
+def sees_zones(name: str) -> bool:
+    """A controller that asks for the `case` gets one building's temperatures and RC models."""
+    return "case" in parameters(CONTROLLERS[name])
+
+
 class Controllers:
-    def __init__(self, setup: Setup, case: Case) -> None:
+    def __init__(self, setup: Groundwork, case: Subject) -> None:
         self._setup, self._case = setup, case
-        weight = setup.options.comfort_weight
-        self._makers: dict[str, Callable[[], Controller]] = {
-            "thermostat": lambda: lambda state: None,
-            "setback": lambda: Setback(case, self.rule),
-            "llf": lambda: Llf(case.terms),
-            "mpc": lambda: Mpc(case, weight),
-            "rl": lambda: Rl(case.terms, setup.policy),
-        }
 
     def make(self, name: str) -> Controller:
-        return self._makers[name]()
+        offers: dict[str, Callable[[], Any]] = {
+            "terms": lambda: self._case.terms,
+            "policy": lambda: self._setup.policy,
+            "comfort_weight": lambda: self._setup.options.comfort_weight,
+            "rule": lambda: self.rule,
+            "subject": lambda: self._case,
+            "case": lambda: self._case,
+        }
+        entry = CONTROLLERS[name]
+        return build(entry, {one: offers[one]() for one in parameters(entry) if one in offers})
+
+    def play(self, name: str, plant: Plant, watcher: Watcher | None = None) -> Played:
+        setup = self._setup
+        # A fleet has no one case, so there each member runs such a controller for itself.
+        apart = sees_zones(name) and getattr(setup, "play_apart", None)
+        controller = None if apart else self.make(name)
+        with setup.options.progress.task(f"Controlled run under {name}", total=1) as advance:
+            if apart:
+                return apart(self._case, name, advance)
+            assert controller
+            return run_controller(self._case, plant, controller, advance, watcher)
 
     @property
     def rule(self) -> Rule:
@@ -47,23 +64,17 @@ class Controllers:
         return tried if case is self._case else {}
 
     @cached_property
-    def _trial(self) -> tuple[Case, dict[Rule, Figures]]:
+    def _trial(self) -> tuple[Subject, dict[Rule, Figures]]:
         """`setback` is tuned with hindsight, on the scored days themselves, so that it is hard to beat."""
         case, setup = self._case, self._setup
-        period = case.timeline.period
+        timeline, cap_kw = case.terms.timeline, case.terms.cap_kw
+        period, first = timeline.period, 0
         if period.days > _MOST_TUNING_DAYS:
-            peak_day = int(np.argmax(case.metered_kw(case.baseline))) * case.timeline.step_s // DAY_S
-            period = Period(period.start + timedelta(min(max(peak_day - 3, 0), period.days - 7)), 7)
-        with case.building.plant(period) as plant:
-            if period != case.timeline.period:
-                first = (period.start - case.timeline.period.start).days * DAY_S // plant.step_s
-                cap_kw = None if case.cap_kw is None else case.cap_kw[first : first + plant.steps]
-                baseline, timeline = run_baseline(case.building, plant, period)
-                case = replace(
-                    case,
-                    timeline=timeline,
-                    baseline=baseline,
-                    rates=setup.tariff.rates(timeline),
-                    cap_kw=cap_kw,
-                )
+            peak_day = int(np.argmax(case.usual.metered_kw)) * timeline.step_s // DAY_S
+            first = min(max(peak_day - 3, 0), period.days - 7)
+            period = Period(period.start + timedelta(first), 7)
+        with setup.plant(period) as plant:
+            if period != timeline.period:
+                week_kw = None if cap_kw is None else cap_kw[first * DAY_S // plant.step_s :][: plant.steps]
+                case = setup.survey(plant, period, setup.tariff.rates).case.capped(week_kw)
             return case, try_rules(case, plant, setup.options.progress)

@@ -7,8 +7,8 @@ from laxcosim.learn.building_task import BuildingTask, Scene
 from laxcosim.learn.env import LaxityEnv
 from laxcosim.learn.tariffs import draw_rates
 from laxcosim.learn.task import Task
+from laxcosim.study.fleet.setup import open_setup
 from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup
 
 
 def make_environment(
@@ -19,21 +19,22 @@ def make_environment(
     render_mode: None = None,
     **keywords: Any,
 ) -> LaxityEnv:
-    """The environment of a model, with the options of `laxcosim.run`, or of a ready task.
+    """The environment of a model, a fleet's file or a list of models, or of a ready task.
 
-    With `random_tariffs`, each episode's seed draws a made-up tariff.
+    Keywords are the options of `laxcosim.run`. With `random_tariffs`, each episode's seed draws a made-up
+    tariff.
     """
     if task:
         return LaxityEnv(task, render_mode)
     if model is None:
         raise InputError('The environment needs a building.\nPass one, as in model="office.idf".')
     options = Options.parse({"quiet": True} | keywords)
-    setup = Setup(model, options)
-    plant = setup.building.plant(setup.period)
+    setup = open_setup(model if isinstance(model, list | tuple) else [model], options)
+    plant = setup.plant(setup.period)
     try:
         case = setup.prepare(plant).case
     except BaseException:
         plant.close()
         raise
-    scene = Scene(case, plant, (lambda rng: draw_rates(case.timeline, rng)) if random_tariffs else None)
+    scene = Scene(case, plant, (lambda rng: draw_rates(case.terms.timeline, rng)) if random_tariffs else None)
     return LaxityEnv(BuildingTask([scene], options.comfort_weight), render_mode)

@@ -8,18 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from laxcosim.control.case import Case
+from laxcosim.control.subject import Subject
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
-from laxcosim.core.metrics import deviation_k
 from laxcosim.errors import InputError
-from laxcosim.plants.base import Plant, Setpoints
 from laxcosim.report.folder import result_folder
+from laxcosim.study.events import REBOUND_H
+from laxcosim.study.fleet.setup import open_setup
 from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup, only_model
+from laxcosim.study.shedding import Trial, require_whole_hours
 
 FORMAT = 1
-_REBOUND_H = 2
 _MOST_HOURS = 12
 _USUAL_DAYS = 7
 # A shed lasts while it stays above this share of its first hour's.
@@ -60,7 +59,7 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
     options = Options.parse(keywords)
     if hours not in range(1, _MOST_HOURS + 1):
         raise InputError(f"--hours {hours} is out of range.\nGive 1 to {_MOST_HOURS} whole hours.")
-    setup = Setup(only_model(models), options)
+    setup = open_setup(models, options)
     asked, warnings = setup.period, []
     if options.days is None and asked.days > _USUAL_DAYS:
         asked = replace(asked, days=_USUAL_DAYS)
@@ -69,34 +68,22 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
     provenance = setup.provenance()
     # The last evening's events end on the next day. Without its weather, they are left out.
     with suppress(InputError):
-        setup.building.check_period(longer := Period(asked.start, asked.days + 1))
+        setup.check_period(longer := Period(asked.start, asked.days + 1))
         setup.period = longer
     with ExitStack() as stack:
         directory, stage = stack.enter_context(
-            result_folder(options.output_directory, f"{setup.building.name}-flex", save)
+            result_folder(options.output_directory, f"{setup.name}-flex", save)
         )
-        plant = stack.enter_context(setup.building.plant(setup.period))
-        if 3600 % plant.step_s:
-            raise InputError(
-                f"Events start on the hour, and steps of {plant.step_s} s don't.\n"
-                "Use a step that divides an hour."
-            )
+        plant = stack.enter_context(setup.plant(setup.period))
+        require_whole_hours(plant.step_s)
         prepared = setup.prepare(plant, priced=False)
-        events = min(24 * asked.days, 24 * setup.period.days - hours - _REBOUND_H + 1)
+        events = min(24 * asked.days, 24 * setup.period.days - hours - REBOUND_H + 1)
         with options.progress.task(f"Branching at {events} hours", total=events) as advance:
-            loop, rows = prepared.case.loop(plant, interval=3600 // plant.step_s), []
-            state = loop.reset()
-            for _ in range(events):
-                rows.append(
-                    _event(prepared.case, plant, state.step, hours)
-                    | {"laxity_h": state.laxity_sum_h / state.zones}
-                )
-                state = loop.step(None)
-                advance(1)
-        table = pd.DataFrame(rows)
+            trials = setup.try_shedding(prepared.case, plant, events, hours, advance)
+        table = pd.DataFrame([_row(prepared.case, hour, hours, trial) for hour, trial in enumerate(trials)])
         summary = {
             "format": FORMAT,
-            "zones": len(prepared.case.zones.names),
+            "zones": prepared.zones,
             "event_h": hours,
             "best": {
                 "time": table["time"][table["shed_kw"].idxmax()].isoformat(),
@@ -113,31 +100,18 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
     return FlexResult(summary, table, directory)
 
 
-def _event(case: Case, plant: Plant, first: int, hours: int) -> dict[str, Any]:
-    per_hour = 3600 // plant.step_s
-    length, steps = hours * per_hour, slice(first, first + (hours + _REBOUND_H) * per_hour)
-    edges_c = case.foresight.edges_c[steps]
-    eased_c = edges_c - case.band_k * (np.arange(len(edges_c)) < length)[:, None, None]
-    with plant.branch():
-        readings = [
-            plant.step(Setpoints.from_sides(sides_c) if n < length else None)
-            for n, sides_c in enumerate(eased_c)
-        ]
-    usual_kw = case.metered_kw(case.baseline)[steps]
-    measured = _response(usual_kw - [case.site.metered_kw(one) for one in readings], length, per_hour)
-    tracker = case.site.tracker
-    usual, eased = (tracker.simulate(first, tracker.nodes_c, sides_c)[0] for sides_c in (edges_c, eased_c))
-    predicted = _response(
-        ((usual - eased) * case.foresight.electric[steps]).sum(axis=(1, 2)), length, per_hour
-    )
-    strayed_k = deviation_k(np.array([one.temperature_c for one in readings]), edges_c[:, 0], -edges_c[:, 1])
+def _row(case: Subject, hour: int, hours: int, trial: Trial) -> dict[str, Any]:
+    timeline = case.terms.timeline
+    per_hour = 3600 // timeline.step_s
+    measured, predicted = (_response(relief_kw, hours * per_hour, per_hour) for relief_kw in trial[:2])
     return {
-        "time": case.timeline.instants[first],
-        "baseline_kw": usual_kw[:per_hour].mean(),
+        "time": timeline.instants[hour * per_hour],
+        "baseline_kw": case.usual.metered_kw[hour * per_hour :][:per_hour].mean(),
         **measured._asdict(),
-        "atd_k": np.average(strayed_k[:length].mean(axis=0), weights=case.zones.weights),
-        "worst_deviation_k": strayed_k.max(),
+        "atd_k": trial.atd_k,
+        "worst_deviation_k": trial.worst_deviation_k,
         **{f"predicted_{name}": value for name, value in predicted._asdict().items()},
+        "laxity_h": trial.laxity_h,
     }
 
 

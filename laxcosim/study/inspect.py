@@ -1,30 +1,20 @@
 """`laxcosim inspect`: what was found in a model, and what can be controlled."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
-from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C
-from laxcosim.plants.trace import record
 from laxcosim.study.buildings import open_building
+from laxcosim.study.fleet.roll import is_fleet
+from laxcosim.study.fleet.setup import FleetSetup
+from laxcosim.study.look import Inspection, look_at
 from laxcosim.study.options import Options
 
 _DAYS = 3
-
-
-@dataclass(frozen=True)
-class Inspection:
-    facts: dict[str, str]
-    # One row per controlled zone: its weight, and the setpoints seen in the first days.
-    zones: pd.DataFrame
-    # The zones that can't be controlled, each with the reason.
-    skipped: dict[str, str]
-    warnings: list[str]
 
 
 def proposed_map(model: Path, *, always: bool = False, **keywords: Any) -> str | None:
@@ -40,10 +30,12 @@ def proposed_map(model: Path, *, always: bool = False, **keywords: Any) -> str |
     return annotated_proposal(model) if always or not has_map else None
 
 
-def inspect(model: Any, **keywords: Any) -> Inspection:
-    """Start the model and watch its first days, so that what is reported is what the engine does."""
+def inspect(*models: Any, **keywords: Any) -> Inspection:
+    """Start a model or a fleet, and watch its first days. Keywords are the flags of `laxcosim inspect`."""
     options = Options.parse(keywords)
-    building = open_building(model, options)
+    if is_fleet(models, options):
+        return _inspect_fleet(FleetSetup(models, options))
+    building = open_building(models[0], options)
     whole = options.period(building.own_period)
     period = Period(whole.start, min(whole.days, _DAYS))
     building.check_period(period)
@@ -51,26 +43,16 @@ def inspect(model: Any, **keywords: Any) -> Inspection:
         building.plant(period) as plant,
         options.progress.task(f"Starting {building.name}", total=1) as advance,
     ):
-        zones, trace = plant.zones, record(plant, advance=advance)
-    heating_c = pd.DataFrame(np.where(trace.heating_c > NO_HEATING_C, trace.heating_c, np.nan))
-    cooling_c = pd.DataFrame(np.where(trace.cooling_c < NO_COOLING_C, trace.cooling_c, np.nan))
-    table = {
-        "zone": zones.names,
-        "weight": zones.weights,
-        "heating_low_c": heating_c.min(),
-        "heating_high_c": heating_c.max(),
-        "cooling_low_c": cooling_c.min(),
-        "cooling_high_c": cooling_c.max(),
-    }
-    facts = {
-        "model": building.name,
-        **building.describe(),
-        "run period": str(whole),
-        "step": f"{plant.step_s / 60:g} min",
-        "actuation": ", ".join(building.actuations),
-        f"highest load, {period}": (
-            f"{np.max(trace.hvac_kw):.4g} kW HVAC electricity, {np.max(trace.fuel_kw):.4g} kW HVAC fuel, "
-            f"{np.max(trace.facility_kw):.4g} kW facility electricity"
-        ),
-    }
-    return Inspection(facts, pd.DataFrame(table), zones.skipped, building.warnings)
+        found = look_at(building, plant, period, advance)
+    return replace(found, facts={"model": building.name, "run period": str(whole), **found.facts})
+
+
+def _inspect_fleet(setup: FleetSetup) -> Inspection:
+    each = setup.inspect(Period(setup.period.start, min(setup.period.days, _DAYS)))
+    facts = {"fleet": setup.name, "run period": str(setup.period)}
+    for member, (name, found) in zip(setup.members, each.items(), strict=True):
+        own = {"count": f"{member.entry.count:,}", **found.facts, **member.facts}
+        facts[f"member {name}"] = "".join(f"\n  {key}: {fact}" for key, fact in own.items())
+    zones = pd.concat({name: found.zones for name, found in each.items()}, names=["member"])
+    skipped = {f"{name}: {zone}": why for name, found in each.items() for zone, why in found.skipped.items()}
+    return Inspection(facts, zones.reset_index("member").reset_index(drop=True), skipped, setup.warnings)

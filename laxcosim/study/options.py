@@ -1,19 +1,21 @@
 """The options of every study on buildings, with their defaults. Names are those of the flags."""
 
 import math
+import os
 import re
 from dataclasses import dataclass, field, fields
 from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
+from laxcosim.core.arrays import Values
 from laxcosim.core.clock import Period
 from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.progress import Progress
+from laxcosim.study.registry import CONTROLLERS
 
-CONTROLLERS = ("thermostat", "setback", "llf", "mpc", "rl")
 _CHOICES = {
     "controller": CONTROLLERS,
     "meter": ("hvac", "facility"),
@@ -36,7 +38,8 @@ class Options:
     policy: Path | None = None
     rc: Path | None = None
     band: float = 1.5
-    cap: float | str | None = None
+    cap: float | str | Path | None = None
+    shed: float | str | None = None
     cap_hours: str | None = None
     meter: str = "hvac"
     actuate: str | None = None
@@ -46,6 +49,7 @@ class Options:
     map: Path | None = None
     fmi_backend: str = "fmpy"
     step_limit: float = 120.0
+    ray: str | None = None
     seed: int = 0
     quiet: bool = False
     table: TableOptions = field(default_factory=TableOptions)
@@ -76,29 +80,34 @@ class Options:
                 )
         if self.days is not None and not (1 <= self.days <= _MOST_DAYS and self.days == int(self.days)):
             raise InputError(f"--days {self.days} is out of range.\nGive 1 to {_MOST_DAYS} whole days.")
-        if self.cap_hours is not None and self.cap is None:
-            raise InputError("--cap-hours says when a cap applies, but there is none.\nAdd --cap.")
+        if self.cap is not None and self.shed is not None:
+            raise InputError("--cap and --shed both set the limit.\nGive one of them.")
+        if self.cap_hours is not None and self.cap is None and self.shed is None:
+            raise InputError("--cap-hours says when a cap applies, but there is none.\nAdd --cap or --shed.")
         self.cap_kw(baseline_peak_kw=1.0)
+        self.shed_kw(baseline_kw=1.0)
 
     @property
     def progress(self) -> Progress:
         return Progress(self.quiet)
 
+    @property
+    def cap_file(self) -> Path | None:
+        """The cap as a time series, where `cap` names a file and not a power."""
+        if isinstance(self.cap, str) and not re.search(r"\.[A-Za-z]{2,4}$", self.cap):
+            return Path(self.cap) if math.isnan(_amount(self.cap)) and os.path.isfile(self.cap) else None  # noqa: PTH113
+        return Path(self.cap).expanduser() if isinstance(self.cap, str | Path) else None
+
     def cap_kw(self, baseline_peak_kw: float) -> float | None:
-        if self.cap is None:
+        if self.cap is None or self.cap_file:
             return None
-        text = str(self.cap).strip().lower()
-        try:
-            amount = float(text.removesuffix("%").removesuffix("kw"))
-        except ValueError:
-            amount = math.nan
-        if not 0 <= amount < math.inf:
-            cause = "is negative" if amount < 0 else "is not a power"
-            raise InputError(
-                f"--cap {self.cap} {cause}.\n"
-                "Give kW, such as 120, or a share of the baseline's peak, such as 85%."
-            )
-        return amount / 100 * baseline_peak_kw if text.endswith("%") else amount
+        share = "a share of the baseline's peak, such as 85%, or a file of times and kW"
+        return float(_power_kw("cap", self.cap, baseline_peak_kw, share))
+
+    def shed_kw(self, baseline_kw: Values) -> Values:
+        if self.shed is None:
+            return 0.0
+        return _power_kw("shed", self.shed, baseline_kw, "a share of the baseline's load, such as 15%")
 
     def period(self, own: Period) -> Period:
         """The days to score. What is not given comes from `own`, the model's run period."""
@@ -107,6 +116,20 @@ class Options:
             return Period(start, int(self.days))
         remaining = (own.last - start).days + 1
         return Period(start, remaining if 0 < remaining <= own.days else own.days)
+
+
+def _amount(value: object) -> float:
+    try:
+        return float(str(value).strip().lower().removesuffix("%").removesuffix("kw"))
+    except ValueError:
+        return math.nan
+
+
+def _power_kw(name: str, value: object, whole_kw: Values, other_forms: str) -> Values:
+    if not 0 <= (amount := _amount(value)) < math.inf:
+        cause = "is negative" if amount < 0 else "is not a power"
+        raise InputError(f"--{name} {value} {cause}.\nGive kW, such as 120, or {other_forms}.")
+    return amount / 100 * whole_kw if str(value).strip().endswith("%") else amount
 
 
 def _parse_date(value: date | str, year: int) -> date:

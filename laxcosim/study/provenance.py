@@ -1,18 +1,31 @@
 """What a result records so that it can be repeated."""
 
 import hashlib
+import platform
+from collections import Counter
 from collections.abc import Iterable, Mapping
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from laxcosim import __version__
+
+
+def versions() -> dict[str, Any]:
+    """Of laxcosim and of what its figures depend on. A model's own facts name its engine."""
+    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "pandas")}
+    return {"laxcosim": __version__, "versions": {"python": platform.python_version(), **libraries}}
+
 
 def fingerprint(options: Mapping[str, Any], files: Iterable[Path | None]) -> dict[str, Any]:
     """The options that were set, and the hash of each input file, as JSON can hold them."""
+    paths = list(dict.fromkeys(path.absolute() for path in files if path and path.is_file()))
+    names = Counter(path.name for path in paths)
     return {
         "options": {name: _plain(value) for name, value in options.items() if value is not None},
-        "sha256": {path.name: _sha256(path) for path in files if path and path.is_file()},
+        "sha256": {path.name if names[path.name] == 1 else str(path): _sha256(path) for path in paths},
     }
 
 

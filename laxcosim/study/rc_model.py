@@ -9,13 +9,12 @@ from laxcosim.calibrate.rcfile import read_rc_document
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import GAINS
 from laxcosim.errors import InputError
-from laxcosim.inputs.documents import number
 from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C
+from laxcosim.plants.population import PREFERRED_C, preferred_range
 from laxcosim.plants.rc_building import WORKING_HOURS, RcBuilding
 from laxcosim.study.options import Options
 
-DEFAULT_PREFERRED_C = (21.0, 24.0)
 _UNCONTROLLED_C = (NO_HEATING_C, NO_COOLING_C)
 
 
@@ -74,16 +73,10 @@ def _weather_beside(path: Path) -> Path:
 
 
 def _preferred_c(zone: dict[str, Any], path: Path) -> Floats:
-    given = zone.get("preferred_c", list(DEFAULT_PREFERRED_C))
-    if isinstance(given, list) and len(given) == 2:
-        pairs = zip(given, _UNCONTROLLED_C, strict=True)
-        low, high = (off if one is None else number(one, f"preferred_c in {path}") for one, off in pairs)
-        if low <= high and low < 45 and high > 0 and (high < 60 or given[1] is None):
-            return np.array([low, high])
-    raise InputError(
-        f"preferred_c in {path} is {given}.\n"
-        "Write the heating and the cooling setpoint in °C, as in [21, 24] or [21, null]."
-    )
+    try:
+        return preferred_range(zone.get("preferred_c", PREFERRED_C))
+    except InputError as error:
+        raise InputError(f"In {path}: {error}") from None
 
 
 def _spell(heating_c: float, cooling_c: float) -> str:

@@ -1,6 +1,7 @@
 """`laxcosim run`: a baseline and a controlled run of one case."""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,14 +10,20 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.calibrate.validation import Validation
-from laxcosim.control.case import Case, Figures
-from laxcosim.control.record import Record, run_controller
-from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power
-from laxcosim.report.folder import result_folder
-from laxcosim.study.audit import capped_peak_kw, findings
+from laxcosim.control.fleet import FleetCase, FleetRecord
+from laxcosim.control.loop import Watcher
+from laxcosim.control.subject import Figures, Played, Subject
+from laxcosim.core.arrays import Values
+from laxcosim.errors import EngineError
+from laxcosim.plants.base import Command, Reading
+from laxcosim.report.folder import result_folder, staged
+from laxcosim.report.tables import write_csv
+from laxcosim.report.zones import ZoneSheet
+from laxcosim.study.audit import cap_findings, capped_peak_kw
 from laxcosim.study.controllers import Controllers
+from laxcosim.study.events import Events
+from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup, only_model
 
 FORMAT = 1
 
@@ -27,8 +34,9 @@ class RunResult:
 
     summary: dict[str, Any]
     timeseries: pd.DataFrame
+    # Of a large fleet, only the first members'.
     zones: pd.DataFrame
-    # The calibration's held-out days; None where it came from a file.
+    # The calibration's held-out days; None for a fleet, and where it came from a file.
     validation: Validation | None
     # Where the files were written, if they were.
     directory: Path | None
@@ -42,90 +50,121 @@ class RunResult:
         return Figures(**self.summary["controlled"])
 
     @property
+    def events(self) -> pd.DataFrame:
+        return pd.DataFrame(self.summary["events"])
+
+    @property
+    def members(self) -> pd.DataFrame:
+        return pd.json_normalize(self.summary.get("members", []), sep="_")
+
+    @property
     def warnings(self) -> list[str]:
         return list(self.summary["warnings"])
 
 
 def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
-    """Run a model untouched and under a controller. Keywords are the flags of `laxcosim run`.
+    """Run a model or a fleet untouched and under a controller. Keywords are the flags of `laxcosim run`.
 
     Files are written only to an `output_directory`, or with `save` to a new folder.
     """
     from laxcosim.report.run import write_run
 
     options = Options.parse(keywords)
-    setup = Setup(only_model(models), options)
-    building, period = setup.building, setup.period
+    setup = open_setup(models, options)
     with ExitStack() as stack:
-        directory, stage = stack.enter_context(result_folder(options.output_directory, building.name, save))
+        directory, stage = stack.enter_context(result_folder(options.output_directory, setup.name, save))
         # Both engines warm up at once. One that keeps no files can simply be reset.
-        plant = stack.enter_context(building.plant(period, stage and stage / "baseline"))
-        second = stack.enter_context(building.plant(period, stage / "controlled")) if stage else plant
+        plant = stack.enter_context(setup.plant(setup.period, stage and stage / "baseline"))
+        second = stack.enter_context(setup.plant(setup.period, stage / "controlled")) if stage else plant
         prepared = setup.prepare(plant)
-        case = prepared.case
-        controller = Controllers(setup, case).make(options.controller)
-        with options.progress.task(f"Controlled run under {options.controller}", total=1) as advance:
-            record = run_controller(case, second, controller, advance)
-        summary = {
-            "format": FORMAT,
-            "controller": options.controller,
-            "zones": len(case.zones.names),
-            "baseline": case.figures(case.baseline)._asdict(),
-            "controlled": case.figures(record.trace)._asdict(),
-            "calibration": prepared.errors_k,
-            "warnings": [*prepared.warnings, *findings(case, record)],
-            "cap_kw": None
-            if case.cap_kw is None or np.isinf(case.cap_kw.min())
-            else float(case.cap_kw.min()),
-            "capped_peak_kw": capped_peak_kw(case, record),
-            "skipped_zones": case.zones.skipped,
-            **setup.provenance(),
-        }
-        result = RunResult(
-            summary, _timeseries(case, record), _zones(case, record), prepared.validation, directory
-        )
-        if stage:
-            with options.progress.task("Writing the report"):
-                building.write_replay(period, record.commands, stage / "replay")
-                write_run(stage, summary, result.timeseries, result.zones, prepared.validation)
+        case, terms = prepared.case, prepared.case.terms
+        with _keeping(case, options.meter, directory) as watcher:
+            record = Controllers(setup, case).play(options.controller, second, watcher)
+        with options.progress.task("Gathering the results"):
+            events, zones = Events(terms, case.usual), ZoneSheet(stage and stage / "zones.csv")
+            for table in setup.zone_tables(case, record):
+                zones.add(table)
+            if stage:
+                setup.write_replay(record, stage / "replay")
+            summary = {
+                "format": FORMAT,
+                "controller": options.controller,
+                "zones": prepared.zones,
+                "baseline": case.usual.figures(terms.rates)._asdict(),
+                "controlled": record.outcome.figures(terms.rates)._asdict(),
+                "calibration": prepared.errors_k,
+                "warnings": [
+                    *prepared.warnings,
+                    *setup.findings(case, record),
+                    *cap_findings(terms, record.outcome, options.controller),
+                ],
+                "cap_kw": None if terms.cap_kw is None else float(terms.cap_kw.min()),
+                "capped_peak_kw": capped_peak_kw(terms, record.outcome),
+                "demand_window_min": terms.rates.window_s / 60,
+                "events": events.each(case.usual, record.outcome),
+                "skipped_zones": prepared.skipped,
+                **setup.provenance(),
+            }
+            if isinstance(setup, FleetSetup):
+                summary["members"] = _members(setup, case, record, events)
+            result = RunResult(summary, _timeseries(case, record), zones.kept, prepared.validation, directory)
+            if stage:
+                write_run(stage, summary, result.timeseries, zones.shown, prepared.validation)
     return result
 
 
-def _timeseries(case: Case, record: Record) -> pd.DataFrame:
-    cap_kw = np.full(case.timeline.steps, np.inf) if case.cap_kw is None else case.cap_kw
-    shares = case.zones.weights / case.zones.weights.sum()
+def _members(setup: FleetSetup, case: FleetCase, record: Played, events: Events) -> list[dict[str, Any]]:
+    assert isinstance(record, FleetRecord)
+    return [
+        {
+            **facts,
+            "baseline": usual.figures(case.rates)._asdict(),
+            "controlled": controlled.figures(case.rates)._asdict(),
+            **(events.overall(usual, controlled) if events else {}),
+        }
+        for facts, usual, controlled in zip(
+            setup.roster(), case.untouched.members, record.members, strict=True
+        )
+    ]
+
+
+def _timeseries(case: Subject, record: Played) -> pd.DataFrame:
+    terms, usual, outcome = case.terms, case.usual, record.outcome
+    cap_kw = np.inf if terms.cap_kw is None else terms.cap_kw
     columns = {
-        "time": case.timeline.instants,
-        "price": case.rates.price,
-        "baseline_kw": case.metered_kw(case.baseline),
-        "controlled_kw": case.metered_kw(record.trace),
+        "time": terms.timeline.instants,
+        "price": terms.rates.price,
+        "baseline_kw": usual.metered_kw,
+        "controlled_kw": outcome.metered_kw,
         "budget_kw": np.where(np.isinf(record.budget_kw), np.nan, np.maximum(record.budget_kw, 0.0)),
         "cap_kw": np.where(np.isinf(cap_kw), np.nan, cap_kw),
-        "baseline_fuel_kw": case.baseline.fuel_kw,
-        "controlled_fuel_kw": record.trace.fuel_kw,
-        "baseline_deviation_k": case.deviations_k(case.baseline) @ shares,
-        "controlled_deviation_k": case.deviations_k(record.trace) @ shares,
-        "outdoor_c": case.baseline.outdoor_c,
+        "baseline_fuel_kw": usual.fuel_kw,
+        "controlled_fuel_kw": outcome.fuel_kw,
+        "baseline_deviation_k": usual.deviation_k,
+        "controlled_deviation_k": outcome.deviation_k,
+        "outdoor_c": case.outdoor_c,
     }
     return pd.DataFrame(columns)
 
 
-def _zones(case: Case, record: Record) -> pd.DataFrame:
-    baseline, trace, names = case.baseline, record.trace, case.zones.names
-    columns = {
-        "temperature_c": trace.temperature_c,
-        "baseline_temperature_c": baseline.temperature_c,
-        "preferred_low_c": np.where(baseline.heating_c > NO_HEATING_C, baseline.heating_c, np.nan),
-        "preferred_high_c": np.where(baseline.cooling_c < NO_COOLING_C, baseline.cooling_c, np.nan),
-        "heating_setpoint_c": np.where(trace.heating_c > NO_HEATING_C, trace.heating_c, np.nan),
-        "cooling_setpoint_c": np.where(trace.cooling_c < NO_COOLING_C, trace.cooling_c, np.nan),
-        "laxity_h": record.laxity_h,
-        "power_kw": trace.heat_kw,
-    }
-    if isinstance(record.commands, Power):
-        columns["dispatched_kw"] = record.commands.heat_kw
-    keys = {
-        "time": case.timeline.instants.repeat(len(names)),
-        "zone": pd.Categorical.from_codes(np.tile(np.arange(len(names)), case.timeline.steps), list(names)),
-    }
-    return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
+@contextmanager
+def _keeping(case: Subject, meter: str, directory: Path | None) -> Iterator[Watcher]:
+    """Watch the controlled run. If an engine ends it early, the steps so far go to stopped.csv."""
+    terms = case.terms
+    controlled_kw = np.full(terms.timeline.steps, np.nan)
+
+    def watch(step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
+        controlled_kw[step] = reading.facility_kw if meter == "facility" else reading.hvac_kw
+
+    try:
+        yield watch
+    except EngineError as error:
+        if directory:
+            columns = {"time": terms.timeline.instants, "price": terms.rates.price}
+            columns |= {"baseline_kw": case.usual.metered_kw, "controlled_kw": controlled_kw}
+            with suppress(OSError):
+                with staged(directory) as stage:
+                    write_csv(stage / "stopped.csv", pd.DataFrame(columns))
+                done = f"{np.isfinite(controlled_kw).sum()} of {len(controlled_kw)} controlled steps"
+                error.add_note(f"The baseline and {done} are kept in {directory / 'stopped.csv'}.")
+        raise

@@ -1,11 +1,13 @@
-"""From a user's model and options to a case: the steps that every study on a building starts with."""
+"""From a user's models and options to a case: the steps that every study starts with."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
 
-import numpy as np
+import pandas as pd
 
-from laxcosim import __version__
 from laxcosim.calibrate.identify import identify
 from laxcosim.calibrate.rcfile import read_rc
 from laxcosim.calibrate.result import Calibration
@@ -13,22 +15,27 @@ from laxcosim.calibrate.reuse import adapt
 from laxcosim.calibrate.validation import Validation
 from laxcosim.control.case import Case, run_baseline
 from laxcosim.control.policy_file import Policy
+from laxcosim.control.record import Record
 from laxcosim.control.rl import load_policy
-from laxcosim.core.clock import Timeline
-from laxcosim.errors import InputError
-from laxcosim.inputs.tariff import hours_mask, parse_hours, read_tariff
+from laxcosim.control.subject import Played, Subject
+from laxcosim.core.billing import Rates
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.tariff import read_tariff
 from laxcosim.plants.base import Plant, Zones
+from laxcosim.progress import Advance
+from laxcosim.study.audit import command_findings
 from laxcosim.study.buildings import open_building
+from laxcosim.study.limit import Limit
 from laxcosim.study.options import Options
-from laxcosim.study.provenance import fingerprint
+from laxcosim.study.provenance import fingerprint, versions
+from laxcosim.study.shedding import Trial, try_shedding
+from laxcosim.study.zones import zone_table
 
 _POOR_FIT_K = 1.0
+ERRORS = ("rmse_1h_k", "rmse_24h_k")
 
-
-def only_model(models: tuple[Any, ...]) -> Any:
-    if len(models) != 1:
-        raise InputError(f"This study takes one model, and was given {len(models)}.\nRun them one at a time.")
-    return models[0]
+C = TypeVar("C", bound=Subject)
+P = TypeVar("P", bound=Played)
 
 
 class Calibrated(NamedTuple):
@@ -38,87 +45,162 @@ class Calibrated(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Prepared:
-    case: Case
-    # None where the calibration came from a file.
+class Prepared(Generic[C]):
+    case: C
+    zones: int
+    # The zones that can't be controlled, each with the reason.
+    skipped: dict[str, str]
+    # None for a fleet, and where the calibration came from a file.
     validation: Validation | None
     errors_k: dict[str, float | None]
     warnings: list[str]
 
 
-class Setup:
-    """Reads and checks all of the user's input at once, before any engine starts."""
+class Groundwork(ABC, Generic[C, P]):
+    """Reads and checks all of the user's input at once, before any engine starts.
 
-    def __init__(self, model: Any, options: Options) -> None:
+    Studies are written on this, so each serves one building (`Setup`) and a fleet (`FleetSetup`) alike.
+    """
+
+    name: str
+    period: Period
+    # What was assumed or changed in opening the models.
+    warnings: list[str]
+
+    def __init__(self, options: Options) -> None:
         self.options = options
-        self.building = building = open_building(model, options)
-        self.period = options.period(building.own_period)
-        building.check_period(self.period)
         self.tariff = read_tariff(options.tariff, options.table)
-        self.tariff.rates(Timeline(self.period, 3600, building.utc_offset_h))
-        self._cap_hours = parse_hours(options.cap_hours) if options.cap_hours is not None else None
-        self._rc = read_rc(options.rc) if options.rc else None
-        self._policy = load_policy(options.policy) if options.policy else None
+        self._limit = Limit(options)
+        self.given_policy = load_policy(options.policy) if options.policy else None
         for note in self.tariff.notes:
             options.progress.note(note)
 
     @property
     def policy(self) -> Policy:
-        return self._policy or load_policy()
+        return self.given_policy or load_policy()
 
-    def calibrate(self, zones: Zones) -> Calibrated:
-        options = self.options
-        if self._rc:
-            return Calibrated(adapt(self._rc, zones.names, str(options.rc)), None, [])
-        found = identify(self.building, self.period, seed=options.seed, progress=options.progress)
-        return Calibrated(found.calibration, found.validation, found.warnings)
+    def schedule(self, own_period: Period, utc_offset_h: float | None) -> None:
+        """Settle the days to score, and check that every input covers them."""
+        self.period = self.options.period(own_period)
+        self.check_period(self.period)
+        self.tariff.rates(Timeline(self.period, 3600, utc_offset_h))
+        self._limit.check(Timeline(self.period, 300, utc_offset_h))
 
-    def prepare(self, plant: Plant, *, priced: bool = True) -> Prepared:
+    def prepare(self, plant: Plant, *, priced: bool = True) -> Prepared[C]:
         """Run the baseline on `plant`, and calibrate. A study that shows no cost is not `priced`."""
-        options, building = self.options, self.building
-        with options.progress.task(f"Baseline of {building.name}, {self.period}", total=1) as advance:
-            zones = plant.zones
-            baseline, timeline = run_baseline(building, plant, self.period, advance)
-        rates = (self.tariff if priced else read_tariff(None)).rates(timeline)
-        calibration, validation, remarks = self.calibrate(zones)
-        warnings = [*building.warnings, *rates.warnings, *remarks]
-        if priced and options.tariff is None:
+        found = self.survey(plant, self.period, (self.tariff if priced else read_tariff(None)).rates)
+        terms = found.case.terms
+        cap_kw = self._limit.cap_kw(terms.timeline, terms.rates, found.case.usual.metered_kw)
+        warnings = [*found.warnings, *terms.rates.warnings, *self._limit.warnings]
+        if priced and self.options.tariff is None:
             warnings.append(
                 "No tariff was named, so costs follow a made-up example tariff. Name yours with --tariff."
             )
-        errors_k = dict.fromkeys(("rmse_1h_k", "rmse_24h_k")) | (
-            validation.overall(zones.weights) if validation else {}
-        )
+        return replace(found, case=found.case.capped(cap_kw), warnings=warnings)
+
+    def provenance(self) -> dict[str, Any]:
+        """All that it takes to repeat the study."""
+        options = self.options
+        facts, files = self.inputs()
+        settings = asdict(options)
+        settings |= {name: value for name, value in settings.pop("table").items() if value}
+        return {
+            **versions(),
+            "model": self.name,
+            **facts,
+            "start": str(self.period.start),
+            "days": self.period.days,
+            "tariff": self.tariff.name,
+            "currency": self.tariff.currency,
+            **fingerprint(settings, [*files, options.tariff, options.rc, options.policy, options.cap_file]),
+        }
+
+    @abstractmethod
+    def check_period(self, period: Period) -> None: ...
+
+    @abstractmethod
+    def plant(self, period: Period, outputs: Path | None = None) -> Plant: ...
+
+    @abstractmethod
+    def survey(self, plant: Plant, period: Period, tariff: Callable[[Timeline], Rates]) -> Prepared[C]:
+        """The case of any period, with no cap. All periods share the calibration for the scored one."""
+
+    @abstractmethod
+    def inputs(self) -> tuple[dict[str, Any], list[Path]]:
+        """Facts about the models, and the files that they were read from."""
+
+    @abstractmethod
+    def findings(self, case: C, record: P) -> list[str]:
+        """Warnings about how the latest run went."""
+
+    @abstractmethod
+    def zone_tables(self, case: C, record: P) -> Iterator[pd.DataFrame]:
+        """The rows of zones.csv, a building at a time."""
+
+    @abstractmethod
+    def write_replay(self, record: P, folder: Path) -> None: ...
+
+    @abstractmethod
+    def try_shedding(self, case: C, plant: Plant, events: int, hours: int, advance: Advance) -> list[Trial]:
+        """One trial from each of the first `events` hours."""
+
+
+class Setup(Groundwork[Case, Record]):
+    """One building, run from this process."""
+
+    def __init__(self, model: Any, options: Options) -> None:
+        self.building = building = open_building(model, options)
+        self.name, self.warnings = building.name, building.warnings
+        super().__init__(options)
+        self.schedule(building.own_period, building.utc_offset_h)
+        self._rc = read_rc(options.rc) if options.rc else None
+        self.calibrated: Calibrated | None = None
+
+    def check_period(self, period: Period) -> None:
+        self.building.check_period(period)
+
+    def plant(self, period: Period, outputs: Path | None = None) -> Plant:
+        return self.building.plant(period, outputs)
+
+    def calibrate(self, zones: Zones) -> Calibrated:
+        options = self.options
+        if self.calibrated is None and self._rc:
+            self.calibrated = Calibrated(adapt(self._rc, zones.names, str(options.rc)), None, [])
+        elif self.calibrated is None:
+            found = identify(self.building, self.period, seed=options.seed, progress=options.progress)
+            self.calibrated = Calibrated(found.calibration, found.validation, found.warnings)
+        return self.calibrated
+
+    def survey(self, plant: Plant, period: Period, tariff: Callable[[Timeline], Rates]) -> Prepared[Case]:
+        options, building = self.options, self.building
+        with options.progress.task(f"Baseline of {self.name}, {period}", total=1) as advance:
+            zones = plant.zones
+            baseline, timeline = run_baseline(building, plant, period, advance)
+        rates = tariff(timeline)
+        calibration, validation, remarks = self.calibrate(zones)
+        warnings = [*building.warnings, *remarks]
+        errors_k = dict.fromkeys(ERRORS) | (validation.overall(zones.weights) if validation else {})
         if (error_k := errors_k["rmse_24h_k"]) and error_k > _POOR_FIT_K:
             warnings.append(
                 f"The RC models err by {error_k:.1f} K a day ahead on held-out days, so control may save "
                 "little or miss a cap. Slow radiant systems and sudden changes of weather do this."
             )
-        metered_kw = baseline.facility_kw if options.meter == "facility" else baseline.hvac_kw
-        limit_kw, cap_kw = options.cap_kw(rates.peak_kw(np.asarray(metered_kw))), None
-        if limit_kw is not None:
-            applies = (
-                hours_mask(self._cap_hours, timeline) if self._cap_hours else np.ones(timeline.steps, bool)
-            )
-            cap_kw = np.where(applies, limit_kw, np.inf)
-        case = Case(
-            building, zones, timeline, baseline, calibration, rates, options.band, options.meter, cap_kw
-        )
-        return Prepared(case, validation, errors_k, warnings)
+        case = Case(building, zones, timeline, baseline, calibration, rates, options.band, options.meter)
+        return Prepared(case, len(zones.names), zones.skipped, validation, errors_k, warnings)
 
-    def provenance(self) -> dict[str, Any]:
-        """All that it takes to repeat the study."""
-        options = self.options
-        files = [*self.building.files, options.tariff, options.rc, options.policy]
-        settings = asdict(options)
-        settings |= {name: value for name, value in settings.pop("table").items() if value}
-        return {
-            "laxcosim": __version__,
-            "model": self.building.name,
-            **self.building.describe(),
-            "start": str(self.period.start),
-            "days": self.period.days,
-            "tariff": self.tariff.name,
-            "currency": self.tariff.currency,
-            **fingerprint(settings, files),
-        }
+    def inputs(self) -> tuple[dict[str, Any], list[Path]]:
+        return self.building.describe(), list(self.building.files)
+
+    def findings(self, case: Case, record: Record) -> list[str]:
+        return list(command_findings(case, record))
+
+    def zone_tables(self, case: Case, record: Record) -> Iterator[pd.DataFrame]:
+        yield zone_table(case, record)
+
+    def write_replay(self, record: Record, folder: Path) -> None:
+        self.building.write_replay(self.period, record.commands, folder)
+
+    def try_shedding(
+        self, case: Case, plant: Plant, events: int, hours: int, advance: Advance
+    ) -> list[Trial]:
+        return try_shedding(case, plant, events, hours, advance)

@@ -18,11 +18,12 @@ from laxcosim.core.clock import Period, Timeline
 from laxcosim.errors import InputError
 from laxcosim.learn.building_task import Scene
 from laxcosim.learn.recipe import require_training
-from laxcosim.learn.scenes import make_scene
-from laxcosim.learn.training import CHECKPOINT, LEARNERS, Plan, train_policy
-from laxcosim.report.folder import claim, set_aside, write_json
+from laxcosim.learn.scenes import any_rates, scene_of
+from laxcosim.learn.training import CHECKPOINT, LEARNERS, History, Plan, train_policy
+from laxcosim.report.folder import held, set_aside, staged, write_json
+from laxcosim.study.fleet.setup import open_setup
 from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup
+from laxcosim.study.setup import Groundwork
 
 FORMAT = 1
 _WEEKS = 6
@@ -52,40 +53,45 @@ def train(
     episodes: int = Plan.episodes,
     **keywords: Any,
 ) -> TrainResult:
-    """Train one policy on each model under each weather. Keywords are the flags of `laxcosim train`."""
+    """Train one policy on a model or a fleet, under each weather.
+
+    Keywords are the flags of `laxcosim train`.
+    """
     from laxcosim.report.train import write_training
 
     options = Options.parse(keywords)
     _check(models, learner, episodes, options)
     weathers = [weather] if weather is None or isinstance(weather, Path | str) else weather
     setups = [
-        Setup(model, replace(options, weather=Path(one) if one else None))
-        for model in models
+        open_setup(models, replace(options, weather=Path(one) if one else None), periods=_WEEKS)
         for one in weathers
     ]
     weeks = [_weeks(setup) for setup in setups]
     inputs = [setup.provenance() for setup in setups]
-    trained_on = [
-        f"{s.building.name}, {week}" for s, (own, _) in zip(setups, weeks, strict=True) for week in own
-    ]
+    trained_on, validated_on = (
+        [f"{setup.name}, {week}" for setup, own in zip(setups, weeks, strict=True) for week in own[part]]
+        for part in (0, 1)
+    )
     plan = Plan(learner, episodes, options.comfort_weight, options.seed, {"trained_on": trained_on})
-    folder = claim(options.output_directory, "policy")
-    _keep_or_clear(folder, plan, inputs)
     scenes: list[Scene] = []
     held_out: list[Scene] = []
-    try:
+    with held(options.output_directory, "policy", resumable="Finished rounds") as folder:
+        _keep_or_clear(folder, plan, inputs)
         with ExitStack() as stack:
             for setup, (training, validation) in zip(setups, weeks, strict=True):
                 made = _scenes(setup, training + validation, stack)
                 scenes += made[: len(training)]
                 held_out += made[len(training) :]
             history = train_policy(scenes, held_out, setups[0].policy, plan, folder, options.progress)
-    except KeyboardInterrupt:
-        options.progress.note(
-            f"Stopped. Finished rounds are kept: repeat the command with -d {folder} to go on."
-        )
-        raise
-    warnings = [warning for setup in setups for warning in setup.building.warnings]
+        summary = _summary(plan, history, [warning for setup in setups for warning in setup.warnings])
+        summary |= {"trained_on": trained_on, "validated_on": validated_on, "inputs": inputs}
+        curve = pd.DataFrame(history.curve)
+        with staged(folder) as stage:
+            write_training(stage, summary, curve)
+    return TrainResult(folder / "policy.json", summary, curve, folder)
+
+
+def _summary(plan: Plan, history: History, warnings: list[str]) -> dict[str, Any]:
     improved = history.best is not history.curve[0]
     if not improved:
         warnings.append(
@@ -96,21 +102,15 @@ def train(
         warnings.append(
             f"An engine died and was restarted {history.engine_failures} times; those episodes were dropped."
         )
-    summary = {
+    return {
         "format": FORMAT,
         **{name: value for name, value in asdict(plan).items() if name != "notes"},
         "improved": improved,
         "start": history.curve[0],
         "best": history.best,
         "engine_failures": history.engine_failures,
-        "trained_on": trained_on,
-        "validated_on": [f"{one.case.building.name}, {one.case.timeline.period}" for one in held_out],
         "warnings": list(dict.fromkeys(warnings)),
-        "inputs": inputs,
     }
-    curve = pd.DataFrame(history.curve)
-    write_training(folder, summary, curve)
-    return TrainResult(folder / "policy.json", summary, curve, folder)
 
 
 def _check(models: tuple[Any, ...], learner: str, episodes: int, options: Options) -> None:
@@ -120,13 +120,13 @@ def _check(models: tuple[Any, ...], learner: str, episodes: int, options: Option
         raise InputError(f"--learner {learner} is unknown.\nChoose from {', '.join(LEARNERS)}.")
     if not 1 <= episodes < math.inf:
         raise InputError(f"--episodes {episodes} is out of range.\nGive a positive number.")
-    if options.cap is not None:
+    if options.cap is not None or options.shed is not None:
         raise InputError("A policy is trained without a cap, and obeys any.\nGive --cap to `laxcosim run`.")
     if learner != "search":
         require_training()
 
 
-def _weeks(setup: Setup) -> tuple[list[Period], list[Period]]:
+def _weeks(setup: Groundwork) -> tuple[list[Period], list[Period]]:
     """Weeks to train on, and every third to validate on. They start on the period's own weekday."""
     period = setup.period
     if period.days >= _SEASON_DAYS:
@@ -141,40 +141,28 @@ def _weeks(setup: Setup) -> tuple[list[Period], list[Period]]:
                 len(usable) < _WEEKS
                 and period.start.year <= week.start.year <= week.last.year <= period.last.year
             ):
-                setup.building.check_period(week)
+                setup.check_period(week)
                 usable.append(week)
     if len(usable) < 3:
         raise InputError(
-            f"{setup.building.name} needs three weeks of weather besides {period}, and has {len(usable)}.\n"
+            f"{setup.name} needs three weeks of weather besides {period}, and has {len(usable)}.\n"
             "Name a longer weather file with -w."
         )
     return [week for n, week in enumerate(usable) if n % 3 != 2], usable[2::3]
 
 
-def _scenes(setup: Setup, weeks: list[Period], stack: ExitStack) -> list[Scene]:
-    options, building = setup.options, setup.building
-    plants = [stack.enter_context(building.plant(week)) for week in weeks]
-    calibration = setup.calibrate(plants[0].zones).calibration
-    tariff = partial(_rates, setup) if options.tariff else None
-    scenes = []
-    with options.progress.task(f"Baselines of {building.name}", total=len(weeks)) as advance:
-        for plant, week in zip(plants, weeks, strict=True):
-            scenes.append(
-                make_scene(
-                    building,
-                    plant,
-                    week,
-                    calibration,
-                    tariff=tariff,
-                    band_k=options.band,
-                    meter=options.meter,
-                )
-            )
-            advance(1)
-    return scenes
+def _scenes(setup: Groundwork, weeks: list[Period], stack: ExitStack) -> list[Scene]:
+    options = setup.options
+    plants = [stack.enter_context(setup.plant(week)) for week in weeks]
+    tariff = partial(_rates, setup) if options.tariff else any_rates
+    kind = {"own_tariff": options.tariff is not None, "elsewhere": options.ray not in (None, "local")}
+    return [
+        scene_of(setup.survey(plant, week, tariff).case, plant, **kind)
+        for plant, week in zip(plants, weeks, strict=True)
+    ]
 
 
-def _rates(setup: Setup, timeline: Timeline) -> Rates:
+def _rates(setup: Groundwork, timeline: Timeline) -> Rates:
     """A price series may cover the scored days alone. Their prices then serve the other weeks."""
     try:
         return setup.tariff.rates(timeline)

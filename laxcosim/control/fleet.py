@@ -1,0 +1,223 @@
+"""The aggregator's end of a fleet: to the loop, its members are one plant with one site.
+
+The fleet's step is the greatest that divides every member's. A member in the middle of a step of its own
+can't answer a new budget, so until that step ends it counts as a fixed load.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import gcd
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from laxcosim.control.loop import Loop, Watcher
+from laxcosim.control.member import PER_ZONE, Ease, Message, Meter, Order, is_power
+from laxcosim.control.messages import Allocation, Requests, Status
+from laxcosim.control.subject import Outcome, Played
+from laxcosim.control.terms import CAP_AIM, Terms
+from laxcosim.core.arrays import Floats, Values
+from laxcosim.core.billing import Rates
+from laxcosim.core.clock import DAY_S, Period, Timeline
+from laxcosim.plants.base import Command, Plant, Reading, Zones
+
+
+class Members(Protocol):
+    """Calls a method of the members side by side, wherever they run."""
+
+    def ask(self, method: str, *arguments: Any) -> list[Any]: ...
+
+    def ask_each(self, method: str, arguments: Mapping[int, tuple[Any, ...]]) -> list[Any]: ...
+
+    def branch(self) -> AbstractContextManager[None]: ...
+
+    def close(self) -> None: ...
+
+
+class Fleet(Plant):
+    """Its readings hold the summed meters and no zone. Its commands are the members' `Order`s.
+
+    A `guest` leaves the members running when it closes.
+    """
+
+    def __init__(self, members: Members, period: Period, steps_s: Sequence[int], guest: bool = False) -> None:
+        self.members, self.steps_s, self._guest = members, steps_s, guest
+        self.step_s = gcd(*steps_s)
+        self.steps = period.days * DAY_S // self.step_s
+        self.now_s = 0
+        self.meters = np.zeros((len(steps_s), len(Meter._fields)))
+
+    @property
+    def zones(self) -> Zones:
+        return Zones((), np.zeros(0))
+
+    @property
+    def due(self) -> list[int]:
+        """The members that start a step now."""
+        return [number for number, step_s in enumerate(self.steps_s) if self.now_s % step_s == 0]
+
+    def reset(self) -> Reading:
+        self.now_s, self.meters = 0, np.array(self.members.ask("member.reset"))
+        return self._reading()
+
+    def step(self, command: Command | Ease | Mapping[int, Order]) -> Reading:
+        """Takes one order for all, or one for each member that is due."""
+        if due := self.due:
+            orders = {n: (command[n] if isinstance(command, Mapping) else command,) for n in due}
+            self.meters[due] = self.members.ask_each("member.step", orders)
+        self.now_s += self.step_s
+        return self._reading()
+
+    @contextmanager
+    def branch(self) -> Iterator[None]:
+        before = self.now_s, self.meters.copy()
+        with self.members.branch():
+            yield
+        self.now_s, self.meters = before
+
+    def close(self) -> None:
+        if not self._guest:
+            self.members.close()
+
+    def _reading(self) -> Reading:
+        (electric_kw, fuel_kw), none = self.meters.sum(axis=0), np.zeros(0)
+        return Reading(none, none, none, none, none, electric_kw, electric_kw, fuel_kw, np.nan, np.nan)
+
+
+class FleetSite:
+    """Joins the messages of the members' sites, and splits the allocation among them."""
+
+    def __init__(self, fleet: Fleet, zones: int, interval_s: int) -> None:
+        self._fleet, self._zones, self._interval_s = fleet, zones, interval_s
+        self._asked: dict[int, Requests] = {}
+
+    def observe(self, step: int, reading: Reading) -> None:
+        """Each member's own site has seen its reading."""
+
+    def metered_kw(self, reading: Reading) -> Values:
+        return reading.hvac_kw
+
+    def status(self) -> Status:
+        total = _sum(self._fleet.members.ask("member.status", self._fleet.now_s, self._interval_s))
+        means: dict[str, Any] = {
+            name: np.broadcast_to(getattr(total, name) / self._zones, self._zones) for name in PER_ZONE
+        }
+        return total._replace(**means)
+
+    def requests(self, *asked: Any) -> Requests:
+        fleet, due = self._fleet, self._fleet.due
+        answers = fleet.members.ask_each("member.requests", dict.fromkeys(due, asked))
+        self._asked = dict(zip(due, answers, strict=True))
+        if answers:
+            self._like = answers[0]
+        if len(due) < len(fleet.steps_s):
+            answers.append(_fixed(self._like, np.delete(fleet.meters[:, 0], due).sum()))
+        fields = zip(*answers, strict=True)
+        return Requests._make(np.concatenate(one, axis=-1) if np.ndim(one[0]) else sum(one) for one in fields)
+
+    def command(self, allocation: Allocation) -> Any:
+        ends = np.cumsum([one.power_kw.shape[-1] for one in self._asked.values()], dtype=int)
+        shares = np.split(allocation.power_kw, ends, axis=-1)
+        return {n: allocation._replace(power_kw=share) for n, share in zip(self._asked, shares, strict=False)}
+
+
+@dataclass(frozen=True)
+class FleetRecord(Played):
+    # On the fleet's steps.
+    members: list[Outcome]
+
+
+@dataclass(frozen=True, eq=False)
+class FleetCase:
+    """A fleet over one period under one tariff. Sequences have one entry per member."""
+
+    members: Members
+    timeline: Timeline
+    rates: Rates
+    zones: Sequence[int]
+    areas: Floats
+    # The widest of the members' bands.
+    band_k: float
+    # The uncontrolled runs, on the members' own steps.
+    baselines: Sequence[Outcome]
+    # That of the first member.
+    outdoor_c: Floats
+    cap_kw: Floats | None = None
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.timeline, self.rates, self.cap_kw)
+
+    @cached_property
+    def untouched(self) -> FleetRecord:
+        return self.joined(self.baselines)
+
+    @property
+    def usual(self) -> Outcome:
+        return self.untouched.outcome
+
+    def under(self, rates: Rates) -> Self:
+        return replace(self, rates=rates)
+
+    def capped(self, cap_kw: Floats | None) -> Self:
+        return replace(self, cap_kw=cap_kw)
+
+    def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
+        assert isinstance(plant, Fleet)
+        site = FleetSite(plant, sum(self.zones), self.terms.interval * self.timeline.step_s)
+        aim_kw = None if self.cap_kw is None else CAP_AIM * self.cap_kw
+        return Loop(plant, site, interval=interval or self.terms.interval, cap_kw=aim_kw, watcher=watcher)
+
+    def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], FleetRecord]]:
+        budget_kw = np.empty(plant.steps)
+
+        def watch(step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
+            budget_kw[step] = allowed_kw
+
+        return watch, lambda: replace(self.joined(self.members.ask("outcome")), budget_kw=budget_kw)
+
+    def eased(self, step: int, offset_k: float) -> Ease:
+        within_k = min(offset_k, self.band_k)
+        return Ease(within_k / self.band_k if self.band_k else 0.0, offset_k - within_k)
+
+    def strayed_k(self, step: int, reading: Reading) -> float:
+        return float(np.average(self.members.ask("member.strayed_k"), weights=self.areas))
+
+    def spread(self, series: Floats) -> Floats:
+        """A member's series on the fleet's steps."""
+        return np.repeat(series, self.timeline.steps // len(series))
+
+    def joined(self, outcomes: Sequence[Outcome]) -> FleetRecord:
+        members = [
+            Outcome._make(self.spread(field) if np.ndim(field) else field for field in one)  # type: ignore[arg-type]
+            for one in outcomes
+        ]
+        metered_kw, fuel_kw, deviation_k, discomfort_kh, worst_kh = map(np.array, zip(*members, strict=True))
+        shares = self.areas / self.areas.sum()
+        whole = Outcome(
+            metered_kw.sum(axis=0),
+            fuel_kw.sum(axis=0),
+            shares @ deviation_k,
+            float(shares @ discomfort_kh),
+            float(worst_kh.max()),
+        )
+        return FleetRecord(whole, np.full(self.timeline.steps, np.inf), members)
+
+
+def _sum(messages: Sequence[Message]) -> Message:
+    """Field by field. What some member does not report is not known of the fleet."""
+    kind: Any = type(messages[0])
+    return kind._make(
+        None if any(one is None for one in field) else (_sum if isinstance(field[0], tuple) else sum)(field)
+        for field in zip(*messages, strict=True)
+    )
+
+
+def _fixed(like: Requests, load_kw: float) -> Requests:
+    """The requests of a load that asks for nothing and can't be moved."""
+    return Requests._make(
+        np.zeros((len(value), 1)) if np.ndim(value) else load_kw * is_power(name)
+        for name, value in like._asdict().items()
+    )

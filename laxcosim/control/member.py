@@ -1,0 +1,142 @@
+"""One building's end of a fleet. Its site and plant stay here, and only messages and meter readings leave."""
+
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from laxcosim.control.aggregator import smoothed_llf
+from laxcosim.control.case import Case
+from laxcosim.control.messages import Allocation, Forecast, Requests, Status
+from laxcosim.control.record import Record
+from laxcosim.control.subject import Outcome
+from laxcosim.core.arrays import Floats
+from laxcosim.core.clock import DAY_S
+from laxcosim.plants.base import Command, Plant, Reading
+
+# The fields of `Status` that have one value per zone. A member sends their sums.
+PER_ZONE = ("laxity_h", "work_h", "request_kw")
+# A member with more requests than this in a tier sends them in as many bins of laxity.
+BINS = 1024
+
+Message = TypeVar("Message", bound=tuple)
+
+
+class Meter(NamedTuple):
+    """Member to aggregator, after each step."""
+
+    electric_kw: float
+    fuel_kw: float
+
+
+class Ease(NamedTuple):
+    """The `setback` yardstick to a member: move setpoints out by a share of the band, and then further."""
+
+    band_share: float
+    beyond_k: float
+
+
+Order = Allocation | Ease | None
+
+
+class Member:
+    """Stands for `count` like buildings. They would get the same commands, so one is simulated."""
+
+    def __init__(self, case: Case, plant: Plant, count: int = 1) -> None:
+        self.case, self.plant, self._count = case, plant, count
+        self._position = 0
+
+    def reset(self) -> Meter:
+        self._position = 0
+        self._watch, self._record = self.case.recording(self.plant)
+        return self._observe(self.plant.reset())
+
+    def status(self, now_s: int, interval_s: int) -> Status:
+        """With the forecast on the fleet's decision intervals, which need not be this building's."""
+        status = self.case.site.status()
+        sums: dict[str, Any] = {name: getattr(status, name).sum() for name in PER_ZONE}
+        if status.forecast:
+            own_s = self.case.interval * self.plant.step_s
+            middles_s = now_s + interval_s * (0.5 + np.arange(DAY_S // interval_s))
+            rows = (middles_s // own_s).astype(int) - self._position // self.case.interval
+            sums["forecast"] = Forecast._make(
+                np.take(field, rows, axis=0, mode="clip") if np.ndim(field) else field
+                for field in status.forecast
+            )
+        return _times(status._replace(**sums), self._count)
+
+    def requests(self, *asked: Any) -> Requests:
+        requests = self._requests = self.case.site.requests(*asked)
+        if requests.power_kw.shape[-1] > BINS:
+            requests = _binned(requests)
+        powers = {name: value * self._count for name, value in requests._asdict().items() if is_power(name)}
+        return requests._replace(**powers)
+
+    def step(self, order: Order) -> Meter:
+        command = self._command(order)
+        reading = self.plant.step(command)
+        self._watch(self._position, np.inf, command, reading)
+        self._position += 1
+        return self._observe(reading)
+
+    def strayed_k(self) -> float:
+        """For training's reward alone."""
+        return self.case.strayed_k(self._position - 1, self._reading)
+
+    def record(self) -> Record:
+        return self._record()
+
+    def of_all(self, outcome: Outcome) -> Outcome:
+        return outcome._replace(
+            metered_kw=self._count * outcome.metered_kw, fuel_kw=self._count * outcome.fuel_kw
+        )
+
+    def _command(self, order: Order) -> Command:
+        if isinstance(order, Ease):
+            return self.case.eased(self._position, order.band_share * self.case.band_k + order.beyond_k)
+        if order is None:
+            return None
+        requests, power_kw = self._requests, order.power_kw / self._count
+        if requests.power_kw.shape == power_kw.shape:
+            return self.case.site.command(order._replace(power_kw=power_kw))
+        # What the bins got is shared among the zones here, by the aggregator's own rule.
+        all_served = bool((order.level_h == np.inf).all())
+        allowed_kw = np.inf if all_served else (requests.base_kw + power_kw.sum()) * (1 + 1e-12)
+        return self.case.site.command(smoothed_llf(requests, allowed_kw))
+
+    def _observe(self, reading: Reading) -> Meter:
+        self._reading, site = reading, self.case.site
+        site.observe(self._position, reading)
+        return Meter(self._count * float(site.metered_kw(reading)), self._count * float(reading.fuel_kw))
+
+
+def is_power(field: str) -> bool:
+    return field.endswith("_kw")
+
+
+def _times(amounts: Message, factor: float) -> Message:
+    kind: Any = type(amounts)
+    return kind._make(
+        _times(one, factor) if isinstance(one, tuple) else None if one is None else one * factor
+        for one in amounts
+    )
+
+
+def _binned(requests: Requests) -> Requests:
+    """Requests of like laxity become one, with their summed power and their mean laxity and gain."""
+    binned = np.zeros((3, len(requests.power_kw), BINS))
+    for tier, power_kw in enumerate(requests.power_kw):
+        if not len(asking := np.flatnonzero(power_kw)):
+            continue
+        power_kw, laxity_h, gain_h = (one[tier, asking] for one in _arrays(requests))
+        # Bins widen away from zero laxity, so that a few far zones don't crowd the rest into one.
+        place = np.arcsinh(laxity_h)
+        bins = ((place - place.min()) * ((BINS - 1) / max(np.ptp(place), 1e-9))).astype(np.intp)
+        for row, weights in enumerate((power_kw, power_kw * laxity_h, power_kw * gain_h)):
+            binned[row, tier] = np.bincount(bins, weights, BINS)
+    power_kw, laxity_h, gain_h = binned
+    divisor_kw = np.where(power_kw > 0, power_kw, 1.0)
+    return requests._replace(power_kw=power_kw, laxity_h=laxity_h / divisor_kw, gain_h=gain_h / divisor_kw)
+
+
+def _arrays(requests: Requests) -> tuple[Floats, Floats, Floats]:
+    return requests.power_kw, requests.laxity_h, requests.gain_h

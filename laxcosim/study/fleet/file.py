@@ -1,0 +1,141 @@
+"""Reads a fleet's TOML. docs/fleets.md describes it."""
+
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from laxcosim.errors import InputError, suggest
+from laxcosim.inputs.documents import number
+from laxcosim.inputs.text import read_text
+from laxcosim.plants.population import SETTINGS
+from laxcosim.study.fleet.entry import Entry, naming
+from laxcosim.study.options import Options
+
+FORMAT = 1
+MOST_MEMBERS = 100_000
+MOST_COUNT = 10_000_000
+_MOST_BYTES = 32 * 2**20
+_KEYS = ("format", "start", "days", "weather", "member")
+_FILES = ("weather", "rc", "map")
+_OF_ANY = ("name", "model", "count", "weather", "band", "area_m2")
+_OF_MODELS = ("rc", "map", "actuate", "cop")
+_OF_POPULATIONS = ("step_min", "seed", *SETTINGS)
+
+
+class FleetFile(NamedTuple):
+    entries: list[Entry]
+    # The options, with the file's own start and days where the user named none.
+    options: Options
+
+
+def read_fleet(path: Path, options: Options) -> FleetFile:
+    text = read_text(path, what="fleet", max_bytes=_MOST_BYTES)
+    try:
+        content = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"The fleet {path} is not valid TOML: {str(error)[:200]}.\n"
+            "Put text in straight double quotes, write paths with /, and give numbers no unit."
+        ) from None
+    try:
+        return _fleet(_lowered(content), path.parent, options)
+    except InputError as error:
+        raise InputError(f"In the fleet {path}: {error}") from None
+
+
+def _fleet(content: dict[str, Any], folder: Path, options: Options) -> FleetFile:
+    if content.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
+        raise InputError(
+            f"Its format is {content['format']!r}, and this laxcosim reads {FORMAT}. Upgrade laxcosim."
+        )
+    tables = content.get("member", [])
+    tables = tables if isinstance(tables, list) else [tables]
+    if not tables or not all(isinstance(table, dict) for table in tables):
+        raise InputError(
+            'It has no member.\nBegin each with a line [[member]], and then model = "office.idf".'
+        )
+    if len(tables) > MOST_MEMBERS:
+        raise InputError(f"It has {len(tables):,} members, and the limit is {MOST_MEMBERS:,}.\nUse count.")
+    _check_keys(content, _KEYS)
+    if options.start is None and "start" in content:
+        options = replace(options, start=content["start"])
+    if options.days is None and "days" in content:
+        options = replace(options, days=_whole(content["days"], "days", 1))
+    common = options
+    if options.weather is None and "weather" in content:
+        common = replace(options, weather=_path(content["weather"], "weather", folder))
+    entries, names = [], set()
+    for place, table in enumerate(map(_lowered, tables), start=1):
+        stem = Path(str(table.get("model", "population")).replace("\\", "/")).stem
+        name = " ".join(str(table.get("name", "")).split())
+        if name in names:
+            raise InputError(f"Two members are named {name!r}.\nGive each a name of its own.")
+        names |= {name} - {""}
+        with naming(name or f"{stem} (number {place})"):
+            entries.append(_entry(name or stem, table, place, folder, common))
+    return FleetFile(entries, options)
+
+
+def _entry(name: str, table: dict[str, Any], place: int, folder: Path, options: Options) -> Entry:
+    if misplaced := [key for key in table if key in _KEYS and key not in _OF_ANY]:
+        raise InputError(f"{misplaced[0]} is for the whole fleet.\nMove it above the first [[member]].")
+    _check_keys(table, (*_OF_ANY, *_OF_MODELS, *_OF_POPULATIONS))
+    model = _path(table["model"], "model", folder) if "model" in table else None
+    if model is None and "count" not in table:
+        raise InputError('It has no model.\nGive model = "office.idf", or for an RC population a count.')
+    may_be_drawn = model is None or model.suffix.lower() == ".json"
+    is_population = may_be_drawn and any(key in table for key in ("count", *_OF_POPULATIONS))
+    if stray := [key for key in (_OF_MODELS if is_population else _OF_POPULATIONS) if key in table]:
+        raise InputError(
+            f"{stray[0]} is not for an RC population.\nLeave it out."
+            if is_population
+            else f"{stray[0]} is for an RC population.\nLeave it out, or set it in the model or its map."
+        )
+    changes: dict[str, Any] = {key: _path(table[key], key, folder) for key in _FILES if key in table}
+    changes |= {key: number(table[key], key) for key in ("band", "cop") if key in table}
+    if "actuate" in table:
+        changes["actuate"] = str(table["actuate"]).strip().lower()
+    entry = Entry(name, model, replace(options, **changes), _whole(table.get("count", 1), "count", 1))
+    if "area_m2" in table:
+        entry = replace(entry, area_m2=number(table["area_m2"], "area_m2", least=1))
+    if not is_population:
+        return entry
+    # Two populations of one fleet must not be drawn alike, and --seed draws them all afresh.
+    own = _whole(table.get("seed", place), "seed", 0)
+    seed = int(np.random.SeedSequence([options.seed, own]).generate_state(1)[0])
+    return replace(
+        entry,
+        options=replace(entry.options, seed=seed, rc=None, actuate=None),
+        population={key: table[key] for key in SETTINGS if key in table},
+        step_s=60 * _whole(table.get("step_min", entry.step_s // 60), "step_min", 1),
+    )
+
+
+def _lowered(table: dict[str, Any]) -> dict[str, Any]:
+    return {key.strip().lower(): value for key, value in table.items()}
+
+
+def _check_keys(table: dict[str, Any], known: tuple[str, ...]) -> None:
+    if unknown := [f"Unknown key {key[:40]!r}.{suggest(key, known)}" for key in table if key not in known]:
+        raise InputError("\n".join([*unknown[:5], f"The keys are {', '.join(known)}."]))
+
+
+def _path(value: object, key: str, folder: Path) -> Path:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{key} is {str(value)[:40]!r}.\nName a file, in quotes.")
+    if not value.isprintable():
+        raise InputError(
+            f"{key} is {value[:80]!r}, where a backslash became a control code.\nWrite paths with /."
+        )
+    written = value.strip().replace("\\", "/")
+    return folder / (Path(written).expanduser() if written.startswith("~/") else written)
+
+
+def _whole(value: object, key: str, least: int) -> int:
+    amount = number(value, key, least=least)
+    if amount % 1 or amount > MOST_COUNT:
+        raise InputError(f"{key} is {amount:g}.\nGive a whole number from {least} to {MOST_COUNT:,}.")
+    return int(amount)

@@ -1,0 +1,77 @@
+"""Starts a worker for each member of a fleet, here or on Ray, if there is memory for them all."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from laxcosim.core.clock import Period
+from laxcosim.learn.arena import cores
+from laxcosim.study.fleet import cluster
+from laxcosim.study.fleet.crew import Crew, Host
+from laxcosim.study.fleet.local import LocalHost
+from laxcosim.study.fleet.memory import free_bytes, member_bytes, require_memory
+from laxcosim.study.fleet.parcel import Parcel
+from laxcosim.study.fleet.roll import Checked
+from laxcosim.study.options import Options
+
+# More than this at work on one core would only bring engines near their time limits.
+_PER_CORE = 4
+_FILES_PER_WORKER, _OTHER_FILES = 4, 256
+
+
+class Launcher:
+    """`crews` is how many will be launched, each for another period."""
+
+    def __init__(self, members: Sequence[Checked], options: Options, crews: int) -> None:
+        self._members, self._options, self._crews = members, options, crews
+        if options.ray:
+            cluster.require_ray()
+
+    def launch(self, scored: Period, days: int) -> Crew:
+        """`scored` are the days that calibration keeps clear of."""
+        ray, members = self._options.ray, self._members
+        entries = [
+            replace(one.entry, options=replace(one.entry.options, start=scored.start, days=scored.days))
+            for one in members
+        ]
+        needs = {entry.name: member_bytes(entry, days) for entry in entries}
+        crews, self._crews = self._crews, max(self._crews - 1, 1)
+        all_needs, is_here = {name: crews * need for name, need in needs.items()}, ray in (None, "local")
+        if is_here:
+            require_memory(all_needs, free_bytes(), "this machine")
+            _allow_open_files(_OTHER_FILES + _FILES_PER_WORKER * len(members) * crews)
+        with ExitStack() as stack:
+            if ray:
+                stack.enter_context(cluster.session(ray))
+                free, largest = cluster.free_memory()
+                require_memory(all_needs, free, "the Ray cluster")
+                for name, need in needs.items():
+                    require_memory({name: need}, largest, "the cluster's largest node")
+            hosts: dict[str, Host] = {}
+            for name, need in needs.items():
+                hosts[name] = cluster.RayHost(need) if ray else LocalHost()
+                stack.callback(hosts[name].close)
+            at_once = _PER_CORE * cores() if is_here else len(hosts)
+            crew = Crew(hosts, stack.pop_all(), at_once=at_once, step_limit_s=self._options.step_limit)
+            stack.callback(crew.close)
+            cache: dict[Path, bytes] = {}
+            calls = {
+                number: (entry, Parcel.pack(entry, one.files, cache) if ray else None, one.stem)
+                for number, (entry, one) in enumerate(zip(entries, members, strict=True))
+            }
+            crew.ask_each("open", calls)
+            stack.pop_all()
+        return crew
+
+
+def _allow_open_files(count: int) -> None:
+    """Systems start a process with fewer than it may ask for."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < count:
+            with suppress(OSError, ValueError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))
