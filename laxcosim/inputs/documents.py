@@ -4,6 +4,8 @@ import json
 import math
 import re
 import tomllib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +26,7 @@ def parse_json(text: str, path: Path, *, what: str) -> Any:
             "Save only the part that is needed."
         )
     try:
-        content = json.loads(text, strict=False)
+        content = _loaded(partial(json.loads, strict=False), text)
         if not _too_deep(content):
             return content
         fault = _TOO_DEEP
@@ -41,7 +43,7 @@ def parse_json(text: str, path: Path, *, what: str) -> Any:
 def parse_toml(text: str, *, name: str) -> dict[str, Any]:
     """`name` starts any error, as in "The tariff rates.toml"."""
     try:
-        if not _LONG_KEY.search(text) and not _too_deep(content := tomllib.loads(text)):
+        if not _LONG_KEY.search(text) and not _too_deep(content := _loaded(tomllib.loads, text)):
             return content
     except ValueError as error:
         remedy = (
@@ -53,6 +55,14 @@ def parse_toml(text: str, *, name: str) -> dict[str, Any]:
     except RecursionError:
         pass
     raise InputError(f"{name} {_TOO_DEEP}.\nCheck that it is the right file.")
+
+
+def _loaded(loads: Callable[[str], Any], text: str) -> Any:
+    """Text copied from a web page brings its code fence and no-break spaces."""
+    try:
+        return loads(text)
+    except ValueError:
+        return loads(re.sub(r"\A(\s*)```\w*|```\s*\Z", r"\1", text).replace("\xa0", " "))
 
 
 def _too_deep(content: object) -> bool:

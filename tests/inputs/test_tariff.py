@@ -29,3 +29,16 @@ def test_the_kind_of_tariff_is_told_by_its_content_where_the_name_does_not_say(t
         (tmp_path / name).write_text(SAMPLES[kind])
         prices.append(read_tariff(tmp_path / name).rates(TIMELINE).price)
     np.testing.assert_array_equal(*prices)
+
+
+@pytest.mark.parametrize("kind", ["toml", "json"])
+def test_a_tariff_copied_from_a_web_page_reads_like_a_clean_one(tmp_path, kind):
+    (tmp_path / f"clean.{kind}").write_text(SAMPLES[kind])
+    copied = SAMPLES[kind].replace(" ", "\xa0")
+    (tmp_path / f"copied.{kind}").write_text(f"```{kind}\n{copied}\n```\n", encoding="utf-8")
+    np.testing.assert_array_equal(*(read_tariff(path).rates(TIMELINE).price for path in tmp_path.iterdir()))
+
+
+def test_a_row_of_totals_does_not_change_how_numbered_hours_are_read(tmp_path):
+    (tmp_path / "prices.csv").write_text(SAMPLES["csv"] + "Total,300,84\n")
+    assert read_tariff(tmp_path / "prices.csv").rates(TIMELINE).price == pytest.approx(0.0035)

@@ -91,7 +91,8 @@ def _from_calendar(table: Table, columns: list[str]) -> Stamps:
 def _add_time_of_day(table: Table, stamps: Stamps, columns: list[str]) -> None:
     stamps.columns = [*stamps.columns, *columns]
     day_s = stamps.seconds // DAY_S * DAY_S
-    codes, distinct = pd.factorize(table.cells[columns[0]].astype(str))
+    # A row with no date, such as one of totals, must not sway how the others are read.
+    codes, distinct = pd.factorize(table.cells[columns[0]].astype(str).where(np.isfinite(day_s), ""))
     cells = [cell.strip() for cell in distinct]
     if has_clocks(table, columns[0]):
         clocks = read_clocks([cell or "?" for cell in cells])
@@ -107,7 +108,7 @@ def _add_time_of_day(table: Table, stamps: Stamps, columns: list[str]) -> None:
             stamps.marks, stamps.numbered_day_s = "start", day_s
             stamps.remark = ", ".join(filter(None, [stamps.remark, "numbered from 1 within each day"]))
     for heading in columns[1:2]:
-        minutes = read_numbers(table, heading)
+        minutes = np.where(np.isfinite(day_s), read_numbers(table, heading), np.nan)
         within_hour = "interval" in plain(heading) and np.nanmax(minutes, initial=0) > 0
         of_day = of_day + (3600 * (minutes - 1) / np.nanmax(minutes) if within_hour else 60 * minutes)
     stamps.seconds = day_s + of_day

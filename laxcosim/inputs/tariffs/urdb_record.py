@@ -105,7 +105,10 @@ def _tariff(record: dict[str, Any], file_name: str) -> UrdbTariff:
         for what, keys in _UNBILLED.items()
         if (found := [key for key in keys if _is_set(record.get(key))])
     ]
-    if any(_is_set(tier.get("sell")) for period in record["energyratestructure"] for tier in _tiers(period)):
+    tiers = [tier for period in record["energyratestructure"] for tier in _tiers(period)]
+    if any(not tier.keys() & {"rate", "adj"} for tier in tiers):
+        warnings.append("The URDB rate has an energy tier with no rate, which is billed as free.")
+    if any(_is_set(tier.get("sell")) for tier in tiers):
         warnings.append("The URDB rate's prices for exported energy (sell) are not billed.")
     if any(len(one) > 1 for one in units):
         warnings.append("The URDB rate mixes the units of its tiers. Any that nest in another are misbilled.")

@@ -106,10 +106,15 @@ def test_the_exports_labels_and_dates_are_understood(tmp_path):
 @pytest.mark.parametrize(
     ("terms", "warning"),
     [
+        ({"energyratestructure": [[{"max": 9, "rate": None}, {"rate": 1}]]}, "billed as free"),
         ({"servicetype": "Delivery"}, "only a part of the bill"),
-        ({"energyratestructure": [[{"max": 9, "unit": "kWh/kVA"}, {"rate": 1}]]}, "power factor"),
+        ({"energyratestructure": [[{"max": 9, "unit": "kWh/kVA", "rate": 2}, {"rate": 1}]]}, "power factor"),
         (
-            {"energyratestructure": [[{"max": 9, "unit": "kWh/kW"}, {"max": 90}, {"rate": 1}]]},
+            {
+                "energyratestructure": [
+                    [{"max": 9, "unit": "kWh/kW", "rate": 2}, {"max": 90, "rate": 2}, {"rate": 1}]
+                ]
+            },
             "mixes the units",
         ),
     ],
