@@ -60,13 +60,6 @@ def held(directory: Path | str | None, name: str, *, resumable: str | None = Non
                 folder.rmdir()
 
 
-def claim(directory: Path | str | None, name: str) -> Path:
-    with held(directory, name) as folder:
-        pass
-    folder.mkdir(exist_ok=True)
-    return folder
-
-
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
     """Yield a place to write in, whose contents move to a `held` folder if the block succeeds.

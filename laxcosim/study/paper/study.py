@@ -11,6 +11,7 @@ from laxcosim import __version__
 from laxcosim.errors import InputError
 from laxcosim.learn.recipe import require_training
 from laxcosim.progress import Progress
+from laxcosim.report.folder import held, staged
 from laxcosim.study.paper.claims import claims
 from laxcosim.study.paper.data import SOURCE, data_files, read_market
 from laxcosim.study.paper.experiments import Experiments, run_experiments
@@ -18,6 +19,7 @@ from laxcosim.study.paper.figures import figures
 from laxcosim.study.paper.market import generated_market
 from laxcosim.study.paper.plan import lessons
 from laxcosim.study.paper.policies import Shelf
+from laxcosim.study.paper.report import write_paper
 from laxcosim.study.paper.scenario import read_scenario
 from laxcosim.study.paper.setting import Setting
 from laxcosim.study.paper.workers import default_workers
@@ -48,9 +50,6 @@ def paper(
     quiet: bool = False,
 ) -> PaperResult:
     """Run the paper's experiments. Keywords are the flags of `laxcosim paper`."""
-    from laxcosim.report.folder import held, staged
-    from laxcosim.report.paper import write_paper
-
     _check_options(seeds, seed, effort)
     progress = Progress(quiet)
     paths = data_files([Path(one) for one in ([data] if isinstance(data, Path | str) else data)])

@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from laxcosim.report import paper_plots as plots
 from laxcosim.report.folder import write_json
 from laxcosim.report.page import write_page
-from laxcosim.study.paper import cluster, setting
+from laxcosim.study.paper import cluster, plots, setting
 from laxcosim.study.paper.experiments import METHODS, Experiments
 
 # The paper's Table II: ATD and TEC in each of its three cases.
