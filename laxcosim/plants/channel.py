@@ -66,8 +66,14 @@ class Channel:
         send(self._output, Message.HELLO, json.dumps(facts).encode())
 
     def exchange(self, reading: "array[float]") -> "array[float] | None":
-        """Send a reading, and wait for the next step's command. None means: let the engine finish."""
+        self.report(reading)
+        return self.wait()
+
+    def report(self, reading: "array[float]") -> None:
         send(self._output, Message.READING, reading.tobytes())
+
+    def wait(self) -> "array[float] | None":
+        """The next step's command. None means: let the engine finish."""
         while True:
             try:
                 kind, payload = receive(self._input)
