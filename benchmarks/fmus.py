@@ -1,9 +1,9 @@
 """The figures of docs/fmus.md.
 
-python benchmarks/fmus.py saving MODEL.fmu --tariff FILE   the default controller, by each actuation
-python benchmarks/fmus.py speed MODEL.fmu --tariff FILE    a controlled week against a bare FMPy loop
-python benchmarks/fmus.py backends MODEL.fmu               FMPy against PyFMI
-python benchmarks/fmus.py memory MODEL.fmu                 over 1,500 resets
+python -m benchmarks.fmus saving MODEL.fmu     the default controller, by each actuation
+python -m benchmarks.fmus speed MODEL.fmu      a controlled week against a bare FMPy loop
+python -m benchmarks.fmus backends MODEL.fmu   FMPy against PyFMI
+python -m benchmarks.fmus memory MODEL.fmu     over 1,500 resets
 
 Times and memory are read from /proc, so `speed` and `memory` need Linux.
 """
@@ -39,7 +39,7 @@ PATH = click.Path(exists=True, path_type=Path)
 @click.command(help=__doc__)
 @click.argument("figure", type=click.Choice(["saving", "speed", "backends", "memory"]))
 @click.argument("model", type=PATH)
-@click.option("--tariff", type=PATH)
+@click.option("--tariff", type=PATH, default=Path(__file__).with_name("tariff.toml"))
 @click.option("--map", type=PATH)
 @click.option("--start", default="01-15")
 @click.option("--controller")

@@ -1,6 +1,6 @@
 """Gives each of the paper's two learners six tries, judged alike on the training years.
 
-Usage: python benchmarks/paper_tuning.py DATA...
+Usage: python -m benchmarks.paper_tuning DATA...
 """
 
 import sys

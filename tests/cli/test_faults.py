@@ -17,10 +17,12 @@ from tests.plants.fmu import kit
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
 
+[WEATHER] = (ROOT / "weather").glob("*.epw")
 DAY = ["--start", "07-10", "--days", "1"]
 # Each is long enough to be caught at work.
 COMMANDS = {
     "run": ["run", OFFICE, *DAY, "--controller", "llf"],
+    "fleet": ["run", OFFICE, ROOT / "idf/ideal_loads.idf", "-w", WEATHER, *DAY, "--controller", "llf"],
     "compare": ["compare", OFFICE, *DAY],
     "flex": ["flex", OFFICE, *DAY],
     "calibrate": ["calibrate", OFFICE, *DAY],
@@ -30,8 +32,12 @@ COMMANDS = {
 EARLIER = {"summary.json": "earlier", "report.html": "earlier", "rc.json": "earlier"}
 
 
-def commands(quick):
-    return [pytest.param(name, marks=() if name == quick else pytest.mark.slow) for name in COMMANDS]
+def slow(value):
+    return pytest.param(value, marks=pytest.mark.slow)
+
+
+def commands():
+    return [name if name == "run" else slow(name) for name in COMMANDS]
 
 
 def wait_for(condition, limit_s=120):
@@ -140,8 +146,10 @@ def mounts(tmp_path_factory):
         pytest.skip("needs `unshare`, to mount a small disk that only the test sees")
 
 
-@pytest.mark.parametrize("name", commands("run"))
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=lambda one: one.name)
+@pytest.mark.parametrize("name", commands())
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, signal.SIGTERM, slow(signal.SIGHUP)], ids=lambda one: one.name
+)
 def test_a_stopped_command_cleans_up_and_says_what_it_kept(bench, name, stop):
     process = bench.at_work(name)
     # A terminal signals the whole group.
@@ -152,7 +160,7 @@ def test_a_stopped_command_cleans_up_and_says_what_it_kept(bench, name, stop):
     bench.assert_unharmed()
 
 
-@pytest.mark.parametrize("name", commands("run"))
+@pytest.mark.parametrize("name", commands())
 def test_a_command_killed_outright_leaves_no_process_and_the_next_run_clears_up(bench, room, name):
     process = bench.at_work(name)
     process.kill()
@@ -163,7 +171,7 @@ def test_a_command_killed_outright_leaves_no_process_and_the_next_run_clears_up(
     bench.assert_clean()
 
 
-@pytest.mark.parametrize("name", commands("run"))
+@pytest.mark.parametrize("name", commands())
 def test_a_killed_engine_is_an_error(bench, name):
     process = bench.at_work(name)
     while process.poll() is None:
@@ -176,7 +184,7 @@ def test_a_killed_engine_is_an_error(bench, name):
     bench.assert_unharmed()
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=lambda one: one.name)
+@pytest.mark.parametrize("stop", [slow(signal.SIGINT), signal.SIGKILL], ids=lambda one: one.name)
 def test_a_hung_fmu_ends_with_its_command(bench, room, stop):
     (bench.folder / "map.toml").write_text(kit.faulty(kit.HANG, 14.5 * 86400))
     process = bench.start("run", room, "--map", "map.toml")
@@ -213,7 +221,7 @@ time.sleep(600)
     wait_for(lambda: not bench.processes(), 20)
 
 
-@pytest.mark.parametrize("name", commands("run"))
+@pytest.mark.parametrize("name", commands())
 def test_a_second_run_into_the_same_folder_is_refused_and_the_first_goes_on(bench, name):
     first = bench.at_work(name)
     first.send_signal(signal.SIGSTOP)
@@ -227,6 +235,7 @@ def test_a_second_run_into_the_same_folder_is_refused_and_the_first_goes_on(benc
     bench.assert_unharmed()
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_with_no_folder_named_each_get_their_own(bench, room):
     (bench.folder / "map.toml").write_text(kit.ROOM_MAP)
     both = [bench.start("run", room, "--map", "map.toml", *DAY, "--controller", "llf") for _ in range(2)]
@@ -236,24 +245,24 @@ def test_two_runs_at_once_with_no_folder_named_each_get_their_own(bench, room):
     bench.assert_clean()
 
 
-@pytest.mark.parametrize("name", commands("run"))
+@pytest.mark.parametrize("name", commands())
 def test_a_read_only_folder_is_refused(bench, mounts, name):
     process = bench.on_small_disk("out", "ro", *COMMANDS[name], "-d", "out")
     assert "Can't write results to out: Read-only" in bench.end(process, 2)
     bench.assert_clean()
 
 
-@pytest.mark.parametrize("name", commands("run"))
+@pytest.mark.parametrize("name", commands())
 def test_a_full_disk_is_named_and_leaves_no_part_of_a_result(bench, mounts, name):
     process = bench.on_small_disk("out", "size=32k", *COMMANDS[name], "-d", "out")
     assert "The disk that holds out is full" in bench.end(process, 1)
-    resumable = {"checkpoint", "policy.json", "policies"}
+    resumable = {"checkpoint", "policy.json", "policies", "stopped.csv"}
     assert set((bench.folder / "left").read_text().split()) <= resumable
     bench.assert_clean()
 
 
-@pytest.mark.parametrize("name", commands("run")[:-1])
-@pytest.mark.parametrize("size", ["1m", "3500k"], ids=["before the engine starts", "as it runs"])
+@pytest.mark.parametrize("name", commands()[:-1])
+@pytest.mark.parametrize("size", [slow("1m"), "3500k"], ids=["before the engine starts", "as it runs"])
 def test_a_full_temporary_disk_is_named_and_the_model_is_not_blamed(bench, mounts, name, size):
     said = bench.end(bench.on_small_disk("tmp", f"size={size}", *COMMANDS[name], "-d", "out"), 1)
     assert "Free some space" in said

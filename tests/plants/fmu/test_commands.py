@@ -5,9 +5,12 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
+from laxcosim import run
 from laxcosim.plants.fmu.building import FmuBuilding
+from tests.kit import ROOT
 from tests.plants.fmu import kit
 
 
@@ -52,3 +55,16 @@ def test_the_example_runs_the_house_both_ways(root, fmus):
         "Through its setpoint",
         "Through its signal",
     ]
+
+
+def test_names_in_a_map_stay_text(three_zone, tmp_path):
+    text = three_zone.with_suffix(".toml").read_text().replace('"../', f'"{ROOT.as_posix()}/')
+    for number, name in enumerate(["<script>", "=1+1", "../x"], start=1):
+        text = text.replace(f"zone {number}", name)
+    (tmp_path / "map.toml").write_text(text)
+    run(three_zone, map=tmp_path / "map.toml", days=1, controller="thermostat", output_directory=tmp_path / "out")
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "&lt;script&gt;" in page
+    assert "<script>" not in page
+    assert set(pd.read_csv(tmp_path / "out/zones.csv")["zone"]) == {"<script>", "'=1+1", "../x"}
+    assert {path.name for path in tmp_path.iterdir()} == {"map.toml", "out"}
