@@ -1,9 +1,11 @@
 """The errors that laxcosim raises. Each message names the cause and the remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from itertools import islice
 
 _END_LENGTH = 400
+_MOST_KEYS = 5
 
 
 class LaxcosimError(Exception):
@@ -34,3 +36,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name in known}
     close = get_close_matches(word.lower(), by_lower, n=1)
     return f" Did you mean {by_lower[close[0]]!r}?" if close else ""
+
+
+def check_keys(keys: Iterable[str], known: Collection[str]) -> None:
+    """Refuse a table's unknown keys, each with the known one that it may stand for."""
+    if unknown := list(islice((key for key in keys if key not in known), _MOST_KEYS)):
+        lines = [f"Unknown key {key[:60]!r}.{suggest(key[:60], known)}" for key in unknown]
+        raise InputError("\n".join([*lines, f"The keys are {', '.join(known)}."]))

@@ -50,7 +50,8 @@ def report_failure(error: BaseException, *, stopped: bool) -> int:
     elif stopped:
         lines, status = ["Stopped.", *notes], 1
     else:
-        lines, status = [f"Error: {_describe(error)}", *notes], getattr(error, "exit_status", 1)
+        status = 2 if _is_bad_path(error) else getattr(error, "exit_status", 1)
+        lines = [f"Error: {_describe(error)}", *notes]
     with suppress(OSError):
         click.echo("\n".join(lines), err=True)
     try:
@@ -61,6 +62,12 @@ def report_failure(error: BaseException, *, stopped: bool) -> int:
     return status
 
 
+def _is_bad_path(error: BaseException) -> bool:
+    """Even asking whether a file exists raises these, wherever that is done."""
+    causes = (errno.EACCES, errno.ENAMETOOLONG, errno.ELOOP, errno.ENOTDIR, errno.EISDIR)
+    return isinstance(error, OSError) and error.errno in causes and error.filename is not None
+
+
 def _describe(error: BaseException) -> str:
     if isinstance(error, LaxcosimError):
         return str(error)
@@ -68,6 +75,8 @@ def _describe(error: BaseException) -> str:
         return "There is not enough memory.\nTry fewer days or buildings, or close other programs."
     if isinstance(error, OSError):
         where = f": {error.filename}" if error.filename else ""
+        if _is_bad_path(error):
+            return f"{error.strerror}{where}.\nCheck the path, and your rights to it."
         remedies = {
             errno.ENOSPC: f"Free some space where the output goes, or in {tempfile.tempdir or 'TMPDIR'}, "
             "where engines work. Setting TMPDIR moves them.",

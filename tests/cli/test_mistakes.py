@@ -1,6 +1,5 @@
 """Every ordinary mistake ends with status 2, its cause and a remedy, and leaves nothing behind."""
 
-
 import pytest
 
 from laxcosim.cli import main
@@ -17,6 +16,8 @@ FILES = {
     "damaged.json": '{"kind": "laxcosim policy", "format": 1, "enc',
     "newer.json": '{"kind": "laxcosim policy", "format": 99}',
     "notes.txt": "hello",
+    "notes.fmu": "hello",
+    "office.idf": "! Mine.",
 }
 
 
@@ -46,6 +47,23 @@ FILES = {
         ("flex OFFICE --hours 0", "--hours 0"),
         ("train OFFICE --episodes 0", "--episodes 0"),
         ("inspect missing.idf", "missing.idf"),
+        pytest.param(f"inspect {'a' * 300}.fmu", "too long", id="a name that is too long"),
+        ("run notes.fmu", "not a readable zip"),
+        ("run OFFICE --controller best", "best"),
+        ("run OFFICE --tarif odd.toml", "--tariff"),
+        ("run OFFICE --shed lots", "lots"),
+        ("run OFFICE --rc damaged.json", "cut off"),
+        ("run OFFICE missing.idf", "missing.idf"),
+        ("run odd.toml", "price"),
+        ("rum OFFICE", "rum"),
+        ("compare", "MODEL"),
+        ("calibrate missing.csv", "missing.csv"),
+        ("calibrate notes.txt", "notes.txt"),
+        ("tariff missing.toml", "missing.toml"),
+        ("tariff odd.toml", "prise"),
+        ("paper --scenario newer.json", "format 99"),
+        ("example notes.txt", "it is a file"),
+        ("example .", "differs from the example"),
     ],
 )
 def test_a_mistake_is_named_in_a_few_lines(words, cause, tmp_path, monkeypatch, capsys):
@@ -54,9 +72,21 @@ def test_a_mistake_is_named_in_a_few_lines(words, cause, tmp_path, monkeypatch, 
         (tmp_path / name).write_text(text)
     paths = {"OFFICE": str(OFFICE), "WEATHER": str(WEATHER)}
     with pytest.raises(SystemExit) as stop:
-        main([paths.get(word, word) for word in words.split()] + ["--quiet"])
+        main([paths.get(word, word) for word in words.split()] + ["--quiet"] * ("example" not in words))
     message = capsys.readouterr().err
     assert stop.value.code == 2
     assert cause in message
     assert 2 <= len(message.splitlines()) <= 12
     assert {path.name for path in tmp_path.iterdir()} == set(FILES)
+
+
+def test_a_fault_of_our_own_is_two_lines_unless_the_details_are_asked_for(monkeypatch, capsys):
+    monkeypatch.setattr("laxcosim.study.example.write_examples", lambda directory: 1 / 0)
+    with pytest.raises(SystemExit, match="1"):
+        main(["example", "e"])
+    cause, remedy = capsys.readouterr().err.splitlines()
+    assert "ZeroDivisionError" in cause
+    assert "LAXCOSIM_DEBUG=1" in remedy
+    monkeypatch.setenv("LAXCOSIM_DEBUG", "1")
+    with pytest.raises(ZeroDivisionError):
+        main(["example", "e"])

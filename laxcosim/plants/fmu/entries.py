@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from laxcosim.errors import InputError, suggest
+from laxcosim.errors import InputError, check_keys
 
 
 def is_number(value: Any) -> bool:
@@ -13,11 +13,7 @@ class Entries:
     def __init__(self, table: dict[str, Any], known: tuple[str, ...]) -> None:
         self._table = {key.lower(): value for key, value in table.items()}
         self.get = self._table.get
-        for key in self._table:
-            if key not in known:
-                raise InputError(
-                    f"Unknown key {key!r}.{suggest(key, known)}\nThe keys are {', '.join(known)}."
-                )
+        check_keys(self._table, known)
 
     def name(self, key: str) -> str | None:
         value = self.get(key)

@@ -1,13 +1,11 @@
 """`laxcosim paper`: train, score and report."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from laxcosim import __version__
 from laxcosim.errors import InputError
 from laxcosim.learn.recipe import require_training
 from laxcosim.progress import Progress
@@ -23,6 +21,7 @@ from laxcosim.study.paper.report import write_paper
 from laxcosim.study.paper.scenario import read_scenario
 from laxcosim.study.paper.setting import Setting
 from laxcosim.study.paper.workers import default_workers
+from laxcosim.study.provenance import fingerprint, versions
 
 FORMAT = 1
 GENERATED = "generated data"
@@ -78,9 +77,11 @@ def paper(
                 "warnings": warnings + _front_warnings(found["cases"]),
                 **found,
                 "claims": [one._asdict() for one in claims(found)],
-                "options": {"seed": seed, "seeds": seeds, "effort": effort},
                 "policies": shelf.folder.relative_to(directory).as_posix(),
-                **_provenance([*paths, *([Path(scenario)] if scenario else [])]),
+                **_provenance(
+                    {"seed": seed, "seeds": seeds, "effort": effort},
+                    [*paths, *([Path(scenario)] if scenario else [])],
+                ),
             }
             write_paper(stage, summary, experiments)
     return PaperResult(summary, experiments, directory)
@@ -124,9 +125,7 @@ def _front_warnings(cases: list[dict[str, Any]]) -> list[str]:
     ]
 
 
-def _provenance(inputs: list[Path]) -> dict[str, Any]:
-    libraries = {name: version(name) for name in ("numpy", "scipy", "stable-baselines3", "torch")}
-    return {
-        "versions": {"laxcosim": __version__, **libraries},
-        "sha256": {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs},
-    }
+def _provenance(options: dict[str, Any], inputs: list[Path]) -> dict[str, Any]:
+    record = versions() | fingerprint(options, inputs)
+    record["versions"] |= {name: version(name) for name in ("stable-baselines3", "torch")}
+    return record
