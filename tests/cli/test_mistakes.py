@@ -54,7 +54,7 @@ FILES = {
         ("run OFFICE --shed lots", "lots"),
         ("run OFFICE --rc damaged.json", "cut off"),
         ("run OFFICE missing.idf", "missing.idf"),
-        ("run odd.toml", "price"),
+        ("run odd.toml", "has no member"),
         ("rum OFFICE", "rum"),
         ("compare", "MODEL"),
         ("calibrate missing.csv", "missing.csv"),

@@ -3,10 +3,12 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
@@ -35,15 +37,31 @@ def run_jobs(
     # Forking a process that has torch's threads is not safe.
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
-    with lifeline, ProcessPoolExecutor(workers, context, _watch, (lifeline,)) as pool, held:
+    with _terminal_unheard():
+        pool = ProcessPoolExecutor(workers, context, _watch, (lifeline,))
+    with lifeline, pool, held:
         try:
-            futures = {pool.submit(job): key for key, job in jobs.items()}
+            with _terminal_unheard():
+                futures = {pool.submit(job): key for key, job in jobs.items()}
             for future in as_completed(futures):
                 finish(futures[future], future.result())
         except BrokenProcessPool:
             raise LaxcosimError(
                 "A training process died, perhaps for lack of memory.\nTry fewer with --workers."
             ) from None
+
+
+@contextmanager
+def _terminal_unheard() -> Iterator[None]:
+    """Processes started in this block never hear Ctrl-C or a hang-up, even as they load."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGHUP))
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _watch(lifeline: Connection) -> None:
