@@ -16,6 +16,7 @@ from laxcosim.calibrate.quantities import LABELS
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import GAINS, RcModel
+from laxcosim.disk import replace_text
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs.documents import number, parse_json
 from laxcosim.inputs.text import read_text
@@ -63,9 +64,7 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
         },
     }
     text = json.dumps(_plain(content | details), indent=1, ensure_ascii=False)
-    unfinished = path.with_name(f"{path.name}.partial")
-    unfinished.write_text(text + "\n", encoding="utf-8")
-    unfinished.replace(path)
+    replace_text(path, text + "\n")
 
 
 def read_rc(path: Path | str) -> Calibration:

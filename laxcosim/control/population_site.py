@@ -71,10 +71,6 @@ class PopulationSite:
             low_c, high_c = plant.building.preferred_c
             self._heats_below_c = np.where(self._needed > 0, high_c, low_c)
 
-    def edges_c(self, step: int) -> Floats:
-        """2 × zones: the preferred range's lower edge, and minus its upper edge."""
-        return self._sides[_Side._fields.index("edge_c")]
-
     def laxity_h(self) -> Floats:
         """Each zone's least laxity, at most `HORIZON_H`."""
         return self._figures()[0]
@@ -105,7 +101,9 @@ class PopulationSite:
             np.maximum(target_k, held_k, out=target_k, where=side.metered == 0)
             # The idle side eases as far as the active one, but stores nothing.
             eased_k = np.minimum(target_k, 0.0)
-            sides_c = self.edges_c(0)[:, part] + eased_k + (target_k - eased_k) * (side.sign == SIDES)
+            sides_c = (
+                _Side(*self._sides[..., part]).edge_c + eased_k + (target_k - eased_k) * (side.sign == SIDES)
+            )
             setpoints_c[:, part] = Setpoints.from_sides(sides_c)
         return Setpoints(*setpoints_c)
 

@@ -145,6 +145,12 @@ def read_weather(path: Path | str) -> Weather:
     )
 
 
+def weather_beside(path: Path) -> list[Path]:
+    """The EPW files in a file's folder, or just the one that has its name. Hidden copies don't count."""
+    found = sorted(file for file in path.parent.glob("[!.]*") if file.suffix.lower() == ".epw")
+    return [file for file in found if file.stem.lower() == path.stem.lower()] or found
+
+
 def read_location(path: Path | str) -> Location:
     """Where a weather file is from, read from its first line alone."""
     head = decode(read_bytes(path, what="weather file", head=2048), name=f"weather file {path}")

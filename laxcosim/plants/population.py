@@ -9,7 +9,7 @@ import numpy as np
 from laxcosim.core.arrays import Floats, Ints
 from laxcosim.core.clock import Period
 from laxcosim.core.rc import GAINS, SIDES, RcModel
-from laxcosim.errors import InputError, suggest
+from laxcosim.errors import InputError, check_keys
 from laxcosim.inputs.documents import number
 from laxcosim.inputs.weather import Weather
 from laxcosim.plants.base import ABSENT_C, NO_COOLING_C, NO_HEATING_C, Building
@@ -69,7 +69,7 @@ class Population(Building):
         self.name, self.count, self.weather, self.utc_offset_h = name, count, weather, weather.utc_offset_h
         self._like, self._seed, self._step_s = like, seed, step_s
         settings = dict(settings or {})
-        _check_keys(settings, like)
+        check_keys(settings, ("preferred_c", *(["spread"] if like else RANGES)))
         self._preferred_c = (
             preferred_range(settings.pop("preferred_c")) if "preferred_c" in settings else None
         )
@@ -183,17 +183,6 @@ def _parameters(building: RcBuilding) -> dict[str, Floats]:
 
 def _names(count: int) -> tuple[str, ...]:
     return tuple(f"zone {n + 1}" for n in range(count))
-
-
-def _check_keys(settings: Mapping[str, object], like: RcBuilding | None) -> None:
-    known = ["preferred_c", *(["spread"] if like else RANGES)]
-    for key in settings:
-        if key not in known:
-            kind = "an RC file" if like else "ranges"
-            raise InputError(
-                f"A population drawn from {kind} has no setting {key!r}.{suggest(key, known)}\n"
-                f"Its settings are {', '.join(known)}."
-            )
 
 
 def _range(key: str, value: object) -> tuple[float, float]:

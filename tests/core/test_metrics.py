@@ -1,13 +1,10 @@
 import numpy as np
-import pytest
 
-from laxcosim.core.metrics import comfort, deviation_k, lower_front
+from laxcosim.core.metrics import deviation_k, lower_front
 
 
-def test_comfort_is_weighted_by_area_and_counts_only_what_lies_outside_the_band():
-    deviations_k = deviation_k(np.array([[19.0, 22.0], [24.5, 27.0]]), 21.0, 24.0)
-    figures = comfort(deviations_k, np.array([3.0, 1.0]), band_k=1.5, step_h=0.5)
-    assert figures == pytest.approx((0.75 * 1.25 + 0.25 * 1.5, 0.75 * 0.25 + 0.25 * 0.75, 0.75))
+def test_deviation_is_the_distance_from_the_range():
+    assert deviation_k(np.array([19.0, 22.0, 24.5]), 21.0, 24.0).tolist() == [2, 0, 0.5]
 
 
 def test_the_front_keeps_what_no_mix_of_other_points_beats():

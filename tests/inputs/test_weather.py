@@ -6,7 +6,7 @@ import pytest
 
 from laxcosim import InputError
 from laxcosim.core.clock import Period, Timeline
-from laxcosim.inputs.weather import read_location, read_weather
+from laxcosim.inputs.weather import read_location, read_weather, weather_beside
 
 
 def epw(first="2001-01-01", days=365, leap="No"):
@@ -86,3 +86,10 @@ def test_a_spreadsheets_copy_is_cleaned_for_the_engine(tmp_path):
 def test_a_short_or_damaged_file_says_which_it_is(tmp_path, damage, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, damage(epw(days=3))).check(Period(date(2001, 1, 1), 3))
+
+
+def test_the_weather_beside_a_model_is_its_namesake_or_else_all_that_are_not_hidden(tmp_path):
+    for name in ("a.EPW", "b.epw", "._b.epw", "b.ddy"):
+        (tmp_path / name).touch()
+    assert weather_beside(tmp_path / "b.idf") == [tmp_path / "b.epw"]
+    assert weather_beside(tmp_path / "c.idf") == [tmp_path / "a.EPW", tmp_path / "b.epw"]

@@ -44,7 +44,7 @@ def test_zones_drawn_after_a_model_differ_from_it_by_the_spread():
         (0, {}, "can't have 0 zones"),
         (10**12, {}, "from 1 to 10,000,000"),
         (1, {"floor_area": 90}, "floor_area_m2"),
-        (1, {"spread": 0.1}, "drawn from ranges has no setting 'spread'"),
+        (1, {"spread": 0.1}, "Unknown key 'spread'"),
         (1, {"heating_cop": [4, 3]}, r"\[low, high\]"),
         (1, {"air_wh_per_k_m2": 0}, "between 0.03 and 600"),
         (1, {"heating_cop": "high"}, "not a number"),

@@ -10,7 +10,7 @@ import numpy as np
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.billing import WINDOW_S, DemandCharge, Rates
 from laxcosim.core.clock import Timeline
-from laxcosim.errors import InputError, suggest
+from laxcosim.errors import InputError, check_keys
 from laxcosim.inputs.documents import parse_toml
 from laxcosim.inputs.hours import DAY_MIN, Hours, has_minute, parse_hours
 from laxcosim.inputs.tariffs.base import Tariff, months
@@ -84,7 +84,7 @@ def _tariff(content: dict[str, Any], file_name: str) -> PeriodTariff:
         raise InputError(
             f"Its format is {content['format']!r}, and this laxcosim reads {FORMAT}. Upgrade laxcosim."
         )
-    _check_keys(content, _KEYS)
+    check_keys(content, _KEYS)
     if "price" not in content:
         raise InputError("There is no price. Put `price = 0.15` (per kWh) above the first [[period]].")
     tables = content.get("period", [])
@@ -115,7 +115,7 @@ def _period(table: object) -> TariffPeriod:
     table = {key.lower(): value for key, value in table.items()}
     if misplaced := [key for key in table if key in _KEYS and key not in _PERIOD_KEYS]:
         raise InputError(f"{misplaced[0]} is for the whole tariff. Move it above the first [[period]].")
-    _check_keys(table, _PERIOD_KEYS)
+    check_keys(table, _PERIOD_KEYS)
     if "price" not in table and "demand_charge" not in table:
         raise InputError("It has no price. Give it a price, a demand_charge or both.")
     hours = table.get("hours", "00:00-24:00")
@@ -126,11 +126,6 @@ def _period(table: object) -> TariffPeriod:
         price=_number(table, "price"),
         demand_charge=_charge(table, "demand_charge"),
     )
-
-
-def _check_keys(table: dict[str, Any], known: tuple[str, ...]) -> None:
-    if unknown := [f"Unknown key {key!r}.{suggest(key, known)}" for key in table if key not in known]:
-        raise InputError("\n".join([*unknown, f"The keys are {', '.join(known)}."]))
 
 
 def _number(table: dict[str, Any], key: str) -> float | None:
