@@ -12,6 +12,8 @@ Dispatch = Callable[[Requests, Values], Allocation]
 
 # The least share of the excess over a cap that shedding must remove, to be worth it.
 _WORTH_THE_RANGE, _WORTH_THE_BAND = 0.15, 1 / 3
+# An excess shows that the model errs, so more than that excess is taken back.
+_TAKE_BACK = 1.5
 
 
 def summarise(step: int, status: Status, metered_kw: Values) -> State:
@@ -43,6 +45,7 @@ def under_cap(requests: Requests, cap_kw: float, allowed_kw: float) -> float:
     No comfort is spent against load that ignores setpoints: zones give up their preferred range, or
     their band, only if that does something about the excess.
     """
+    allowed_kw = cap_kw - _TAKE_BACK * (cap_kw - allowed_kw)
     firm_kw = float(requests.firm_kw)
     usual_kw = firm_kw + float(requests.power_kw[1].sum())
     if usual_kw - requests.base_kw < _WORTH_THE_RANGE * (usual_kw - cap_kw):

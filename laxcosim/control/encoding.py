@@ -61,9 +61,10 @@ _CEILING_LAG_H = 2.0
 # How rarely a day nears the peak.
 _DAYS_PER_PEAK = 3.5
 # A slow building could stay at the edge of its band for days. So as the share of the band used over about
-# two days grows between these two, shedding fades out and the ceiling returns to the day's top.
+# two days grows between these two, shedding fades out and the ceiling lifts to over the day's top.
 _FATIGUE = (0.22, 0.36)
 _FATIGUE_H = 48
+_RECOVERY = 1.1
 _TINY = 1e-9
 
 
@@ -162,7 +163,7 @@ class Encoding:
         tired = min(max((self._band_used - _FATIGUE[0]) / (_FATIGUE[1] - _FATIGUE[0]), 0.0), 1.0)
         reach = max(reach, (1 - tired) * reach)
         wanted_kw = (1 + _CEILING_RANGE * ceiling) * self._high_kw
-        wanted_kw += tired * max(self._top_kw - wanted_kw, 0.0)
+        wanted_kw += tired * max(_RECOVERY * self._top_kw - wanted_kw, 0.0)
         # A peak can't be taken back, so the ceiling does not follow every wobble of the forecast.
         kept = math.exp(-self._interval_h / _CEILING_LAG_H)
         self._aim_kw = kept * self._aim_kw + (1 - kept) * wanted_kw if state.step else wanted_kw

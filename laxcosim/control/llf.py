@@ -20,7 +20,12 @@ class Llf:
         self._most_lead = round(_MOST_LEAD_H / interval_h)
 
     def __call__(self, state: State) -> Budget:
-        return Budget(reach=float(self.must_store(state)))
+        if not self.must_store(state):
+            return Budget()
+        assert state.forecast
+        # Before the hours of a cap, storing must not make a new peak of its own.
+        uncapped = self._cap_kw[state.step // self._interval] == np.inf
+        return Budget(float(state.forecast.electric_kw.max()) if uncapped else np.inf, 1.0)
 
     def must_store(self, state: State) -> bool:
         """Whether the building as a whole has run out of laxity: the room under the cap before some

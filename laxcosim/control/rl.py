@@ -50,7 +50,7 @@ _CEILING = _Rule(
     (0.0, 1.0),
 )
 # A flat load has nowhere to move to.
-_FLAT_LOAD = _Rule({"mean_load": 1.5, "laxity": 0.4}, ("rebounding",), -0.3, (0.0, 1.0))
+_FLAT_LOAD = _Rule({"mean_load": 1.5, "laxity": 0.9}, ("rebounding",), -0.3, (0.0, 1.0))
 
 
 class Rl:

@@ -161,8 +161,11 @@ class BuildingSite:
         )
 
     def command(self, allocation: Allocation) -> Command:
-        knots_c = self._knots_c
-        levels_c = self._zero_c + allocation.level_h[:, None, None] / self._h_per_k
+        knots_c, level_h = self._knots_c, allocation.level_h
+        if level_h[1] < np.inf and allocation.power_kw[1].sum() < 2 * ROUNDING_KW:
+            # Zones that the model takes to be idle may still draw, so with nothing to share, all ease fully.
+            level_h = np.array([level_h[0], -np.inf, -np.inf])
+        levels_c = self._zero_c + level_h[:, None, None] / self._h_per_k
         served_k = (np.minimum(np.maximum(levels_c, knots_c[:-1]), knots_c[1:]) - knots_c[:-1]).sum(axis=0)
         targets_c = knots_c[0] + served_k
         targets_c = np.where(self._metered.reshape(2, -1), targets_c, np.maximum(targets_c, knots_c[2]))
