@@ -29,23 +29,23 @@ EPISODES = 1600
 
 # A model, its city, and the first day of three weeks: two to train on, and then one to validate on.
 MODELS = [
-    ("RefBldgSmallOfficeNew2004_Chicago", "Chicago", "07-31"),
+    ("RefBldgSmallOfficeNew2004_Chicago", "Chicago", "08-07"),
     ("RefBldgSmallOfficeNew2004_Chicago", "Oklahoma", "06-05"),
-    ("RefBldgMediumOfficeNew2004_Chicago", "Chicago", "01-30"),
-    ("RefBldgMediumOfficeNew2004_Chicago", "Sterling", "07-31"),
-    ("RefBldgMidriseApartmentNew2004_Chicago", "Newark", "08-02"),
+    ("RefBldgMediumOfficeNew2004_Chicago", "Chicago", "02-06"),
+    ("RefBldgMediumOfficeNew2004_Chicago", "Sterling", "08-07"),
+    ("RefBldgMidriseApartmentNew2004_Chicago", "Newark", "08-07"),
     ("RefBldgStand-aloneRetailNew2004_Chicago", "Willard", "06-12"),
     ("RefBldgStand-aloneRetailNew2004_Chicago", "Newark", "12-04"),
     ("RefBldgQuickServiceRestaurantNew2004_Chicago", "Miami", "05-10"),
     ("RefBldgWarehouseNew2004_Chicago", "Phoenix", "08-07"),
-    ("ASHRAE901_OfficeSmall_STD2019_Denver", "Chicago", "01-30"),
+    ("ASHRAE901_OfficeSmall_STD2019_Denver", "Chicago", "02-06"),
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Boulder", "12-04"),
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Tampa", "08-07"),
     ("ASHRAE901_RetailStandalone_STD2019_Denver", "Fresno", "08-07"),
     ("examples/office.idf", "Orlando", "06-05"),
-    ("examples/office.idf", "Willard", "02-01"),
+    ("examples/office.idf", "Willard", "02-06"),
     ("idf/heat_pump_home.idf", "Sterling", "12-04"),
-    ("idf/heat_pump_home.idf", "Las.Vegas", "08-04"),
+    ("idf/heat_pump_home.idf", "Las.Vegas", "08-07"),
     ("idf/vav_reheat.idf", "Newark", "02-06"),
 ]
 # Slow, heavy houses: parameters of fmus/heat_pump_house.fmu.

@@ -65,6 +65,8 @@ _DAYS_PER_PEAK = 3.5
 _FATIGUE = (0.22, 0.36)
 _FATIGUE_H = 48
 _RECOVERY = 1.1
+# Only a cap is reason enough for the zones that store worst to do so.
+_MOST_STORED = 0.75
 _TINY = 1e-9
 
 
@@ -161,7 +163,7 @@ class Encoding:
     def decide(self, state: State, action: Floats) -> Budget:
         reach, ceiling = action.tolist()
         tired = min(max((self._band_used - _FATIGUE[0]) / (_FATIGUE[1] - _FATIGUE[0]), 0.0), 1.0)
-        reach = max(reach, (1 - tired) * reach)
+        reach = reach * (_MOST_STORED if reach > 0 else 1 - tired)
         wanted_kw = (1 + _CEILING_RANGE * ceiling) * self._high_kw
         wanted_kw += tired * max(_RECOVERY * self._top_kw - wanted_kw, 0.0)
         # A peak can't be taken back, so the ceiling does not follow every wobble of the forecast.

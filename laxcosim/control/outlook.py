@@ -11,6 +11,8 @@ from laxcosim.core.rc import AIR, MASS, SIDES, slack_kw_per_k
 
 # A zone stores heat or cold according to which it will need more of in this time.
 _SEASON_H = 10
+# A need as large as this much slack spares is the most that counts.
+_FULL_NEED_K = 3.0
 _SLACK_H = 10
 _LASTING_H = 60
 _WARM_UP_DAYS = 3
@@ -51,7 +53,8 @@ class Outlook:
         working = asked_kw > 0
         # Each zone's own figure, in kW of heat.
         self.slack_kw_per_k = self._slack_kw_per_k(weights, _SLACK_H)
-        lasting = self._slack_kw_per_k(weights, _LASTING_H) / (self.slack_kw_per_k + 1e-12)
+        lasting_kw_per_k = self._slack_kw_per_k(weights, _LASTING_H)
+        lasting = lasting_kw_per_k / (self.slack_kw_per_k + 1e-12)
         self._rebounding = float(np.clip(1 - lasting, 0.0, 1.0) @ weights)
         series = [
             np.einsum("tsz,sz->t", asked_kw, calibration.meter.fuel),
@@ -76,11 +79,14 @@ class Outlook:
         self._kw_per_k = self._means(-(SIDES * working * foresight.electric).sum(axis=1) * relief)
         kept = tracker.carry[:, self._slow, self._slow] if self._slow else np.zeros(len(relief))
         self._fading = kept ** (interval * np.arange(self._ahead)[:, None])
-        total = asked_kw.cumsum(axis=0, out=asked_kw)
-        later = np.minimum(np.arange(len(total)) + round(_SEASON_H / tracker.step_h), len(total) - 1)
-        coming = total[later] - total
-        # Steps × 2 × zones: the side that each zone is about to need, if any.
-        self.needed = coming > coming[:, ::-1] + 1e-9
+        total_kw = self._means(asked_kw).cumsum(axis=0)
+        span = max(round(_SEASON_H / tracker.step_h / interval), 1)
+        coming_kw = (
+            total_kw[np.minimum(np.arange(len(total_kw)) + span, len(total_kw) - 1)] - total_kw
+        ) / span
+        need_k = (coming_kw - coming_kw[:, ::-1]) / (self.slack_kw_per_k + 1e-12)
+        # Intervals × 2 × zones: how well a side stores. It must be about to need the heat, and keep it.
+        self.store_merit = np.clip(need_k / _FULL_NEED_K, 0.0, 1.0) * weights / (lasting_kw_per_k + 1e-12)
 
     def forecast(self, step: int, eased: float) -> Forecast:
         tracker = self._tracker

@@ -26,14 +26,14 @@ _UNDECIDED = 0.01
 # A ceiling that is too low rises by itself with the peak, while one that is too high is paid for.
 _LOW_CEILING = 0.05
 _SHED = _Rule(
-    {"worth": 0.5, "rebound_4h": -0.1, "rebound_12h": -0.3, "laxity_x_worth": -0.1},
+    {"worth": 0.5, "rebound_4h": -0.1, "rebound_12h": -0.3, "laxity_x_worth": -0.2},
     ("worth_1h", "load", "laxity", "band_used", "rebounding"),
     0.05,
     (-1.0, 0.0),
 )
 _STORE_FOR_PEAK = _Rule(
-    {"excess_1h": 1.2, "firm_excess_2h": 1.0, "firm_excess_6h": 1.0, "worth": -0.1},
-    ("excess_3h", "spike", "laxity"),
+    {"excess_1h": 1.2, "firm_excess_2h": 1.0, "firm_excess_6h": 2.0, "excess_3h": 0.6, "worth": -0.1},
+    ("spike", "laxity"),
     -0.1,
     (1.0, 0.0),
 )
@@ -44,7 +44,7 @@ _STORE_FOR_PRICE = _Rule(
     (1.0, 0.0),
 )
 _CEILING = _Rule(
-    {"balance": 1.0, "floor": 0.6, "usual_peak": 0.5},
+    {"balance": 1.0, "floor": 0.6, "usual_peak": 0.8},
     ("spike", "demand_charge", "laxity", "peak_so_far", "band_used"),
     1.0,
     (0.0, 1.0),

@@ -24,7 +24,7 @@ HORIZON_H = 12.0
 # How far past its band a cap may push a zone.
 BEYOND_K = 4.0
 # How far past its coming setpoint a zone may store, and how close to the other edge of its range.
-STORE_K = 1.5
+STORE_K = 3.0
 CLEAR_K = 0.7
 # Storing is never worth an overshoot, so its cost is overstated.
 STORE_CAUTION = 1.5
@@ -45,6 +45,14 @@ def easing(shed: float, merit: Floats, usual_merit: float) -> Values:
     low, high = _EASING
     scale = shed / (1 - shed) / usual_merit / (high - low)
     return np.minimum(np.maximum(scale * merit - low / (high - low), 0.0), 1.0)
+
+
+def storing(reach: float, merit: Floats) -> Floats:
+    """The share of its store that each side fills. The best start first, since each system that runs out
+    of hours costs its fans and fresh air.
+    """
+    lag = (merit.max() / (merit + 1e-9)) ** 2
+    return np.maximum(1 - (1 - reach) * lag, 0.0) * (merit > 1e-9)
 
 
 class BuildingSite:
@@ -142,7 +150,8 @@ class BuildingSite:
             knots_c[2:] -= self.band_k * easing(-reach, merit, self.usual_merit)
         if reach > 0:
             store_c = np.minimum(self._coming_c[step] + STORE_K, self.top_c[step])
-            knots_c[3] += reach * np.maximum(store_c - self._due_c, 0.0) * self._outlook.needed[step]
+            merit = self._outlook.store_merit[step // self._interval]
+            knots_c[3] += np.maximum(store_c - self._due_c, 0.0) * storing(reach, merit)
         # Where the equipment can take the zone in one step, for each knot.
         reached_c = np.minimum(np.maximum(knots_c, self._free_c), self._full_c)
         rise_k = reached_c[1:] - reached_c[:-1]
