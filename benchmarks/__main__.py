@@ -43,6 +43,7 @@ RUNS: dict[str, dict[str, list[Need]]] = {
     "energyplus_models": {"packaged": [], "archive": [shared("data/models.tar.xz")]},
     "energyplus_replay": {"": [shared("benchmark")]},
     "engine_speed": {figure: [LINUX] for figure in ("year", "reset", "episodes")},
+    "fleets": {"cap": [], "cores": [LINUX], "cost": [LINUX], "million": [LINUX]},
     "fmus": {
         "saving fmus/heat_pump_house.fmu": [],
         "memory fmus/heat_pump_house.fmu": [LINUX],

@@ -15,7 +15,7 @@ from laxcosim.inputs.table.numbers import read_numbers, unit_in_cells
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.table.read import read_table
 from laxcosim.inputs.table.table import Table, listed
-from laxcosim.inputs.table.time_columns import has_clocks, names_end
+from laxcosim.inputs.table.time_columns import has_dates, names_end
 from laxcosim.inputs.table.times import Times, read_times, usual_step_s
 from laxcosim.inputs.table.units import KILOWATTS
 
@@ -69,6 +69,12 @@ def read_caps(path: Path, options: TableOptions) -> CapSeries:
         power_kw = read_numbers(table, heading) * _kilowatts(table, heading)
         if (power_kw < 0).any():
             raise InputError(f"The power at {table.line(power_kw < 0)} is negative.\nGive 0 or more.")
+        if lengths := table.matching(r"\b(duration|length|hours)\b"):
+            raise InputError(f"The column {lengths[0]!r} is not read.\nGive the columns start and end.")
+        if (starts := table.matching(r"^(start|from|begin)")) and not any(
+            has_dates(table, one) for one in table.headings
+        ):
+            table.options = replace(own, time=starts[0])
         times = read_times(table, filled=np.isfinite(power_kw))
         rows = np.flatnonzero(np.isfinite(times.seconds))
         rows = rows[times.seconds[rows].argsort(kind="stable")]
@@ -111,8 +117,7 @@ def _kilowatts(table: Table, heading: str) -> float:
 
 def _ends_s(table: Table, times: Times, rows: np.ndarray, power_kw: Floats) -> Floats | None:
     """Where each row has a column for its end."""
-    named = [one for one in table.headings if names_end(one) and one not in times.columns]
-    if not (named := [one for one in named if has_clocks(table, one)]):
+    if not (named := [one for one in table.headings if names_end(one) and one not in times.columns]):
         return None
     ends = read_times(replace(table, options=replace(table.options, time=named[0])), filled=power_kw >= 0)
     start_s, end_s = times.seconds[rows], ends.seconds[rows]

@@ -8,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from laxcosim.control.policy_file import Policy
-from laxcosim.control.record import run_controller
-from laxcosim.control.rl import Rl
 from laxcosim.errors import EngineError
 from laxcosim.learn.building_task import Scene
 
@@ -56,7 +54,7 @@ class Arena:
         outcomes = []
         for policy in policies:
             try:
-                figures = run_controller(case, scene.plant, Rl(case.terms, policy)).outcome.figures(rates)
+                figures = scene.play(case, policy).figures(rates)
             except EngineError as error:
                 self.failures.append(str(error))
                 return None

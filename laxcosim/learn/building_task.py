@@ -8,7 +8,10 @@ import numpy as np
 from laxcosim.control.encoding import NAME, SIZES, Encoding
 from laxcosim.control.loop import Decision
 from laxcosim.control.messages import Budget, State
-from laxcosim.control.subject import Subject
+from laxcosim.control.policy_file import Policy
+from laxcosim.control.record import run_controller
+from laxcosim.control.rl import Rl
+from laxcosim.control.subject import Outcome, Subject
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.billing import Rates
 from laxcosim.core.metrics import COMFORT_WEIGHT
@@ -25,9 +28,16 @@ class Scene:
     tariffs: Callable[[np.random.Generator], Rates] | None = None
     # True where the plant runs on a cluster, and takes none of this machine's cores.
     elsewhere: bool = False
+    # Plays a whole episode where the plant is, which spares a call for each step.
+    remote: Callable[[Policy, Rates], Outcome] | None = None
 
     def draw(self, rng: np.random.Generator) -> Subject:
         return self.case.under(self.tariffs(rng)) if self.tariffs else self.case
+
+    def play(self, case: Subject, policy: Policy) -> Outcome:
+        if self.remote:
+            return self.remote(policy, case.terms.rates)
+        return run_controller(case, self.plant, Rl(case.terms, policy)).outcome
 
 
 class BuildingEpisode:

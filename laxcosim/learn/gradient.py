@@ -1,7 +1,7 @@
 """Stable-Baselines3's learners on real buildings, with one engine stepping on each core."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -48,15 +48,9 @@ _IMITATION_STEPS = 1500
 class _Threaded(DummyVecEnv):
     """Steps its environments at once. Their work is done in other processes, so threads suffice."""
 
-    def __init__(self, tasks: list[BuildingTask]) -> None:
-        super().__init__([partial(LaxityEnv, task) for task in tasks])
-        self._pool = ThreadPoolExecutor(len(tasks))
-
     def step_wait(self) -> VecEnvStepReturn:
-        steps = [
-            self._pool.submit(env.step, action) for env, action in zip(self.envs, self.actions, strict=True)
-        ]
-        wait(steps)
+        with ThreadPoolExecutor(self.num_envs) as pool:
+            steps = [pool.submit(env.step, act) for env, act in zip(self.envs, self.actions, strict=True)]
         seen, rewards, _, ends, infos = map(list, zip(*(step.result() for step in steps), strict=True))
         for number in np.flatnonzero(ends):
             infos[number] = {"terminal_observation": seen[number], "TimeLimit.truncated": True}
@@ -69,7 +63,8 @@ class Gradient:
         self, algorithm: str, scenes: Sequence[Scene], arena: Arena, start: Policy, seed: int
     ) -> None:
         count = at_once(scenes)
-        self._env = _Threaded([BuildingTask(scenes[n::count], arena.comfort_weight) for n in range(count)])
+        tasks = [BuildingTask(scenes[n::count], arena.comfort_weight) for n in range(count)]
+        self._env = _Threaded([partial(LaxityEnv, task) for task in tasks])
         self._recipe, self._arena = RECIPES[algorithm], arena
         self._learner: Any = make_learner(self._env, self._recipe, seed)
         self._start: Policy | None = start
@@ -95,17 +90,27 @@ class Gradient:
             self._arena.failures.append(str(error))
 
     def save(self, path: Path) -> None:
-        torch.save({"steps": self._learner.num_timesteps, "parameters": self._learner.get_parameters()}, path)
+        learner = self._learner
+        # SAC's entropy coefficient is not among its parameters.
+        entropy = getattr(learner, "log_ent_coef", None)
+        torch.save(
+            {"steps": learner.num_timesteps, "parameters": learner.get_parameters(), "entropy": entropy}, path
+        )
 
     def load(self, path: Path) -> None:
         try:
             kept = torch.load(path, weights_only=True)
             self._learner.set_parameters(kept["parameters"])
+            if kept["entropy"] is not None:
+                self._learner.log_ent_coef.data.copy_(kept["entropy"])
         except Exception as error:
             # torch has many ways to refuse a file.
             raise ValueError(path) from error
         if kept["steps"]:
             self._learner.num_timesteps, self._start = kept["steps"], None
+            # The replay buffer is not kept, so it fills again before the next update.
+            if self._recipe.algorithm != "ppo":
+                self._learner.learning_starts = kept["steps"] + self._recipe.warm_up_steps
 
     def _imitate(self, policy: Policy, rng: np.random.Generator) -> None:
         """Make the actor act as `policy` does, on the states that it meets and on some near them."""

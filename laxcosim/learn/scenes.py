@@ -36,8 +36,8 @@ def any_rates(timeline: Timeline) -> Rates:
     return draw_rates(timeline, np.random.default_rng(0))
 
 
-def scene_of(case: Subject, plant: Plant, *, own_tariff: bool, elsewhere: bool = False) -> Scene:
+def scene_of(case: Subject, plant: Plant, *, own_tariff: bool) -> Scene:
     """Episodes draw variations of the case's own tariff, or else tariffs of all kinds."""
     terms = case.terms
     tariffs = partial(vary_rates, terms.rates) if own_tariff else partial(draw_rates, terms.timeline)
-    return Scene(case, plant, tariffs, elsewhere)
+    return Scene(case, plant, tariffs)

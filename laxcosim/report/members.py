@@ -49,5 +49,4 @@ def _shares(members: list[dict[str, Any]]) -> Markup:
         axes.barh(range(len(members)), own, color=colour)
         axes.set(xlabel=title, yticks=[], ylim=(len(members) - 0.5, -0.5))
     panels[0].set_yticks(range(len(members)), [label(one["name"][:36]) for one in members])
-    panels[0].grid(False, axis="y")
     return svg(drawing)

@@ -24,6 +24,9 @@ def make_environment(
     Keywords are the options of `laxcosim.run`. With `random_tariffs`, each episode's seed draws a made-up
     tariff.
     """
+    if render_mode is not None:
+        # Stable-Baselines3 asks for pictures, and asks again without if it gets this error.
+        raise TypeError("The environment has no render mode.")
     if task:
         return LaxityEnv(task, render_mode)
     if model is None:

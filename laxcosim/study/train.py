@@ -21,7 +21,7 @@ from laxcosim.learn.recipe import require_training
 from laxcosim.learn.scenes import any_rates, scene_of
 from laxcosim.learn.training import CHECKPOINT, LEARNERS, History, Plan, train_policy
 from laxcosim.report.folder import held, set_aside, staged, write_json
-from laxcosim.study.fleet.setup import open_setup
+from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Groundwork
 
@@ -155,11 +155,15 @@ def _scenes(setup: Groundwork, weeks: list[Period], stack: ExitStack) -> list[Sc
     options = setup.options
     plants = [stack.enter_context(setup.plant(week)) for week in weeks]
     tariff = partial(_rates, setup) if options.tariff else any_rates
-    kind = {"own_tariff": options.tariff is not None, "elsewhere": options.ray not in (None, "local")}
-    return [
-        scene_of(setup.survey(plant, week, tariff).case, plant, **kind)
-        for plant, week in zip(plants, weeks, strict=True)
-    ]
+    scenes = []
+    for plant, week in zip(plants, weeks, strict=True):
+        scene = scene_of(setup.survey(plant, week, tariff).case, plant, own_tariff=options.tariff is not None)
+        if isinstance(setup, FleetSetup):
+            scene = replace(
+                scene, elsewhere=options.ray not in (None, "local"), remote=setup.lone_player(plant)
+            )
+        scenes.append(scene)
+    return scenes
 
 
 def _rates(setup: Groundwork, timeline: Timeline) -> Rates:

@@ -8,6 +8,7 @@ import pytest
 from laxcosim import EngineError, InputError
 from laxcosim.control.policy_file import Layer
 from laxcosim.control.rl import Rl, load_policy, untrained_policy
+from laxcosim.learn.arena import Arena
 from laxcosim.learn.building_task import BuildingEpisode
 from laxcosim.learn.scenes import make_scene
 from laxcosim.learn.search import Search
@@ -91,3 +92,18 @@ def test_gradient_learners_start_from_the_given_policy_and_resume(tmp_path, lear
     first = train(tmp_path, 1, learner)
     assert first.curve[1]["score"] == pytest.approx(first.curve[0]["score"], abs=0.03)
     assert train(tmp_path, 8, learner).curve[:2] == first.curve
+
+
+def test_a_resumed_sac_keeps_its_entropy_and_refills_its_memory_before_it_learns(tmp_path):
+    from laxcosim.learn.gradient import RECIPES, Gradient
+
+    stopped, resumed = (Gradient("sac", scenes(0), Arena(0.3), WASTEFUL, seed=0) for _ in range(2))
+    stopped._learner.log_ent_coef.data.fill_(-2.0)
+    stopped._learner.num_timesteps = 5000
+    stopped.save(tmp_path / "learner.bin")
+    resumed.load(tmp_path / "learner.bin")
+    before = resumed.policy.layers[0].weights.copy()
+    resumed.improve(np.random.default_rng(0), 0.5)
+    assert 0 < resumed._learner.num_timesteps - 5000 < RECIPES["sac"].warm_up_steps
+    assert resumed._learner.log_ent_coef.item() == -2.0
+    assert (resumed.policy.layers[0].weights == before).all()

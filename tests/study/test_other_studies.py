@@ -8,6 +8,7 @@ from gymnasium.utils.env_checker import check_env
 
 import laxcosim
 from laxcosim.control.rl import load_policy
+from laxcosim.study.environment import make_environment
 from tests.kit import OFFICE, command
 
 
@@ -62,6 +63,11 @@ def test_the_environment_passes_the_checker_and_truncates(quick):
         first = episode(1)
         assert [step[1:] for step in first] == [(False, False)] * 47 + [(False, True)]
         assert episode(2) != first == episode(1)
+
+
+def test_the_environment_refuses_a_render_mode_as_stable_baselines_expects():
+    with pytest.raises(TypeError, match="render"):
+        make_environment("never opened.idf", render_mode="rgb_array")
 
 
 @pytest.mark.parametrize("mode", ["sync", "async"])

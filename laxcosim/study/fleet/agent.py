@@ -100,7 +100,8 @@ class Agent:
 
     def play(self, controller: str, policy: Policy, rates: Rates, cap_kw: Floats | None) -> Outcome:
         """A whole run under a controller of this member's own."""
-        case = self.member.case.under(rates).capped(None if cap_kw is None else cap_kw / self._entry.copies)
+        case = self.member.case.under(rates)
+        case = case if cap_kw is None else case.capped(cap_kw / self._entry.copies)
         self._setup.given_policy = policy
         self._record = run_controller(case, self._plant, Controllers(self._setup, case).make(controller))
         return self.member.of_all(self._record.outcome)

@@ -10,6 +10,7 @@ from laxcosim.core.clock import Period
 from laxcosim.learn.arena import cores
 from laxcosim.study.fleet import cluster
 from laxcosim.study.fleet.crew import Crew, Host
+from laxcosim.study.fleet.entry import Entry
 from laxcosim.study.fleet.local import LocalHost
 from laxcosim.study.fleet.memory import free_bytes, member_bytes, require_memory
 from laxcosim.study.fleet.parcel import Parcel
@@ -19,6 +20,12 @@ from laxcosim.study.options import Options
 # More than this at work on one core would only bring engines near their time limits.
 _PER_CORE = 4
 _FILES_PER_WORKER, _OTHER_FILES = 4, 256
+
+
+def require_room_here(entries: Sequence[Entry], options: Options, days: int, crews: int) -> None:
+    if options.ray in (None, "local"):
+        needs = {entry.name: crews * member_bytes(entry, days) for entry in entries}
+        require_memory(needs, free_bytes(), "this machine")
 
 
 class Launcher:
@@ -38,15 +45,15 @@ class Launcher:
         ]
         needs = {entry.name: member_bytes(entry, days) for entry in entries}
         crews, self._crews = self._crews, max(self._crews - 1, 1)
-        all_needs, is_here = {name: crews * need for name, need in needs.items()}, ray in (None, "local")
+        is_here = ray in (None, "local")
+        require_room_here(entries, self._options, days, crews)
         if is_here:
-            require_memory(all_needs, free_bytes(), "this machine")
             _allow_open_files(_OTHER_FILES + _FILES_PER_WORKER * len(members) * crews)
         with ExitStack() as stack:
             if ray:
                 stack.enter_context(cluster.session(ray))
                 free, largest = cluster.free_memory()
-                require_memory(all_needs, free, "the Ray cluster")
+                require_memory({name: crews * need for name, need in needs.items()}, free, "the Ray cluster")
                 for name, need in needs.items():
                     require_memory({name: need}, largest, "the cluster's largest node")
             hosts: dict[str, Host] = {}

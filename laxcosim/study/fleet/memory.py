@@ -29,7 +29,7 @@ def member_bytes(entry: Entry, days: int) -> float:
     if entry.population is not None:
         return _WORKER + entry.count * (BYTES_PER_ZONE + _PER_SCORED_ZONE) + days * 10 * _PER_DAY
     is_text = isinstance(entry.model, Path) and entry.model.suffix.lower() != ".fmu"
-    size = entry.model.stat().st_size if is_text else 0
+    size = entry.model.stat().st_size if is_text and entry.model.is_file() else 0
     has_engine = not (is_text and entry.model.suffix.lower() == ".json")
     engines = has_engine * (_ENGINES + size * _PER_MODEL_BYTE)
     return _WORKER + engines + days * (_PER_DAY + size * _PER_MODEL_BYTE_AND_DAY)

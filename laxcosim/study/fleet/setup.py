@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.control.fleet import Fleet, FleetCase, FleetRecord
+from laxcosim.control.policy_file import Policy
+from laxcosim.control.subject import Outcome
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.errors import InputError
@@ -20,7 +22,7 @@ from laxcosim.study.controllers import sees_zones
 from laxcosim.study.fleet.agent import Survey
 from laxcosim.study.fleet.crew import Crew
 from laxcosim.study.fleet.entry import naming
-from laxcosim.study.fleet.launch import Launcher
+from laxcosim.study.fleet.launch import Launcher, require_room_here
 from laxcosim.study.fleet.roll import check_entries, is_fleet, is_fleet_file, list_entries
 from laxcosim.study.limit import by_window
 from laxcosim.study.look import Inspection
@@ -45,6 +47,8 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
         beside = {
             file for own in self._files for file in own.parent.iterdir() if file.suffix.lower() == ".epw"
         }
+        # Opening thousands of models takes long, so a fleet that can't fit is refused before that.
+        require_room_here(entries, options, options.days or 1, periods)
         self.members, period, self._samples = check_entries(entries, options, sorted(beside))
         self._names = [member.entry.name for member in self.members]
         offsets_h = [one.utc_offset_h for one in self.members if one.utc_offset_h is not None]
@@ -138,6 +142,13 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
             cap_kw = None if case.cap_kw is None else (share * case.cap_kw)[::every]
             calls[number] = (controller, self.policy, self.tariff.rates(timeline), cap_kw)
         return case.joined(self._scored.ask_each("play", calls, advance))
+
+    def lone_player(self, plant: Plant) -> Callable[[Policy, Rates], Outcome] | None:
+        """A fleet of one building needs no aggregator but its own, so its worker can play a policy."""
+        entry = self.members[0].entry
+        if len(self.members) > 1 or entry.count > 1 or entry.population is not None:
+            return None
+        return lambda policy, rates: _crew(plant).ask("play", "rl", policy, rates, None)[0]
 
     def roster(self) -> list[dict[str, Any]]:
         """What summary.json says of each member."""

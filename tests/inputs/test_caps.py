@@ -1,0 +1,62 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from laxcosim import InputError
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.caps import read_caps
+from laxcosim.inputs.table.options import TableOptions
+
+DAYS = Timeline(Period(date(2017, 7, 14), 2), 3600, utc_offset_h=-5.0)
+EVENT = {16: 200, 17: 200, 18: 200}
+
+
+def by_hour(tmp_path, text, timeline=DAYS):
+    (tmp_path / "cap.csv").write_text(text, encoding="utf-8")
+    series = read_caps(tmp_path / "cap.csv", TableOptions())
+    return series.sheds, {hour: kw for hour, kw in enumerate(series.on(timeline)) if not np.isnan(kw)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\n",
+        "Date,Start,End,Reduction (kW)\n2017-07-14,16:00,19:00,200\n",
+        "time,shed_kw\n2017-07-14 16:00,200\n2017-07-14 19:00,0\n",
+        "time,shed_kw\n2017-07-14 19:00,\n2017-07-14 16:00,200\n",
+        "time,shed_kw\n2017-07-14 16:00,200\n2017-07-14 17:00,200\n2017-07-14 18:00,200\n",
+        "time,shed_kw\n2017-07-14T21:00Z,200\n2017-07-15T00:00Z,\n",
+        "\ufeffTime;Shed [MW]\r\n14.07.2017 16:00;0,2\r\n14.07.2017 19:00;0,0\r\n",
+    ],
+)
+def test_one_event_however_it_is_written(tmp_path, text):
+    assert by_hour(tmp_path, text) == (True, pytest.approx(EVENT))
+
+
+def test_a_limit_holds_until_the_next_row_and_the_last_to_the_end(tmp_path):
+    sheds, caps = by_hour(tmp_path, "time,cap_kw\n2017-07-14 06:00,90\n2017-07-15 12:00,0\n")
+    assert (sheds, caps) == (False, dict.fromkeys(range(6, 36), 90) | dict.fromkeys(range(36, 48), 0))
+
+
+@pytest.mark.parametrize("text", ["time,cap_kw\n16:00,200\n19:00,\n", "from,to,cap_kw\n16:00,19:00,200\n"])
+def test_times_with_no_date_hold_on_every_day_of_the_wall_clock(tmp_path, text):
+    summer = Timeline(DAYS.period, 3600, -5.0, np.ones(48, bool))
+    assert list(by_hour(tmp_path, text, summer)[1]) == [15, 16, 17, 39, 40, 41]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time,kw\n2017-07-14 16:00,200\n", "Head one cap_kw"),
+        ("time,cap_kw\n2017-07-14 16:00,-200\n", "line 2 is negative"),
+        ("start,hours,shed_kw\n2017-07-14 16:00,3,200\n", "start and end"),
+        ("time,cap %\n2017-07-14 16:00,80\n", "percent"),
+        ("time,cap_kw\n2017-07-14 16:00,200\n2017-07-14 16:00,100\n", "Line 3"),
+        ("time,cap_kw\n2018-07-14 16:00,200\n", "No row.*2017-07-14 to 2017-07-15"),
+        ("start,end,cap_kw\n2017-07-14 16:00,2017-07-14 15:00,200\n", "must end after"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        by_hour(tmp_path, text)

@@ -1,0 +1,121 @@
+"""Ray runs in processes of its own here, with its own home, folders and ports."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+import laxcosim
+from laxcosim.study.fleet import cluster
+from tests.kit import ROOT
+from tests.study.fleet.kit import CAPPED, FLATS, HOMES, write_fleet
+
+needs_ray = pytest.mark.skipif(
+    not find_spec("ray") or sys.platform != "linux", reason="needs the extra 'ray', and /proc"
+)
+
+
+def loopback_only():
+    """The words that run a command in a network of its own, where this system allows one."""
+    words = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+    works = shutil.which("unshare") and not subprocess.run([*words, "true"], capture_output=True).returncode
+    return words if works else []
+
+
+def still_running(token):
+    found = []
+    for file in Path("/proc").glob("[0-9]*/environ"):
+        with suppress(OSError):
+            found += [file.parent.name] * (token.encode() in file.read_bytes())
+    return found
+
+
+@pytest.fixture
+def apart():
+    """Runs a command, and checks that it leaves no process. Ray's sockets need a short path."""
+    with tempfile.TemporaryDirectory(dir="/tmp", prefix="") as folder:
+        own = dict.fromkeys(("HOME", "TMPDIR", "RAY_TMPDIR"), folder)
+        own |= {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(), "PYTHONPATH": str(ROOT)}
+
+        def run(*words):
+            words = [*loopback_only(), *map(str, words)]
+            done = subprocess.run(words, env=os.environ | own, capture_output=True, text=True, timeout=900)
+            assert done.returncode == 0, done.stderr
+            deadline = time.monotonic() + 30
+            while (left := still_running(f"RAY_TMPDIR={folder}")) and time.monotonic() < deadline:
+                time.sleep(0.2)
+            assert not left
+            return done.stdout
+
+        yield run, Path(folder)
+
+
+@needs_ray
+def test_local_ray_gives_the_same_figures_and_speaks_to_loopback_alone(apart, tmp_path):
+    run, folder = apart
+    path, log = write_fleet(tmp_path, HOMES, FLATS), tmp_path / "calls"
+    trace = [
+        "strace",
+        "-f",
+        "--seccomp-bpf",
+        "-e",
+        "trace=connect,bind,sendto,execve",
+        "-s",
+        "200",
+        "-o",
+        log,
+    ]
+    can_trace = (
+        shutil.which("strace") and not subprocess.run([*trace, "true"], capture_output=True).returncode
+    )
+    flags = ["--controller", "llf", "--cap", "85%", "--ray", "local", "-d", tmp_path / "out"]
+    run(*(trace if can_trace else []), sys.executable, "-m", "laxcosim", "run", path, *flags)
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert summary["controlled"] == pytest.approx(
+        laxcosim.run(path, **CAPPED).summary["controlled"], rel=1e-9
+    )
+    assert not list(folder.glob("laxcosim.*"))
+    if not can_trace:
+        pytest.skip("the figures agree, but watching the addresses needs strace")
+    calls = log.read_text(errors="replace")
+    addresses = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"(?:::ffff:)?([^"]*)"', calls))
+    assert "127.0.0.1" in addresses and addresses <= {"127.0.0.1", "::1"}
+    assert "htons(53)" not in calls and "dashboard.py" not in calls
+
+
+@needs_ray
+def test_a_mixed_fleet_on_two_nodes_needs_no_shared_disk_and_survives_a_killed_actor(mixed, apart, tmp_path):
+    (run, folder), (path, local) = apart, mixed
+    shutil.copytree(path.parent, tmp_path / "fleet", ignore=shutil.ignore_patterns("out"))
+    printed = run(sys.executable, "-m", "tests.study.fleet.two_nodes", tmp_path / "fleet" / path.name, folder)
+    summary = json.loads(printed.splitlines()[-1])
+    assert summary["nodes"] == 2
+    assert summary["controlled"] == pytest.approx(local.summary["controlled"], rel=1e-9)
+    assert any(warning.startswith("office:") and "restarted" in warning for warning in summary["warnings"])
+
+
+def test_a_missing_extra_is_named_with_its_install_command(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "find_spec", lambda name: None)
+    with pytest.raises(laxcosim.InputError, match=re.escape("pip install 'laxcosim[ray]'")):
+        laxcosim.run(write_fleet(tmp_path, HOMES), ray="local", quiet=True)
+
+
+@needs_ray
+def test_an_address_where_no_cluster_is_is_refused_at_once(tmp_path):
+    path = write_fleet(tmp_path, HOMES)
+    with pytest.raises(laxcosim.InputError, match="HOST:PORT"):
+        laxcosim.run(path, ray="somewhere", quiet=True)
+    with socket.socket() as deaf, pytest.raises(laxcosim.InputError, match="No Ray cluster answers"):
+        deaf.bind((cluster.LOOPBACK, 0))
+        laxcosim.run(path, ray=f"{cluster.LOOPBACK}:{deaf.getsockname()[1]}", quiet=True)
