@@ -47,22 +47,23 @@ OBSERVATIONS = (
     "peak_so_far",
     "usual_peak",
     "demand_charge",
-    "band_used",
+    "owed",
 )
 SIZES = (len(OBSERVATIONS), 2)
 
 # The high load is the mean of the coming day's highest hours, and is remembered from day to day.
 _HIGH_LOAD_H = 4
 _MEMORY_PER_DAY = 0.95
-_COST_MEMORY_H = 72
+_COST_MEMORY_H = 120
 # The ceiling lies within this share of the high load.
 _CEILING_RANGE = 0.5
 _CEILING_LAG_H = 2.0
 # How rarely a day nears the peak.
 _DAYS_PER_PEAK = 3.5
-# A slow building could stay at the edge of its band for days. So as the share of the band used over about
-# two days grows between these two, shedding fades out and the ceiling lifts to over the day's top.
-_FATIGUE = (0.22, 0.36)
+# A slow building could stay at the edge of its band for days. What it owes is the share of the band used over
+# about two days, times the share that rebounds. As that grows between these two, shedding fades out and the
+# ceiling lifts to over the day's top.
+_FATIGUE = (0.125, 0.2)
 _FATIGUE_H = 48
 _RECOVERY = 1.1
 # Only a cap is reason enough for the zones that store worst to do so.
@@ -86,7 +87,7 @@ class Encoding:
         self._worth_means, self._rise_means, self._excess_means, self._firm_means = (
             self._means(hours) for hours in ((1, 4, 12), (3, 8), (1, 3), (2, 6))
         )
-        self._high_kw = self._top_kw = self._cost_per_h = self._peak_kw = self._band_used = 0.0
+        self._high_kw = self._top_kw = self._cost_per_h = self._peak_kw = self._owed = 0.0
         self._aim_kw = math.inf
 
     def observe(self, state: State) -> Floats:
@@ -97,7 +98,9 @@ class Encoding:
         if index:
             self.peaks.add(index - 1, state.metered_kw)
         self._peak_kw = self.peaks.paid_kw(day)
-        self._band_used += (forecast.eased / forecast.area - self._band_used) * self._interval_h / _FATIGUE_H
+        rebounding = forecast.rebounding / forecast.area
+        owed = forecast.eased / forecast.area * rebounding
+        self._owed += (owed - self._owed) * self._interval_h / _FATIGUE_H
 
         daily_rate, charged = float(demand_rate.max()) / self._billed_days, demand_rate > 0
         charged_kw = load_kw * charged if daily_rate else load_kw
@@ -118,7 +121,6 @@ class Encoding:
 
         worths, electric = self._worth(forecast, price, usual_price, per_k)
         worth, worth_1h, worth_4h, worth_12h = (2 * _squash(one / 2) for one in worths)
-        rebounding = forecast.rebounding / forecast.area
         rise_3h, rise_8h = (electric / usual_price * (self._rise_means @ price - price[0])).tolist()
         laxity = math.tanh(float(state.laxity_sum_h) / state.zones / 2)
         limit_kw = np.minimum(np.where(charged, self._ceiling_kw(), np.inf), self._cap_kw[day])
@@ -134,7 +136,9 @@ class Encoding:
         bearable = _DAYS_PER_PEAK * daily_rate / self._interval_h
         balance = min(int(np.maximum(loss, 0.0)[order].cumsum().searchsorted(bearable)), self._day - 1)
         floor_kw = float((charged_kw - forecast.band_kw)[order[: self._high]].sum()) / self._high
-        usual = math.tanh(forecast.usual_peak_kw / self._top_kw - 1) if forecast.usual_peak_kw else 0.0
+        usual = (
+            math.tanh(2 * (forecast.usual_peak_kw / self._top_kw - 1)) / 2 if forecast.usual_peak_kw else 0.0
+        )
         days_left = (self._intervals - index) / self._day
         return np.array(
             [
@@ -156,13 +160,13 @@ class Encoding:
                 math.tanh(2 * (self._peak_kw / high_kw - 1)),
                 usual * min(days_left / _DAYS_PER_PEAK, 1.0),
                 math.tanh(daily_rate * high_kw / (8 * self._cost_per_h + _TINY)) - 0.5,
-                3 * self._band_used,
+                5 * self._owed,
             ]
         )
 
     def decide(self, state: State, action: Floats) -> Budget:
         reach, ceiling = action.tolist()
-        tired = min(max((self._band_used - _FATIGUE[0]) / (_FATIGUE[1] - _FATIGUE[0]), 0.0), 1.0)
+        tired = min(max((self._owed - _FATIGUE[0]) / (_FATIGUE[1] - _FATIGUE[0]), 0.0), 1.0)
         reach = reach * (_MOST_STORED if reach > 0 else 1 - tired)
         wanted_kw = (1 + _CEILING_RANGE * ceiling) * self._high_kw
         wanted_kw += tired * max(_RECOVERY * self._top_kw - wanted_kw, 0.0)

@@ -27,7 +27,7 @@ _UNDECIDED = 0.01
 _LOW_CEILING = 0.05
 _SHED = _Rule(
     {"worth": 0.5, "rebound_4h": -0.1, "rebound_12h": -0.3, "laxity_x_worth": -0.2},
-    ("worth_1h", "load", "laxity", "band_used", "rebounding"),
+    ("worth_1h", "load", "laxity", "owed", "rebounding"),
     0.05,
     (-1.0, 0.0),
 )
@@ -45,7 +45,7 @@ _STORE_FOR_PRICE = _Rule(
 )
 _CEILING = _Rule(
     {"balance": 1.0, "floor": 0.6, "usual_peak": 0.8},
-    ("spike", "demand_charge", "laxity", "peak_so_far", "band_used"),
+    ("spike", "demand_charge", "laxity", "peak_so_far", "owed"),
     1.0,
     (0.0, 1.0),
 )
