@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from laxcosim.errors import InputError
-from laxcosim.inputs.weather import read_location
+from laxcosim.inputs.weather import read_location, weather_beside
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.plants.energyplus.model.objects import Model
 
@@ -14,12 +14,10 @@ _EARTH_RADIUS_KM = 6371.0
 
 def choose_weather(model: Path, document: Model, notes: list[str]) -> Path:
     """The EPW beside the model, else a bundled one near its site. The choice is added to `notes`."""
-    beside = sorted(model.parent.glob("*.[eE][pP][wW]"))
-    namesakes = [path for path in beside if path.stem.lower() == model.stem.lower()]
-    if len(namesakes or beside) == 1:
-        chosen = (namesakes or beside)[0]
-        notes.append(f"No weather was named, so {chosen.name} beside the model is used.")
-        return chosen
+    beside = weather_beside(model)
+    if len(beside) == 1:
+        notes.append(f"No weather was named, so {beside[0].name} beside the model is used.")
+        return beside[0]
     if beside:
         names = ", ".join(path.name for path in beside[:5])
         raise InputError(f"Several weather files lie beside {model}: {names}.\nChoose one with -w.")

@@ -1,29 +1,24 @@
 """Reads the epJSON format."""
 
-import json
+import math
 import re
+from pathlib import Path
 from typing import Any
 
 from laxcosim.errors import InputError, suggest
+from laxcosim.inputs.documents import parse_json
 from laxcosim.plants.energyplus.model.objects import Entry, Model
 from laxcosim.plants.energyplus.model.schema import Layout, Version
 
-# Free in epJSON, and punctuation in the IDF that the engine gets.
-_RESERVED = re.compile(r"[,;!\n\r]")
+# Free in epJSON, and punctuation in the IDF that the engine gets, or no text at all.
+_RESERVED = re.compile(r"[,;!\x00-\x1f\ud800-\udfff]")
 _BOOKKEEPING = {"idf_order", "idf_max_fields", "idf_max_extensible_fields"}
 _REMEDY = "Mend it, or save the file again."
 
 
 def load_json(text: str, name: str) -> dict[str, dict[str, dict[str, Any]]]:
     """Objects' fields by kind and name."""
-    try:
-        kinds = json.loads(text)
-    except json.JSONDecodeError as error:
-        cut_off = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
-        cause = "is cut off" if cut_off else f"is not valid JSON: {error.msg.lower()}"
-        raise InputError(f"The model {name} {cause}, at line {error.lineno}.\n{_REMEDY}") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"The model {name} is nested too deeply, or has an endless number.") from None
+    kinds = parse_json(text, Path(name), what="model")
     if not isinstance(kinds, dict):
         raise InputError(
             f"The model {name} is JSON, but not epJSON: it is not a table of objects.\n{_REMEDY}"
@@ -72,6 +67,8 @@ def _entry(layout: Layout, key: str, fields: dict[str, Any], name: str) -> Entry
         values.pop()
     if any(isinstance(value, list | dict) for value in values):
         raise InputError(f"{name}: {layout.kind} {key!r} has a list where one value belongs.\n{_REMEDY}")
+    if any(isinstance(value, float) and not math.isfinite(value) for value in values):
+        raise InputError(f"{name}: {layout.kind} {key!r} has NaN or Infinity for a number.\n{_REMEDY}")
     return Entry(
         layout, ["" if value is None else _RESERVED.sub("_", str(value).strip()) for value in values]
     )

@@ -3,6 +3,7 @@
 import re
 
 from laxcosim.errors import InputError, suggest
+from laxcosim.inputs.documents import MAX_VALUES
 from laxcosim.plants.energyplus.model.objects import Entry, Model, spoken
 from laxcosim.plants.energyplus.model.schema import Layout, Version
 
@@ -25,6 +26,11 @@ def parse_idf(text: str, version: Version, name: str, *, lenient: bool = False) 
         raise InputError(
             f"The model {name} needs the EPMacro preprocessor: it has {macro[1]} at line "
             f"{_line(text, macro.start(1))}.\nExpand it with `energyplus -m`, and name the IDF that results."
+        )
+    if text.count(",") + text.count(";") > MAX_VALUES:
+        raise InputError(
+            f"The model {name} holds more than the limit of {MAX_VALUES:,} values.\n"
+            "Check that it is the right file, or split the building."
         )
     *statements, tail = text.split(";")
     model = Model(version)

@@ -10,6 +10,7 @@ from laxcosim.plants.energyplus.model.boreholes import do_without_python
 from laxcosim.plants.energyplus.model.objects import Model
 from laxcosim.plants.energyplus.model.refusals import (
     borehole_designs,
+    excesses,
     missing_tools,
     overlong_objects,
     version_faults,
@@ -26,6 +27,7 @@ def load_model(source: Source, engine: Engine, notes: list[str]) -> tuple[Model,
     name = str(source.path)
     model = _parse(source, engine, notes)
     written_for = model.version
+    _refuse(name, excesses(model))
     side_files = gather_side_files(model, source.path, engine.folder, notes)
     _refuse(name, [*version_faults(model, engine), *missing_tools(model, engine), *side_files.faults])
     model = upgrade(model, engine.release, name, notes)

@@ -59,7 +59,8 @@ class Entry:
             value = float("nan")
         if not abs(value) < float("inf"):
             raise InputError(
-                f"{self} has {self[name]!r} for its {spoken(name)}, which must be a number.\nMend that field."
+                f"{self} has {self[name][:40]!r} for its {spoken(name)}, which must be a number.\n"
+                "Mend that field."
             )
         return value
 
@@ -71,7 +72,7 @@ class Entry:
 
     def __str__(self) -> str:
         named = self.name and self.layout.fields and self.layout.fields[0].endswith("name")
-        return f"{self.kind} {self.name!r}" if named else self.kind
+        return f"{self.kind} {self.name[:100]!r}" if named else self.kind
 
 
 # One field of one object.

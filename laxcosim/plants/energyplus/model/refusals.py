@@ -9,6 +9,8 @@ from laxcosim.plants.energyplus.model.objects import Model
 from laxcosim.plants.energyplus.model.schema import schema_files
 
 UPDATER = "Convert it with IDFVersionUpdater, which comes with EnergyPlus"
+MAX_ZONES = 5000
+MAX_FIELD_LENGTH = 5000
 _GROUND = re.compile(r"Ground(Slab|Basement)Preprocessor", re.I)
 
 
@@ -28,6 +30,21 @@ def version_faults(model: Model, engine: Engine) -> Iterator[str]:
             f"Its Version is {model.version}, and the changes from there to {engine} are not known.\n"
             f"Check that Version. {UPDATER}, or run `pip install --upgrade idfkit`."
         )
+
+
+def excesses(model: Model) -> Iterator[str]:
+    if len(model["Zone"]) > MAX_ZONES:
+        yield (
+            f"It has {len(model['Zone']):,} zones, and the limit is {MAX_ZONES:,}.\n"
+            "Use zone multipliers, or split it and run the parts as a fleet."
+        )
+    for entry in model:
+        if max(map(len, entry.values), default=0) > MAX_FIELD_LENGTH:
+            yield (
+                f"A field of {entry} is longer than the limit of {MAX_FIELD_LENGTH:,} characters.\n"
+                "Check that commas part its values."
+            )
+            return
 
 
 def missing_tools(model: Model, engine: Engine) -> Iterator[str]:

@@ -3,9 +3,9 @@
 import calendar
 from datetime import date
 
-from laxcosim.core.clock import Period
+from laxcosim.core.clock import LEAP_DAY, Period
 from laxcosim.errors import InputError
-from laxcosim.inputs.weather import LEAP_DAY, Weather
+from laxcosim.inputs.weather import Weather
 from laxcosim.plants.energyplus.model.objects import Entry, Model
 
 # The year that EnergyPlus itself assumes: it starts on a Sunday and has no leap day.
@@ -13,6 +13,7 @@ DEFAULT_YEAR = 2017
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _STEPS_PER_HOUR = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 _DESIGN_WEEK_DAYS = 7
+_MOST_YEARS = 100
 _MIDSUMMER = (7, 21)
 _WEATHER_RUN = "run_simulation_for_weather_file_run_periods"
 
@@ -42,6 +43,10 @@ def own_period(model: Model, weather: Weather) -> Period:
         raise InputError(f"{run} has an impossible date: {error}.\nMend its first and last day.") from None
     if last < start:
         raise InputError(f"{run} ends on {last}, before it starts on {start}.\nMend its years.")
+    if last.year - start.year >= _MOST_YEARS or last.year == date.max.year:
+        raise InputError(
+            f"{run} runs from {start} to {last}, past the limit of {_MOST_YEARS} years.\nMend its years."
+        )
     days = (last - start).days + 1
     if begin != LEAP_DAY:
         # Leap days that the weather lacks are not simulated.

@@ -73,6 +73,11 @@ def test_an_epjson_field_that_the_engine_ignores_is_named(tmp_path, epjson):
     assert "fraction_visable of Lights" in building(tmp_path / "m.epJSON").warnings[0]
 
 
+def test_an_epjson_name_may_hold_what_is_no_text(tmp_path, epjson):
+    (tmp_path / "m.epJSON").write_text(epjson.replace('"West"', r'"We\u0000st\ud800"'))
+    assert "We_st_" in objects(building(tmp_path / "m.epJSON"), tmp_path)
+
+
 def test_templates_are_expanded(tmp_path):
     model = variant(tmp_path, without=OWN_HVAC, add=TEMPLATES)
     assert run(model).hvac_kw.sum() / 4 == pytest.approx(plain(model, tmp_path, SUMMER).electricity_kwh)
@@ -160,7 +165,12 @@ def test_a_model_that_cannot_run_is_refused_with_its_true_cause(changes, cause, 
         (b'{"Zone": {"A": {}} "B": 1}', "not valid JSON"),
         (b"[1, 2]", "not epJSON"),
         (b'{"Zone": {"A": {"multiplier": [1]}}}', "a list where one value belongs"),
-        (b"[" * 100_000, "nested too deeply"),
+        (b'{"Zone": {"A": {"multiplier": NaN}}}', "NaN or Infinity"),
+        (b"[" * 100_000, "nested more than the limit"),
+        (b";" * 5_000_001, "limit of 5,000,000 values"),
+        (b'{"Zone": [' + b"0," * 5_000_000 + b"0]}", "limit of 5,000,000 values"),
+        (b"Zone, A;" * 5001, "5,001 zones, and the limit"),
+        (b"Zone, A; Schedule:File, B, , " + b"a/" * 9999 + b";", "longer than the limit"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -46,6 +46,12 @@ def test_an_impossible_run_period_is_refused_by_name(tmp_path):
         with_run(tmp_path, "6, 31, , 7, 7").own_period  # noqa: B018
 
 
+@pytest.mark.parametrize("fields", ["1, 1, 17, 12, 31, 2017", "1, 1, 9999, 12, 31, 9999"])
+def test_a_run_period_of_ages_is_refused(fields, tmp_path):
+    with pytest.raises(InputError, match="past the limit"):
+        with_run(tmp_path, fields).own_period  # noqa: B018
+
+
 def test_of_several_run_periods_only_the_days_asked_for_run(tmp_path, ideal_day):
     model = variant(tmp_path, add="RunPeriod, Winter, 1, 1, , 1, 31;")
     assert "the first of 2" in building(model).describe()["own period"]
