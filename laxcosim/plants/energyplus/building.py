@@ -118,7 +118,8 @@ class EnergyPlusBuilding(Building):
         stem = plain_name(self.name)
         model = timing.with_period(self._model if commands is None else self._wired, period, self.weather)
         if commands is not None:
-            timeline, table = Timeline(period, self.signals.step_s), folder / f"{stem}-commands.csv"
+            timeline = Timeline(period, self.signals.step_s, skips_leap_day=self.weather.skips_leap_day)
+            table = folder / f"{stem}-commands.csv"
             add_commands(model, self.signals.actuators, self.signals.encode(commands), timeline, table)
         weather = f"{stem}.epw"
         heading = [

@@ -55,6 +55,9 @@ class EnergyPlusPlant(RemotePlant):
         job = {
             "engine": str(self._engine.folder),
             "plugins": self._plugins,
+            "steps": self.steps,
+            # A plugin must keep the last word over our commands.
+            "overlap": self._signals.read_late and not self._plugins,
             "probe": self._signals.spec(),
             "arguments": ["-d", "out", "-w", "in.epw", "in.idf"],
         }

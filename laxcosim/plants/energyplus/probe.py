@@ -1,5 +1,6 @@
 """Handles into a running engine: what is read after each zone step, and what is overridden before it."""
 
+import ctypes
 from array import array
 from collections.abc import Iterable
 from itertools import repeat
@@ -7,6 +8,14 @@ from operator import add
 from typing import Any
 
 _WEATHER_RUN_PERIOD = 3
+_PATTERN = frozenset("*+?()[]{}\\")
+
+
+def _bare(function: Any, returns: Any) -> Any:
+    """The library's function without the checks of its arguments, which cost more than the call."""
+    bare = ctypes.cast(function, ctypes.PYFUNCTYPE(returns))
+    bare.argtypes = None  # type: ignore[assignment]
+    return bare
 
 
 class Probe:
@@ -18,8 +27,11 @@ class Probe:
 
     def __init__(self, api: Any, state: Any, spec: dict[str, Any]) -> None:
         self._exchange = api.exchange
-        # The library itself: the wrappers' checks of their arguments cost more than the calls.
         self._library = api.api
+        self._get_variable = _bare(api.api.getVariableValue, ctypes.c_double)
+        self._get_meter = _bare(api.api.getMeterValue, ctypes.c_double)
+        self._set_actuator = _bare(api.api.setActuatorValue, None)
+        self._pointer = ctypes.c_void_p.from_param(getattr(state, "value", state))
         self._state = state
         self._spec = spec
         self._variables: list[int] = []
@@ -30,7 +42,8 @@ class Probe:
         self._written: list[float | None] = []
         self.connected = False
         for name, key in spec["variables"] + spec["sums"]:
-            self._exchange.request_variable(state, name, key)
+            # The engine stops at a key that looks like a faulty regular expression.
+            self._exchange.request_variable(state, name, "*" if _PATTERN.intersection(key) else key)
 
     def in_run_period(self) -> bool:
         return bool(self._exchange.kind_of_sim(self._state) == _WEATHER_RUN_PERIOD)
@@ -61,29 +74,27 @@ class Probe:
 
     def add_system_step(self) -> None:
         """Call after each of the HVAC system's own steps, if there are `sums`."""
-        values = map(self._library.getVariableValue, repeat(self._state), self._summed)
+        values = map(self._get_variable, repeat(self._pointer), self._summed)
         self._sums = list(map(add, self._sums, values))
 
     def read(self) -> "array[float]":
-        library, state = self._library, self._state
-        values = array("d", map(library.getVariableValue, repeat(state), self._variables))
+        values = array("d", map(self._get_variable, repeat(self._pointer), self._variables))
         if self._sums:
             values.extend(self._sums)
             self._sums = [0.0] * len(self._sums)
-        values.extend(map(library.getMeterValue, repeat(state), self._meters))
-        values.append(library.daylightSavingsTimeIndicator(state))
+        values.extend(map(self._get_meter, repeat(self._pointer), self._meters))
+        values.append(self._library.daylightSavingsTimeIndicator(self._state))
         return values
 
     def write(self, command: Iterable[float]) -> None:
         """Override each actuator with its value. NaN, or an empty command, gives it back to the model."""
-        library, state = self._library, self._state
         wanted = [value if value == value else None for value in command] or [None] * len(self._actuators)
         for handle, value, written in zip(self._actuators, wanted, self._written, strict=True):
             if handle < 0:
                 continue
             # Written at every step, since the model's own EMS may have changed it.
             if value is not None:
-                library.setActuatorValue(state, handle, value)
+                self._set_actuator(self._pointer, handle, ctypes.c_double(value))
             elif written is not None:
-                library.resetActuator(state, handle)
+                self._library.resetActuator(self._state, handle)
         self._written = wanted

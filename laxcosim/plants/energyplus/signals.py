@@ -11,7 +11,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.errors import InputError
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Command, Reading, Setpoints, Zones
 from laxcosim.plants.energyplus.model.objects import Model
-from laxcosim.plants.energyplus.wiring.erl import Actuator
+from laxcosim.plants.energyplus.wiring.erl import Actuator, is_bad_pattern
 from laxcosim.plants.energyplus.wiring.thermostats import SIDES
 from laxcosim.plants.energyplus.wiring.zones import Wiring
 
@@ -68,6 +68,11 @@ class Signals:
         by_zone = (port.actuators for port in self.wiring.ports)
         return [actuator for row in zip(*by_zone, strict=True) for actuator in row]
 
+    @property
+    def read_late(self) -> bool:
+        """Whether the engine needs no command until it turns to the thermostats. Schedules come first."""
+        return not any(kind.startswith("Schedule") for kind, _, _ in self.actuators)
+
     def spec(self) -> dict[str, Any]:
         """What a `Probe` is to look for."""
         ports = self.wiring.ports
@@ -122,6 +127,8 @@ class Signals:
 def add_heat_meters(model: Model, wiring: Wiring) -> list[str]:
     """A variable shows only the step's last system step, while a meter sums all of them."""
     variables = [heat.variable for port in wiring.ports for heat in port.heat]
+    if any(is_bad_pattern(key) for _, key in variables):
+        return []
     return [
         model.add("Meter:Custom", model.fresh_name("Laxcosim heat"), "Generic", key, name).name
         for name, key in variables

@@ -12,28 +12,46 @@ from laxcosim.plants.energyplus.library import load_api
 from laxcosim.plants.energyplus.probe import Probe
 
 
+class _Session:
+    """The engine's callbacks.
+
+    With the job's `overlap`, the engine starts on each step's surfaces while the controller decides, and
+    waits for the command only when it comes to the thermostats.
+    """
+
+    def __init__(self, channel: Channel, probe: Probe, job: dict[str, Any]) -> None:
+        self._channel, self._probe = channel, probe
+        self._overlap, self._steps_left = job["overlap"], job["steps"]
+        self._awaiting = False
+        self.finishing = False
+
+    def on_start(self) -> None:
+        if self._probe.in_run_period():
+            self._channel.hello(self._probe.connect())
+            self.on_step()
+
+    def on_step(self) -> None:
+        if self._probe.connected and not self.finishing:
+            self._channel.report(self._probe.read())
+            self._awaiting = True
+            if not (self._overlap and self._steps_left):
+                self.take_command()
+
+    def take_command(self) -> None:
+        if self._awaiting:
+            command = self._channel.wait()
+            self._awaiting, self.finishing = False, command is None
+            self._steps_left -= 1
+            if command is not None:
+                self._probe.write(command)
+
+
 def serve(job: dict[str, Any]) -> None:
-    channel = Channel(die_with_parent=job["die_with_parent"])
+    channel = Channel()
     api = load_api(job["engine"], plugins=job["plugins"])
     state = api.state_manager.new_state()
     probe = Probe(api, state, job["probe"])
-    finishing = False
-
-    def exchange() -> None:
-        nonlocal finishing
-        command = channel.exchange(probe.read())
-        finishing = command is None
-        if command is not None:
-            probe.write(command)
-
-    def on_start() -> None:
-        if probe.in_run_period():
-            channel.hello(probe.connect())
-            exchange()
-
-    def on_step() -> None:
-        if probe.connected and not finishing:
-            exchange()
+    session = _Session(channel, probe, job)
 
     def guarded(action: Callable[[], None]) -> Callable[[Any], None]:
         # The engine would print an exception in a callback and carry on.
@@ -46,12 +64,16 @@ def serve(job: dict[str, Any]) -> None:
 
         return callback
 
-    api.runtime.callback_after_new_environment_warmup_complete(state, guarded(on_start))
-    api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(on_step))
+    api.runtime.callback_after_new_environment_warmup_complete(state, guarded(session.on_start))
+    api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(session.on_step))
+    if job["overlap"]:
+        api.runtime.callback_begin_system_timestep_before_predictor(state, guarded(session.take_command))
+    if job["probe"]["sums"]:
+        api.runtime.callback_end_system_timestep_after_hvac_reporting(state, guarded(probe.add_system_step))
     api.runtime.set_console_output_status(state, False)
     if api.runtime.run_energyplus(state, job["arguments"]):
         channel.fail("stopped with a fatal error", input_at_fault=not probe.connected)
-    if not finishing:
+    if not session.finishing:
         channel.fail("ended before the last step of the period")
     # Its files are closed with its state.
     api.state_manager.delete_state(state)

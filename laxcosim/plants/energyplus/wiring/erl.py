@@ -1,5 +1,9 @@
 """Adds programs in Erl, the language of the engine's Energy Management System, to a model."""
 
+import re
+import warnings
+
+from laxcosim.errors import InputError
 from laxcosim.plants.energyplus.model.objects import Model
 
 _EMS = "EnergyManagementSystem:"
@@ -20,6 +24,17 @@ def is_given(name: str) -> str:
     return f"{name} < {RELEASED / 2:.0f}"
 
 
+def is_bad_pattern(key: str) -> bool:
+    """The engine takes the key of a variable for a regular expression too, and stops at a faulty one."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            re.compile(key)
+    except (re.error, OverflowError, RecursionError):
+        return True
+    # Python knows more kinds of repeats, groups and escapes than the engine's RE2.
+    return bool(re.search(r"[*+?}][*+{]|\(\?|\\", key))
+
+
 class Erl:
     """Each method returns the name that programs use."""
 
@@ -30,6 +45,11 @@ class Erl:
         self.before_run = f"WarmupFlag || (CurrentEnvironment <> {len(model.family('SizingPeriod:')) + 1})"
 
     def sensor(self, variable: str, key: str) -> str:
+        if is_bad_pattern(key):
+            raise InputError(
+                f"EnergyPlus can't read the {variable} of {key!r}, since it takes that name for a faulty "
+                "regular expression.\nRename it without brackets, backslashes, + and *."
+            )
         if (variable, key) not in self._sensors:
             self._sensors[variable, key] = self._add("Sensor", key, variable)
         return self._sensors[variable, key]
