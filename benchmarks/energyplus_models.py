@@ -4,20 +4,32 @@
     python -m benchmarks.energyplus_models packaged    # the models that come with the engine
 
 Models take turns at a summer and a winter start. Words after the collection choose models by name.
+With --cache, the calibration experiments and plain EnergyPlus's results are kept and reused, runs go through
+`laxcosim.run` and write no files, and a sweep that was stopped carries on unless the package has changed.
 """
 
 import argparse
+import hashlib
 import json
+import pickle
 import subprocess
 import sys
 import tarfile
 import tempfile
+import traceback
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+import laxcosim
 from benchmarks.plain_engine import run_plain
+from laxcosim.calibrate.identify import fit, identify
+from laxcosim.calibrate.rcfile import write_rc
 from laxcosim.core.clock import Period
 from laxcosim.errors import LaxcosimError
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
@@ -34,6 +46,24 @@ def weather_for(model: Path) -> Path:
     return next((bundled_package() / "data" / "weather").glob(f"*{city}*.epw"))
 
 
+def kept(folder: Path | None, name: str, make: Callable[[], Any]) -> Any:
+    if folder is None:
+        return make()
+    path = folder / f"{name}.pickle"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        path.with_suffix(".part").write_bytes(pickle.dumps(make()))
+        path.with_suffix(".part").replace(path)
+    return pickle.loads(path.read_bytes())
+
+
+@cache
+def package_hash() -> str:
+    files = sorted(Path(laxcosim.__file__).parent.rglob("*"))
+    content = b"".join(file.read_bytes() for file in files if file.suffix in (".py", ".json", ".toml"))
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
 def run_command(model: Path, period: Period, folder: Path, engine: Path | None) -> dict[str, object]:
     command = [sys.executable, "-m", "laxcosim", "run", model, "-w", weather_for(model), "-d", folder]
     command += [
@@ -47,8 +77,29 @@ def run_command(model: Path, period: Period, folder: Path, engine: Path | None) 
     if done.returncode:
         return {"status": done.returncode, "cause": done.stderr[done.stderr.rfind("Error") :].strip()}
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    return figures(summary, pd.read_csv(folder / "zones.csv"))
+
+
+def run_cached(
+    model: Path, period: Period, folder: Path, engine: Path | None, store: Path
+) -> dict[str, object]:
+    weather = weather_for(model)
+    building = EnergyPlusBuilding(model, weather=weather, energyplus=engine)
+
+    def experiment() -> tuple:
+        found = identify(building, period)
+        return found.experiments, found.zones, round(found.validation.step_h * 3600)
+
+    experiments, zones, step_s = kept(store, "experiments", experiment)
+    calibration, validation = fit(experiments, zones, step_s, building.weather)
+    write_rc(rc := folder / "rc.json", calibration)
+    days = {"start": period.start, "days": period.days}
+    result = laxcosim.run(model, weather=weather, energyplus=engine, rc=rc, quiet=True, **days)
+    return figures(result.summary | {"calibration": validation.overall(zones.weights)}, result.zones)
+
+
+def figures(summary: dict[str, Any], zones: pd.DataFrame) -> dict[str, object]:
     baseline, controlled = summary["baseline"], summary["controlled"]
-    zones = pd.read_csv(folder / "zones.csv")
     low_c, high_c = zones["preferred_low_c"] - BAND_K, zones["preferred_high_c"] + BAND_K
     setpoints_c = zones[["heating_setpoint_c", "cooling_setpoint_c"]]
     outside_k = pd.concat([setpoints_c.rsub(low_c, axis=0), setpoints_c.sub(high_c, axis=0)], axis=1)
@@ -60,19 +111,17 @@ def run_command(model: Path, period: Period, folder: Path, engine: Path | None) 
         "atd_k": baseline["atd_k"],
         "added_atd_k": controlled["atd_k"] - baseline["atd_k"],
         "outside_band_k": max(0.0, outside_k.max(axis=None)),
+        "rmse_24h_k": summary["calibration"]["rmse_24h_k"],
     }
 
 
 def run_baseline(model: Path, period: Period, engine: Path | None) -> dict[str, object]:
-    try:
-        with EnergyPlusBuilding(model, weather=weather_for(model), energyplus=engine).plant(period) as plant:
-            kwh = record(plant).hvac_kw.sum() * plant.step_s / 3600
-            return {"status": 0, "zones": len(plant.zones.names), "kwh": kwh}
-    except LaxcosimError as error:
-        return {"status": error.exit_status, "cause": str(error)}
+    with EnergyPlusBuilding(model, weather=weather_for(model), energyplus=engine).plant(period) as plant:
+        kwh = record(plant).hvac_kw.sum() * plant.step_s / 3600
+        return {"status": 0, "zones": len(plant.zones.names), "kwh": kwh}
 
 
-def against_plain(model: Path, period: Period, kwh: float, folder: Path) -> dict[str, object]:
+def plain_kwh(model: Path, period: Period, folder: Path) -> tuple[float, str]:
     """The user's own file is the reference, unless it had to be changed to run on this engine."""
     weather = weather_for(model)
     building = EnergyPlusBuilding(model, weather=weather)
@@ -80,11 +129,41 @@ def against_plain(model: Path, period: Period, kwh: float, folder: Path) -> dict
     if moved:
         building.write_replay(period, None, folder)
         model = folder / f"{building.name}.idf"
-    plain_kwh = run_plain(model, weather, folder, (period.start, period.days)).electricity_kwh
-    return {
-        "plain_%": 100 * (kwh - plain_kwh) / (plain_kwh or 1.0),
-        "plain_ran": "copy" if moved else "file",
-    }
+    found = run_plain(model, weather, folder, (period.start, period.days))
+    return found.electricity_kwh, "copy" if moved else "file"
+
+
+def try_model(options: argparse.Namespace, number: int, model: Path) -> dict[str, object]:
+    name, period = f"{model.parent.name}/{model.stem}", Period(STARTS[number % 2], options.days)
+    engine = options.energyplus
+    store = (
+        options.cache and options.cache / (engine.name if engine else "bundled") / name / f"{period.days}d"
+    )
+
+    def measure(work: Path) -> dict[str, object]:
+        try:
+            if options.baseline_only:
+                row = run_baseline(model, period, engine)
+            elif store:
+                row = run_cached(model, period, work, engine, store)
+            else:
+                row = run_command(model, period, work / "run", engine)
+        except LaxcosimError as error:
+            return {"status": error.exit_status, "cause": str(error)}
+        if row["status"] == 0 and options.collection == "archive" and not engine:
+            kwh, ran = kept(store, "plain", partial(plain_kwh, model, period, work / "reference"))
+            row |= {"plain_%": 100 * (row["kwh"] - kwh) / (kwh or 1.0), "plain_ran": ran}
+        return row
+
+    with tempfile.TemporaryDirectory() as work:
+        rows = None if options.baseline_only else store
+        try:
+            row = kept(rows, f"row-{package_hash()}", partial(measure, Path(work)))
+        except Exception as error:
+            row = {"status": 1, "cause": "".join(traceback.format_exception(error, limit=-3))}
+    row = {"model": name, "start": f"{period.start:%m-%d}", **row}
+    print(row, file=sys.stderr, flush=True)
+    return row
 
 
 def summarise(table: pd.DataFrame) -> None:
@@ -110,8 +189,11 @@ def main() -> None:
     parser.add_argument("--days", type=int, default=2)
     parser.add_argument("--energyplus", type=Path, help="another engine; `packaged` then takes its models")
     parser.add_argument("--baseline-only", action="store_true", help="no calibration and no control")
+    parser.add_argument(
+        "--cache", type=Path, help="a folder; empty it when the plant or its excitation changes"
+    )
+    parser.add_argument("--jobs", type=int, default=1, help="models to run at once")
     options = parser.parse_args()
-    rows = []
     with tempfile.TemporaryDirectory() as scratch:
         if options.collection == "archive":
             with tarfile.open(ARCHIVE) as archive:
@@ -120,20 +202,13 @@ def main() -> None:
         else:
             package = options.energyplus / "pyenergyplus" if options.energyplus else bundled_package()
             models = sorted(package.glob("data/model/*.idf"))
-        for number, model in enumerate(models):
-            name = f"{model.parent.name}/{model.stem}"
-            if options.words and not any(word in name for word in options.words):
-                continue
-            period = Period(STARTS[number % 2], options.days)
-            with tempfile.TemporaryDirectory() as work:
-                if options.baseline_only:
-                    row = run_baseline(model, period, options.energyplus)
-                else:
-                    row = run_command(model, period, Path(work, "run"), options.energyplus)
-                if row["status"] == 0 and options.collection == "archive" and not options.energyplus:
-                    row |= against_plain(model, period, row["kwh"], Path(work, "reference"))
-            rows.append({"model": name, "start": f"{period.start:%m-%d}", **row})
-            print(rows[-1], file=sys.stderr, flush=True)
+        chosen = {
+            number: model
+            for number, model in enumerate(models)
+            if any(word in f"{model.parent.name}/{model.stem}" for word in options.words or [""])
+        }
+        with ProcessPoolExecutor(options.jobs) as pool:
+            rows = list(pool.map(partial(try_model, options), chosen, chosen.values()))
     summarise(pd.DataFrame(rows))
 
 

@@ -1,6 +1,6 @@
 """What control and resets cost beside the bare engine, on the medium reference office. Linux only.
 
-Run from the checkout: python -m benchmarks.engine_speed year|reset|episodes
+Run from the checkout: python -m benchmarks.engine_speed year [DAYS]|reset|episodes
 """
 
 import os
@@ -10,9 +10,8 @@ import tempfile
 import time
 from datetime import date
 from pathlib import Path
+from typing import Any
 
-import gymnasium
-import idfkit
 import numpy as np
 
 from laxcosim.control.record import run_controller
@@ -26,6 +25,19 @@ DATA = bundled_package() / "data"
 MODEL = DATA / "model" / "RefBldgMediumOfficeNew2004_Chicago.idf"
 WEATHER = DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
 DAY = Period(date(2017, 7, 10), 1)
+# In a process of its own, so that idfkit's memory does not count as laxcosim's.
+SWITCH_ON = """
+import datetime, pathlib, sys
+import idfkit
+start, last = map(datetime.date.fromisoformat, sys.argv[2:])
+document = idfkit.load_idf(sys.argv[1], preserve_formatting=True)
+[control], [run] = document["SimulationControl"], document["RunPeriod"]
+control.run_simulation_for_weather_file_run_periods = "Yes"
+run.begin_month, run.begin_day_of_month = start.month, start.day
+run.end_month, run.end_day_of_month = last.month, last.day
+run.day_of_week_for_start_day = f"{start:%A}"
+pathlib.Path("in.idf").write_text(idfkit.write_idf(document))
+"""
 BARE = """
 import sys
 from pyenergyplus.api import EnergyPlusAPI
@@ -35,21 +47,16 @@ print(*[line for line in open("/proc/self/status") if "VmHWM" in line], file=sys
 """
 
 
-def bare_engine(period: Period) -> tuple[float, float]:
-    """Seconds and peak MB of the model as shipped, with its weather run switched on."""
-    document = idfkit.load_idf(str(MODEL), preserve_formatting=True)
-    [control], [run] = document["SimulationControl"], document["RunPeriod"]
-    control.run_simulation_for_weather_file_run_periods = "Yes"
-    run.begin_month, run.begin_day_of_month = period.start.month, period.start.day
-    run.end_month, run.end_day_of_month = period.last.month, period.last.day
-    run.day_of_week_for_start_day = f"{period.start:%A}"
+def bare_engine(period: Period) -> tuple[float, float, float]:
+    """Seconds, CPU seconds and peak MB of the model as shipped, with its weather run switched on."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "in.idf").write_text(idfkit.write_idf(document))
-        began = time.perf_counter()
+        days = [str(period.start), str(period.last)]
+        subprocess.run([sys.executable, "-c", SWITCH_ON, MODEL, *days], cwd=folder, check=True)
+        began, began_cpu = time.perf_counter(), cpu_s()
         words = [sys.executable, "-c", BARE, "-w", str(WEATHER), "in.idf"]
         done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
         wall_s = time.perf_counter() - began
-    return wall_s, float(done.stderr.split()[-2]) / 1024
+    return wall_s, cpu_s() - began_cpu, float(done.stderr.split()[-2]) / 1024
 
 
 def status_mb(pid: int, key: str, file: str = "status") -> float:
@@ -71,11 +78,9 @@ def cpu_s() -> float:
     return sum(os.times()[:4])
 
 
-def year() -> None:
-    period = Period(date(2017, 1, 1), 365)
-    began_cpu = cpu_s()
-    bare_s, bare_mb = bare_engine(period)
-    bare_cpu_s = cpu_s() - began_cpu
+def year(days: str = "365") -> None:
+    period = Period(date(2017, 1, 1), int(days))
+    bare_s, bare_cpu_s, bare_mb = bare_engine(period)
     setup = Setup(MODEL, Options(weather=WEATHER, start=period.start, days=period.days, quiet=True))
     with setup.building.plant(period) as plant:
         case = setup.prepare(plant).case
@@ -99,11 +104,13 @@ def year() -> None:
     )
 
 
-def environment(days: int) -> gymnasium.Env:
+def environment(days: int) -> Any:
+    import gymnasium
+
     return gymnasium.make("laxcosim/Laxity-v0", model=MODEL, weather=WEATHER, start=DAY.start, days=days)
 
 
-def play(env: gymnasium.Env, steps: int) -> tuple[float, np.ndarray]:
+def play(env: Any, steps: int) -> tuple[float, np.ndarray]:
     """Seconds that the reset took, and all that the steps returned."""
     began = time.perf_counter()
     env.reset(seed=0)
@@ -143,4 +150,4 @@ def episodes() -> None:
 
 
 if __name__ == "__main__":
-    {"year": year, "reset": reset, "episodes": episodes}[sys.argv[1]]()
+    {"year": year, "reset": reset, "episodes": episodes}[sys.argv[1]](*sys.argv[2:])
