@@ -46,7 +46,8 @@ class Worker:
                 stderr=log,
                 cwd=folder,
                 env=os.environ | one_thread | {"PYTHONPATH": _search_path()},
-                start_new_session=True,
+                # Apart from the terminal's signals. A session of its own would also escape `nice`.
+                process_group=0,
                 pass_fds=lifeline.far_end,
             )
         lifeline.tie(self._process.pid)
@@ -135,10 +136,14 @@ class _Watchdog(threading.Thread):
         self.start()
 
     def run(self) -> None:
+        # Two looks, so that an answer which came during Ctrl-Z is read before it counts as late.
+        was_late = False
         while not self.dismissed.wait(0.25):
-            if time.monotonic() > self.deadline:
+            is_late = time.monotonic() > self.deadline
+            if is_late and was_late:
                 self.fired = True
                 _kill(self._process)
+            was_late = is_late
 
 
 def _search_path() -> str:

@@ -12,7 +12,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S, Period, Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.text import read_text
-from laxcosim.inputs.weather import Weather, read_weather
+from laxcosim.inputs.weather import Weather, read_weather, weather_beside
 from laxcosim.plants.base import Actuation, Building, Zones
 from laxcosim.plants.fmu import mapping
 from laxcosim.plants.fmu.description import read_description
@@ -185,8 +185,7 @@ class FmuBuilding(Building):
                 self.warnings.append(f"{path.name} carries its own weather, so {given.name} is not used.")
             return None
         named = [self._map_path.parent / self._map.weather] if self._map_path and self._map.weather else []
-        beside = [file for file in path.parent.iterdir() if file.suffix.lower() == ".epw"]
-        found = [given] if given else named or [file for file in beside if file.stem == path.stem] or beside
+        found = [given] if given else named or weather_beside(path)
         if len(found) != 1:
             raise InputError(
                 f"The map of {path} feeds its inputs from a weather file, and "
