@@ -1,6 +1,6 @@
 """The bundled policy on freshly drawn populations of 10 to 100,000 zones, against their own thermostats.
 
-Run from the checkout: python -m benchmarks.population_sizes [SEEDS]
+Run from the checkout: python -m benchmarks.population_sizes
 """
 
 import sys
@@ -22,7 +22,8 @@ from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.population import Population
 
 HERE = Path(__file__).parent
-SIZES = (10, 100, 1000, 10_000, 100_000)
+# By size. One draw of ten homes differs from the next by several points, so small sizes need more draws.
+SEEDS = {10: 30, 100: 10, 1000: 3, 10_000: 3, 100_000: 3}
 WEEKS = {"winter": Period(date(2017, 1, 16), 7), "summer": Period(date(2017, 7, 10), 7)}
 BAND_K = 1.5
 MOST_POINTS, MOST_K = 2.0, 0.05
@@ -44,20 +45,21 @@ def play(loop: Loop, terms: Terms, controller: Controller) -> Figures:
     return tally.outcome().figures(terms.rates)
 
 
-def main(seeds: int = 3) -> bool:
+def main() -> bool:
     rows = []
-    for week, zones, seed in product(WEEKS, SIZES, range(seeds)):
+    draws = [(zones, seed) for zones, seeds in SEEDS.items() for seed in range(seeds)]
+    for week, (zones, seed) in product(WEEKS, draws):
         loop, terms = make_loop(zones, WEEKS[week], seed=zones + seed)
         usual, controlled = play(loop, terms, lambda _: None), play(loop, terms, Rl(terms, load_policy()))
         rows.append((week, zones, 100 * (1 - controlled.cost / usual.cost), controlled.atd_k - usual.atd_k))
     runs = pd.DataFrame(rows, columns=["week", "zones", "saving, %", "added ATD, K"]).groupby(
         ["week", "zones"]
     )
-    print(runs.agg(["mean", "min", "max"]).round(3).to_string())
+    print(runs.agg(["mean", "sem", "min", "max"]).round(3).to_string())
     spread = runs.mean().groupby("week").agg(lambda means: means.max() - means.min())
-    print(f"\nLargest less smallest mean over {seeds} seeds\n{spread.round(3).to_string()}")
+    print(f"\nLargest less smallest mean\n{spread.round(3).to_string()}")
     return bool((spread > [MOST_POINTS, MOST_K]).any(axis=None))
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main())
