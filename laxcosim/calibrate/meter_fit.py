@@ -22,7 +22,7 @@ _LIFTS_PER_K = (0.0, 0.015, 0.04)
 _SETBACK_WEIGHT = 0.3
 # How firmly each zone is tied to the building's figure, as a share of its own evidence. The firmest
 # that predicts unseen days about as well as the best is taken.
-_TIES = (10.0, 1.5, 0.15)
+_TIES = (10.0, 1.5, 0.15, 0.005)
 _AS_WELL = 1.15
 _FOLDS = 3
 # For a side that never ran: electricity per heat of a heat pump.

@@ -80,8 +80,8 @@ class BuildingSite:
         # A side stays within the present range, and never acts where it has no thermostat.
         self.top_c = np.maximum(-edges_c[:, ::-1] - (zones.gap_k + CLEAR_K), edges_c)
         np.copyto(self.top_c, edges_c, where=edges_c <= ABSENT_C)
-        self._metered = (calibration.meter.electric >= LEAST_ELECTRIC).ravel()
-        self._unmetered = 1.0 - self._metered
+        self._metered = calibration.meter.electric >= LEAST_ELECTRIC
+        self._any_unmetered, self._unmetered = not self._metered.all(), 1.0 - self._metered.ravel()
         self._kept = np.clip(self.tracker.carry[:, AIR, AIR], 1e-6, 1 - 1e-9)
         self._air_per_h = -np.log(self._kept) / self._step_h
         # What a kelvin of slack spares for each side's floor area, but for the weather's part.
@@ -142,9 +142,13 @@ class BuildingSite:
 
     def requests(self, reach: float) -> Requests:
         step, knots_c = self._step, self._knots_c
-        knots_c[1] = self._due_c - self.band_k
+        due_c = self._due_c
+        if reach < 0 and self._any_unmetered:
+            # An early start on fuel lowers no peak, so a budget that sheds does not pay for it.
+            due_c = np.where(self._metered, due_c, self._foresight.edges_c[step])
+        knots_c[1] = due_c - self.band_k
         knots_c[0] = knots_c[1] - BEYOND_K
-        knots_c[2:] = self._due_c
+        knots_c[2:] = due_c
         if reach < 0:
             merit = self._foresight.electric[step] * self._slack + self._fuel_merit
             knots_c[2:] -= self.band_k * easing(-reach, merit, self.usual_merit)
@@ -157,8 +161,9 @@ class BuildingSite:
         rise_k = reached_c[1:] - reached_c[:-1]
         power_kw = (rise_k * self._kw_per_k).reshape(3, -1)
         base_kw = self.tracker.base_kw + np.vdot(reached_c[0] - self._free_c, self._kw_per_k)
-        base_kw += (power_kw[0] + power_kw[1]) @ self._unmetered
-        power_kw[:2] *= self._metered
+        if self._any_unmetered:
+            base_kw += (power_kw[0] + power_kw[1]) @ self._unmetered
+            power_kw[:2] *= self._metered.ravel()
         power_kw[2] *= STORE_CAUTION
         # Equipment that the model has at full power may have more to give, so no tier is ever free.
         power_kw[1:] += 2 * ROUNDING_KW
@@ -170,19 +175,27 @@ class BuildingSite:
         )
 
     def command(self, allocation: Allocation) -> Command:
-        knots_c, level_h = self._knots_c, allocation.level_h
-        if level_h[1] < np.inf and allocation.power_kw[1].sum() < 2 * ROUNDING_KW:
-            # Zones that the model takes to be idle may still draw, so with nothing to share, all ease fully.
-            level_h = np.array([level_h[0], -np.inf, -np.inf])
-        levels_c = self._zero_c + level_h[:, None, None] / self._h_per_k
-        served_k = (np.minimum(np.maximum(levels_c, knots_c[:-1]), knots_c[1:]) - knots_c[:-1]).sum(axis=0)
-        targets_c = knots_c[0] + served_k
-        targets_c = np.where(self._metered.reshape(2, -1), targets_c, np.maximum(targets_c, knots_c[2]))
+        targets_c = self._served_c(allocation)
         self._targets_c = targets_c
         if self._takes_power:
             rise_k = np.minimum(np.maximum(targets_c, self._free_c), self._full_c) - self._free_c
             return Power((rise_k[0] - rise_k[1]) / self.tracker.k_per_kw + self.tracker.idle_kw)
         return Setpoints.from_sides(targets_c, self._gap_k)
+
+    def _served_c(self, allocation: Allocation) -> Floats:
+        """The temperature at which each side has the laxity that it was granted."""
+        knots_c, level_h = self._knots_c, allocation.level_h
+        if level_h[2] == np.inf:
+            return np.array(knots_c[3])
+        if level_h[1] < np.inf and allocation.power_kw[1].sum() < 2 * ROUNDING_KW:
+            # Zones that the model takes to be idle may still draw, so with nothing to share, all ease fully.
+            level_h = np.array([level_h[0], -np.inf, -np.inf])
+        levels_c = self._zero_c + level_h[:, None, None] / self._h_per_k
+        served_k = (np.minimum(np.maximum(levels_c, knots_c[:-1]), knots_c[1:]) - knots_c[:-1]).sum(axis=0)
+        targets_c: Floats = knots_c[0] + served_k
+        if self._any_unmetered:
+            return np.where(self._metered, targets_c, np.maximum(targets_c, knots_c[2]))
+        return targets_c
 
     def _eased(self) -> float:
         """Equipment that is too small is not the budget's doing, so only what was commanded counts."""
