@@ -57,7 +57,7 @@ def describe_exit(code: int) -> str:
 class Channel:
     """The worker's end. It takes over standard input and output; what the engine prints goes to the log."""
 
-    def __init__(self, *, die_with_parent: bool = False) -> None:
+    def __init__(self) -> None:
         self._input = os.fdopen(os.dup(0), "rb")
         self._output = os.dup(1)
         os.dup2(2, 1)

@@ -33,7 +33,6 @@ class Worker:
     """Runs `python -m MODULE JOB` in `folder`, where JOB is the name of a JSON file."""
 
     def __init__(self, module: str, job: dict[str, Any], folder: Path) -> None:
-        job = job | {"die_with_parent": False}
         self._folder = folder
         (folder / "job.json").write_text(json.dumps(job), encoding="utf-8")
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
