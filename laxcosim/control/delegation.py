@@ -33,12 +33,12 @@ class Delegation:
         load = building.model.heat_loss_kw_per_k * building.electric_per_heat.sum(axis=0)
         count = min(DELEGATES, len(load))
         self._scale = len(load) / count
-        self._zones = load.argsort()[((np.arange(count) + 0.5) * self._scale).astype(int)]
-        self._building = sample = pick(building, self._zones)
+        self.zones = load.argsort()[((np.arange(count) + 0.5) * self._scale).astype(int)]
+        self._building = sample = pick(building, self.zones)
         self._site = exact_site(sample.plant(plant.timeline.period), band_k=band_k, interval=interval)
 
     def observe(self, step: int, reading: Reading) -> None:
-        own = Reading(*(np.take(one, self._zones) for one in reading[:_ZONE_FIELDS]), *reading[_ZONE_FIELDS:])
+        own = Reading(*(np.take(one, self.zones) for one in reading[:_ZONE_FIELDS]), *reading[_ZONE_FIELDS:])
         given_kw = np.maximum(SIDES * own.heat_kw, 0.0)
         self._site.observe(step, own._replace(hvac_kw=np.vdot(self._building.electric_per_heat, given_kw)))
 

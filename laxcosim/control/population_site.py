@@ -13,14 +13,12 @@ from laxcosim.control import site
 from laxcosim.control.delegation import Delegation
 from laxcosim.control.messages import Allocation, Requests, Status
 from laxcosim.control.outlook import FUEL_WORTH
+from laxcosim.control.population_need import Need
 from laxcosim.core.arrays import Floats, blocks
 from laxcosim.core.laxity import heating_time_h
-from laxcosim.core.rc import AIR, SIDES, slack_kw_per_k
+from laxcosim.core.rc import AIR, SIDES
 from laxcosim.plants.base import ABSENT_C, Reading, Setpoints
 from laxcosim.plants.rc_building import MeteredPlant
-
-# How far ahead a zone's need and its slack count, and in what strides its need is foreseen.
-_AHEAD_H, _STRIDE_H = 10, 2
 
 
 class _Side(NamedTuple):
@@ -47,7 +45,7 @@ class PopulationSite:
         self.band_k, self._plant, self._hour = band_k, plant, 3600 // plant.step_s
         self._delegation = Delegation(plant, band_k=band_k, interval=interval)
         step_h, count = plant.timeline.step_h, len(plant.k_per_kw)
-        self._ahead = plant.network.longer(_STRIDE_H * self._hour)
+        self._need = Need(plant)
         kept = plant.network.carry[:, AIR, AIR].clip(1e-6, 1 - 1e-9)
         self._settling, self._air_per_h = 1 / (1 - kept), -np.log(kept) / step_h
         self._sides = self._tabulate()
@@ -67,9 +65,11 @@ class PopulationSite:
         self._now_c = reading.temperature_c
         self._free_c = plant.unaided_c(nodes_c, now, self._unheated_c[:, AIR])
         if step % self._hour == 0:
-            self._needed = self._coming_side(step, nodes_c)
+            self._store_merit = self._need.store_merit(step // self._hour)
+            # The best of all would rise with the number of zones, and fewer of the rest would store.
+            self._best_merit = np.abs(self._store_merit[self._delegation.zones]).max()
             low_c, high_c = plant.building.preferred_c
-            self._heats_below_c = np.where(self._needed > 0, high_c, low_c)
+            self._heats_below_c = np.where(self._store_merit > 0, high_c, low_c)
 
     def laxity_h(self) -> Floats:
         """Each zone's least laxity, at most `HORIZON_H`."""
@@ -107,24 +107,16 @@ class PopulationSite:
             setpoints_c[:, part] = Setpoints.from_sides(sides_c)
         return Setpoints(*setpoints_c)
 
-    def _coming_side(self, step: int, nodes_c: Floats) -> Floats:
-        """1 for a zone that is about to need more heating than cooling, -1 for the reverse, 0 for neither."""
-        plant, ahead, total_kw = self._plant, self._ahead, np.zeros(len(nodes_c))
-        for first in range(step, step + _AHEAD_H * self._hour, _STRIDE_H * self._hour):
-            nodes_c = ahead.drift_c(nodes_c, plant.mean_conditions(first, _STRIDE_H * self._hour))
-            air_c = nodes_c[:, AIR]
-            heat_kw = (air_c.clip(*plant.building.preferred_c) - air_c) / ahead.air_k_per_kw
-            nodes_c += ahead.rise_k(heat_kw)
-            total_kw += heat_kw
-        return np.sign(total_kw)
-
     def _ask(self, part: slice, reach: float) -> float:
         """Write these zones' requests, and return what they draw if none is served."""
         side, band_k = _Side(*self._active[:, part]), self.band_k
         power_kw, laxity_h, gain_h = (np.asarray(field)[:, part] for field in self._requests[:3])
         _, free_k, h_per_k = self._standing(side, part)
         held_k = -band_k * site.easing(-reach, side.merit, self._delegation.usual_merit) if reach < 0 else 0.0
-        top_k = reach * side.store_k * (self._needed[part] == side.sign) if reach > 0 else held_k
+        top_k = held_k
+        if reach > 0:
+            merit = (side.sign * self._store_merit[part]).clip(0.0, self._best_merit)
+            top_k = side.store_k * site.storing(reach, np.append(merit, self._best_merit))[:-1]
         self._h_per_k[part], self._held_k[part], self._top_k[part] = h_per_k, held_k, top_k
         full_k = free_k + side.push_k
         lowest_k = before_k = np.minimum(np.maximum(free_k, -band_k - site.BEYOND_K), full_k)
@@ -166,9 +158,7 @@ class PopulationSite:
         building, k_per_kw, weights = self._plant.building, self._plant.k_per_kw, self._plant.zones.weights
         edges_c, electric = SIDES * building.preferred_c, building.electric_per_heat
         room_k = -edges_c[::-1] - site.CLEAR_K - edges_c
-        network = self._plant.network
-        slack = slack_kw_per_k(network.carry, network.rise_k(np.ones(len(weights))), _AHEAD_H * self._hour)
-        slack = slack.clip(0.0, building.capacity_kw.max(axis=0)) / weights
+        slack = self._need.slack_kw_per_k / weights
         side = _Side(
             sign=SIDES,
             edge_c=edges_c,

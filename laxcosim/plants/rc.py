@@ -117,9 +117,9 @@ class RcPlant(Plant):
         return np.minimum(np.maximum(heat_kw, -self.equipment.cooling_kw), self.equipment.heating_kw)
 
     def _thermostat_kw(self, now: Conditions, free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
-        return self._holding_kw(self.network, free_c, heating_c, cooling_c)
+        return self.holding_kw(self.network, free_c, heating_c, cooling_c)
 
-    def _holding_kw(self, network: "Network", free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
+    def holding_kw(self, network: "Network", free_c: Floats, heating_c: Values, cooling_c: Values) -> Floats:
         """The least heat that ends the network's step between the setpoints."""
         k_per_kw = network.air_k_per_kw
         unaided_c, heat_kw = free_c, np.zeros(self._shape)

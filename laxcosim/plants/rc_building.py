@@ -102,8 +102,8 @@ class MeteredPlant(RcPlant):
         return np.where(self._lagging, self._ahead.drift_c(nodes_c, now)[:, AIR], free_c)
 
     def mean_conditions(self, first: int, steps: int) -> Conditions:
-        """Weather and occupancy, as means over those of these steps that the period has."""
-        span = slice(min(first, self.steps - 1), first + steps)
+        """Weather and occupancy, as means over these steps."""
+        span = slice(first, first + steps)
         return Conditions(*(np.asarray(series)[span].mean(axis=0) for series in self.conditions[:3]))
 
     def _warm_up(self) -> None:
@@ -114,7 +114,7 @@ class MeteredPlant(RcPlant):
         # All days but the last pass in long steps.
         for now in parts * (_WARM_UP_DAYS - 1):
             nodes_c = network.drift_c(self._nodes_c, now)
-            heat_kw = self._holding_kw(network, nodes_c[:, AIR], *self.building.preferred_c)
+            heat_kw = self.holding_kw(network, nodes_c[:, AIR], *self.building.preferred_c)
             self._nodes_c = nodes_c + network.rise_k(heat_kw)
         for _ in range(day):
             self.step(None)
@@ -125,7 +125,7 @@ class MeteredPlant(RcPlant):
         if self._ahead is self.network:
             return heat_kw
         later_c = self._ahead.drift_c(self._nodes_c, now)[:, AIR]
-        return np.where(self._lagging, self._holding_kw(self._ahead, later_c, heating_c, cooling_c), heat_kw)
+        return np.where(self._lagging, self.holding_kw(self._ahead, later_c, heating_c, cooling_c), heat_kw)
 
     def _reading(self, now: Conditions, heat_kw: Floats, heating_c: Values, cooling_c: Values) -> Reading:
         given_kw = np.maximum(SIDES * heat_kw, 0.0)

@@ -32,7 +32,7 @@ def air_only(count):
 
 
 @pytest.mark.parametrize("period", [WINTER, SUMMER])
-@pytest.mark.parametrize(("reach", "share"), [(0, 1), (0, 0.5), (0, -0.3), (-1, 1), (-0.4, 0.8), (0.7, 0.9)])
+@pytest.mark.parametrize(("reach", "share"), [(0, 1), (0, 0.5), (0, -0.3), (-1, 1), (-0.4, 0.8), (1, 0.9)])
 def test_it_asks_and_commands_as_an_ordinary_site_does(period, reach, share):
     plant = air_only(12).plant(period)
     sites = PopulationSite(plant, **TERMS), exact_site(plant, **TERMS)
@@ -52,6 +52,21 @@ def test_it_asks_and_commands_as_an_ordinary_site_does(period, reach, share):
             expected_kw = plant.step(commands[1]).heat_kw
         reading = plant.step(commands[0])
         assert reading.heat_kw == pytest.approx(expected_kw, abs=1e-4)
+
+
+@pytest.mark.parametrize("period", [WINTER, SUMMER])
+def test_for_a_partial_reach_it_stores_about_as_much_as_an_ordinary_site(period):
+    """It foresees each zone's need in coarser steps."""
+    plant = air_only(12).plant(period)
+    asked_kw = []
+    for site in PopulationSite(plant, **TERMS), exact_site(plant, **TERMS):
+        loop = Loop(plant, site, interval=2)
+        loop.reset()
+        for _ in range(16):
+            loop.step(None)
+        asked_kw.append(site.requests(0.6).power_kw[2].sum())
+        assert 0 < asked_kw[-1] < site.requests(1).power_kw[2].sum()
+    assert asked_kw[0] == pytest.approx(asked_kw[1], rel=0.1)
 
 
 def test_a_budget_is_met_exactly_by_more_zones_than_fit_in_a_block():
