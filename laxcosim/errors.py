@@ -43,3 +43,12 @@ def check_keys(keys: Iterable[str], known: Collection[str]) -> None:
     if unknown := list(islice((key for key in keys if key not in known), _MOST_KEYS)):
         lines = [f"Unknown key {key[:60]!r}.{suggest(key[:60], known)}" for key in unknown]
         raise InputError("\n".join([*lines, f"The keys are {', '.join(known)}."]))
+
+
+def check_format(content: object, known: int, name: str) -> None:
+    """Refuse a document that states another format. `name` starts the error, as in "The map house.toml"."""
+    stated = content.get("format", known) if isinstance(content, dict) else known
+    if str(stated) not in (f"{known}", f"{known}.0"):
+        raise InputError(
+            f"{name} has format {stated!r}, and this laxcosim reads format {known}.\nUpgrade laxcosim."
+        )

@@ -34,6 +34,7 @@ class Worker:
 
     def __init__(self, module: str, job: dict[str, Any], folder: Path) -> None:
         self._folder = folder
+        self.interrupted = False
         (folder / "job.json").write_text(json.dumps(job), encoding="utf-8")
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         lifeline = _Lifeline()
@@ -67,6 +68,8 @@ class Worker:
         try:
             kind, payload = channel.receive(self._output)
         except EOFError:
+            if self.interrupted:
+                raise KeyboardInterrupt from None
             if self._watchdog.fired:
                 raise WorkerError(f"hung: it gave no answer for {limit_s:g} s") from None
             self.require_room()
@@ -91,9 +94,13 @@ _WORKERS: weakref.WeakSet[Worker] = weakref.WeakSet()
 
 
 def kill_workers() -> None:
-    """End every engine now, so that a stop need not wait for the threads that wait for them."""
+    """End every engine now, so that a stop need not wait for the threads that wait for them.
+
+    Those threads get a KeyboardInterrupt of their own, and so restart nothing.
+    """
     for worker in list(_WORKERS):
         if worker.close.alive:
+            worker.interrupted = True
             _kill(worker._process)
 
 

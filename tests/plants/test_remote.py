@@ -11,6 +11,7 @@ import pytest
 
 from laxcosim import EngineError
 from laxcosim.core.clock import Period
+from laxcosim.plants import process
 from laxcosim.plants.scratch import Scratch
 from laxcosim.plants.trace import record
 from laxcosim.study.buildings import open_building
@@ -107,3 +108,10 @@ os.kill(os.getpid(), signal.SIGKILL)
     later = f"from {Scratch.__module__} import Scratch; Scratch()"
     subprocess.run([sys.executable, "-c", later], env=environment, check=True)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_engine_killed_for_a_stop_is_not_taken_for_one_that_died(plant, monkeypatch):
+    monkeypatch.setattr(process, "_WORKERS", {plant._worker})
+    process.kill_workers()
+    with pytest.raises(KeyboardInterrupt):
+        plant.reset()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from laxcosim.core.clock import DAY_S
-from laxcosim.errors import InputError
+from laxcosim.errors import InputError, check_format
 from laxcosim.inputs.documents import parse_toml
 from laxcosim.plants.base import Actuation
 from laxcosim.plants.fmu.entries import Entries, is_number
@@ -81,10 +81,7 @@ _ZONE_KEYS = tuple(one.name for one in fields(ZoneMap))
 
 def parse_map(text: str) -> FmuMap:
     content = parse_toml(text, name="It")
-    if content.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"Its format is {content['format']!r}, and this laxcosim reads {FORMAT}.\nUpgrade laxcosim."
-        )
+    check_format(content, FORMAT, "It")
     entries = Entries(content, _KEYS)
     step_s = entries.number("step_s", 1, 3600) or DEFAULT_STEP_S
     if step_s % 1 or DAY_S % step_s or (1800 % step_s and step_s != 3600):

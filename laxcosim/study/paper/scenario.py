@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from laxcosim.core.arrays import Floats
-from laxcosim.errors import InputError, suggest
+from laxcosim.errors import InputError, check_format, suggest
 from laxcosim.inputs.documents import parse_json
 from laxcosim.inputs.text import read_text
 from laxcosim.study.paper.cluster import Cluster
@@ -57,10 +57,7 @@ def read_scenario(path: Path | str | None = None) -> Scenario:
             return read_scenario(bundled)
     content = parse_json(read_text(path, what="scenario", max_bytes=_MAX_BYTES), Path(path), what="scenario")
     where = f"The scenario {path}"
-    if isinstance(content, dict) and content.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"{where} has format {content['format']!r}, and this laxcosim reads {FORMAT}.\nUpgrade laxcosim."
-        )
+    check_format(content, FORMAT, where)
     _check_keys(content, ["city", *_SETTINGS, "buildings", "cases"], where)
     if not isinstance(content["city"], str) or not content["city"].strip():
         raise InputError(f'{where} has the city {content["city"]!r}.\nWrite its name, such as "valencia".')

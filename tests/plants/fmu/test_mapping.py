@@ -31,7 +31,7 @@ NO_UNITS = (r' unit="[^"]*"', "")
         ("preferred = [21, 24]", "", "no preferred range"),
         ("preferred", "step_s = 600\npreferred", "Move it above"),
         ("outdoor_t", "step_s = 700\noutdoor_t", "doesn't divide"),
-        ("outdoor_t", "format = 2\noutdoor_t", "Its format is 2.*\nUpgrade"),
+        ("outdoor_t", "format = 2\noutdoor_t", "It has format 2.*\nUpgrade"),
         ('"TRoom"', "TRoom", "not valid TOML"),
         ("24]", '24]\n[inputs]\ngains = "outdoor"', "Did you mean 'outdoor_c'"),
         ("24]", "24]\n[parameters]\nQ = 1", "can't be set"),
