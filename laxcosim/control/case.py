@@ -29,9 +29,8 @@ def run_baseline(
 ) -> tuple[Trace, Timeline]:
     """The uncontrolled run, and the period's steps on the wall clock that it kept."""
     baseline = record(plant, advance=advance)
-    return baseline, Timeline(
-        period, plant.step_s, building.utc_offset_h, np.asarray(baseline.daylight_saving) > 0
-    )
+    saving = np.asarray(baseline.daylight_saving) > 0
+    return baseline, Timeline(period, plant.step_s, building.utc_offset_h, saving, building.skips_leap_day)
 
 
 @dataclass(frozen=True, eq=False)

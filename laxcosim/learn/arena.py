@@ -34,15 +34,19 @@ class Arena:
         self.comfort_weight = comfort_weight
         # Engines that died. Each is restarted by its next reset.
         self.failures: list[str] = []
+        self._is_playing = False
 
     def play(
         self, scenes: Sequence[Scene], policies: Sequence[Sequence[Policy]], rng: np.random.Generator
     ) -> list[list[Outcome] | None]:
         """Each scene plays its own policies under one drawn tariff. None stands for a dropped episode."""
         pool = ThreadPoolExecutor(at_once(scenes) + 1)
+        self._is_playing = True
         try:
             return list(pool.map(self._contest, scenes, policies, rng.spawn(len(scenes))))
         finally:
+            # After a stop, threads end with the episode that they are in.
+            self._is_playing = False
             pool.shutdown(cancel_futures=True)
 
     def _contest(
@@ -53,6 +57,8 @@ class Arena:
         usual = case.usual.figures(rates)
         outcomes = []
         for policy in policies:
+            if not self._is_playing:
+                return None
             try:
                 figures = scene.play(case, policy).figures(rates)
             except EngineError as error:

@@ -128,6 +128,10 @@ class Building(ABC):
     has_forecast: bool = True
 
     @property
+    def skips_leap_day(self) -> bool:
+        return bool(self.weather and self.weather.skips_leap_day)
+
+    @property
     @abstractmethod
     def own_period(self) -> Period:
         """The days that run when the user names none."""

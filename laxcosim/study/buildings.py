@@ -6,7 +6,7 @@ from typing import Any
 
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Building
-from laxcosim.study.options import Options
+from laxcosim.study.options import Options, user_path
 from laxcosim.study.registry import MODELS, build
 
 
@@ -25,7 +25,7 @@ def open_building(model: Any, options: Options) -> Building:
     if isinstance(model, Building):
         building = model
     elif isinstance(model, str | PathLike):
-        path = Path(model).expanduser()
+        path = user_path(model)
         building = build(MODELS[kind_of(path)], offered, path)
     else:
         building = build(MODELS[".idf"], offered, model)
@@ -38,7 +38,13 @@ def open_building(model: Any, options: Options) -> Building:
 
 
 def kind_of(path: Path) -> str:
+    if path.suffix.lower() == ".toml" and path.exists():
+        raise InputError(
+            f"{path} is a fleet or a map, and one model is needed here.\nName the model's own file."
+        )
     if path.suffix.lower() not in MODELS:
         cause = "is not a kind of model that laxcosim knows" if path.exists() else "does not exist"
-        raise InputError(f"{path} {cause}.\nName a file that ends in {', '.join(MODELS)}.")
+        raise InputError(
+            f"{path} {cause}.\nName a file that ends in {', '.join(MODELS)}, or a fleet's .toml."
+        )
     return path.suffix.lower()

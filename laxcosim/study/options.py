@@ -25,6 +25,7 @@ _CHOICES = {
 _PATHS = ("weather", "output_directory", "tariff", "policy", "rc", "energyplus", "map")
 _MOST_DAYS = 3660
 _WIDEST_BAND_K = 10.0
+_MOST_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Options:
         for name in keywords.keys() - known:
             raise InputError(f"There is no option {name!r}.{suggest(name, known)}")
         given = {name: value for name, value in keywords.items() if value is not None}
-        given |= {name: Path(given[name]).expanduser() for name in _PATHS if name in given}
+        given |= {name: user_path(given[name]) for name in _PATHS if name in given}
         table = TableOptions(
             **{one.name: given.pop(one.name) for one in fields(TableOptions) if one.name in given}
         )
@@ -80,6 +81,10 @@ class Options:
                 )
         if self.days is not None and not (1 <= self.days <= _MOST_DAYS and self.days == int(self.days)):
             raise InputError(f"--days {self.days} is out of range.\nGive 1 to {_MOST_DAYS} whole days.")
+        if not (0 <= self.seed <= _MOST_SEED and self.seed == int(self.seed)):
+            raise InputError(
+                f"--seed {self.seed} is out of range.\nGive a whole number from 0 to {_MOST_SEED}."
+            )
         if self.cap is not None and self.shed is not None:
             raise InputError("--cap and --shed both set the limit.\nGive one of them.")
         if self.cap_hours is not None and self.cap is None and self.shed is None:
@@ -96,7 +101,7 @@ class Options:
         """The cap as a time series, where `cap` names a file and not a power."""
         if isinstance(self.cap, str) and not re.search(r"\.[A-Za-z]{2,4}$", self.cap):
             return Path(self.cap) if math.isnan(_amount(self.cap)) and os.path.isfile(self.cap) else None  # noqa: PTH113
-        return Path(self.cap).expanduser() if isinstance(self.cap, str | Path) else None
+        return user_path(self.cap) if isinstance(self.cap, str | Path) else None
 
     def cap_kw(self, baseline_peak_kw: float) -> float | None:
         if self.cap is None or self.cap_file:
@@ -116,6 +121,11 @@ class Options:
             return Period(start, int(self.days))
         remaining = (own.last - start).days + 1
         return Period(start, remaining if 0 < remaining <= own.days else own.days)
+
+
+def user_path(name: str | os.PathLike[str]) -> Path:
+    """`Path.expanduser` fails on a name that only starts with a tilde, as backups' and lock files' do."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111
 
 
 def _amount(value: object) -> float:

@@ -9,7 +9,7 @@ from laxcosim.calibrate.rcfile import read_rc_document
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import GAINS
 from laxcosim.errors import InputError
-from laxcosim.inputs.weather import read_weather
+from laxcosim.inputs.weather import read_weather, weather_beside
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C
 from laxcosim.plants.population import PREFERRED_C, preferred_range
 from laxcosim.plants.rc_building import WORKING_HOURS, RcBuilding
@@ -20,7 +20,7 @@ _UNCONTROLLED_C = (NO_HEATING_C, NO_COOLING_C)
 
 def open_rc_model(path: Path, options: Options) -> RcBuilding:
     calibration, content = read_rc_document(path)
-    weather = read_weather(options.weather or _weather_beside(path))
+    weather = read_weather(options.weather or _only_weather(path))
     zones, meter = content["zones"], calibration.meter
     preferred_c = np.array([_preferred_c(zone, path) for zone in zones]).T
     preferred_c = np.where(calibration.capacity_kw > 0, preferred_c, np.array(_UNCONTROLLED_C)[:, None])
@@ -63,8 +63,8 @@ def open_rc_model(path: Path, options: Options) -> RcBuilding:
     )
 
 
-def _weather_beside(path: Path) -> Path:
-    beside = [file for file in path.parent.iterdir() if file.suffix.lower() == ".epw"]
+def _only_weather(path: Path) -> Path:
+    beside = weather_beside(path)
     if len(beside) != 1:
         raise InputError(
             f"{path} needs weather, and an RC model has no site to find it by.\nName an EPW file with -w."

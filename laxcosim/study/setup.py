@@ -79,12 +79,13 @@ class Groundwork(ABC, Generic[C, P]):
     def policy(self) -> Policy:
         return self.given_policy or load_policy()
 
-    def schedule(self, own_period: Period, utc_offset_h: float | None) -> None:
+    def schedule(self, own_period: Period, utc_offset_h: float | None, skips_leap_day: bool) -> None:
         """Settle the days to score, and check that every input covers them."""
         self.period = self.options.period(own_period)
         self.check_period(self.period)
-        self.tariff.rates(Timeline(self.period, 3600, utc_offset_h))
-        self._limit.check(Timeline(self.period, 300, utc_offset_h))
+        hours = Timeline(self.period, 3600, utc_offset_h, skips_leap_day=skips_leap_day)
+        self.tariff.rates(hours)
+        self._limit.check(replace(hours, step_s=300))
 
     def prepare(self, plant: Plant, *, priced: bool = True) -> Prepared[C]:
         """Run the baseline on `plant`, and calibrate. A study that shows no cost is not `priced`."""
@@ -152,7 +153,7 @@ class Setup(Groundwork[Case, Record]):
         self.building = building = open_building(model, options)
         self.name, self.warnings = building.name, building.warnings
         super().__init__(options)
-        self.schedule(building.own_period, building.utc_offset_h)
+        self.schedule(building.own_period, building.utc_offset_h, building.skips_leap_day)
         self._rc = read_rc(options.rc) if options.rc else None
         self.calibrated: Calibrated | None = None
 

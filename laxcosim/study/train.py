@@ -171,7 +171,7 @@ def _rates(setup: Groundwork, timeline: Timeline) -> Rates:
     try:
         return setup.tariff.rates(timeline)
     except InputError:
-        own = setup.tariff.rates(Timeline(setup.period, timeline.step_s, timeline.utc_offset_h))
+        own = setup.tariff.rates(replace(timeline, period=setup.period, daylight_saving=None))
         return Rates(np.resize(own.price, timeline.steps), timeline.step_s, own.fuel_price)
 
 

@@ -6,7 +6,7 @@ import os
 import socket
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib.util import find_spec
 from ipaddress import ip_address
 from typing import Any
@@ -98,8 +98,7 @@ class _Session:
                     raise kind(f"--ray {address} failed: {str(error)[:400]}") from None
 
     def _folder(self) -> str:
-        scratch = Scratch()
-        self._stack.callback(scratch.close)
+        scratch = self._stack.enter_context(closing(Scratch()))
         if len(os.fsencode(scratch.path)) <= _LONGEST_FOLDER or os.name != "posix":
             return str(scratch.path)
         return self._stack.enter_context(tempfile.TemporaryDirectory(prefix="laxcosim.ray.", dir="/tmp"))

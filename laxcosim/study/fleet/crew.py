@@ -164,7 +164,7 @@ class Crew:
         self.is_open = False
         with self._stack:
             # A member that is free tidies up after itself. The others are simply ended.
-            free = [line.host for line in self._lines if not line.busy]
+            free = [line.host for line in self._lines if line.calls and not line.busy]
             for host in free:
                 host.send(pickle.dumps(("close", ())))
             for host in free:

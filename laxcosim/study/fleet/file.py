@@ -1,18 +1,17 @@
 """Reads a fleet's TOML. docs/fleets.md describes it."""
 
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from laxcosim.errors import InputError, suggest
-from laxcosim.inputs.documents import number
+from laxcosim.errors import InputError, check_keys
+from laxcosim.inputs.documents import number, parse_toml
 from laxcosim.inputs.text import read_text
 from laxcosim.plants.population import SETTINGS
 from laxcosim.study.fleet.entry import Entry, naming
-from laxcosim.study.options import Options
+from laxcosim.study.options import Options, user_path
 
 FORMAT = 1
 MOST_MEMBERS = 100_000
@@ -32,14 +31,7 @@ class FleetFile(NamedTuple):
 
 
 def read_fleet(path: Path, options: Options) -> FleetFile:
-    text = read_text(path, what="fleet", max_bytes=_MOST_BYTES)
-    try:
-        content = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"The fleet {path} is not valid TOML: {str(error)[:200]}.\n"
-            "Put text in straight double quotes, write paths with /, and give numbers no unit."
-        ) from None
+    content = parse_toml(read_text(path, what="fleet", max_bytes=_MOST_BYTES), name=f"The fleet {path}")
     try:
         return _fleet(_lowered(content), path.parent, options)
     except InputError as error:
@@ -59,7 +51,7 @@ def _fleet(content: dict[str, Any], folder: Path, options: Options) -> FleetFile
         )
     if len(tables) > MOST_MEMBERS:
         raise InputError(f"It has {len(tables):,} members, and the limit is {MOST_MEMBERS:,}.\nUse count.")
-    _check_keys(content, _KEYS)
+    check_keys(content, _KEYS)
     if options.start is None and "start" in content:
         options = replace(options, start=content["start"])
     if options.days is None and "days" in content:
@@ -82,7 +74,7 @@ def _fleet(content: dict[str, Any], folder: Path, options: Options) -> FleetFile
 def _entry(name: str, table: dict[str, Any], place: int, folder: Path, options: Options) -> Entry:
     if misplaced := [key for key in table if key in _KEYS and key not in _OF_ANY]:
         raise InputError(f"{misplaced[0]} is for the whole fleet.\nMove it above the first [[member]].")
-    _check_keys(table, (*_OF_ANY, *_OF_MODELS, *_OF_POPULATIONS))
+    check_keys(table, (*_OF_ANY, *_OF_MODELS, *_OF_POPULATIONS))
     model = _path(table["model"], "model", folder) if "model" in table else None
     if model is None and "count" not in table:
         raise InputError('It has no model.\nGive model = "office.idf", or for an RC population a count.')
@@ -105,7 +97,7 @@ def _entry(name: str, table: dict[str, Any], place: int, folder: Path, options: 
         return entry
     # Two populations of one fleet must not be drawn alike, and --seed draws them all afresh.
     own = _whole(table.get("seed", place), "seed", 0)
-    seed = int(np.random.SeedSequence([options.seed, own]).generate_state(1)[0])
+    seed = int(np.random.SeedSequence([options.seed, own]).generate_state(1)[0] // 2)
     return replace(
         entry,
         options=replace(entry.options, seed=seed, rc=None, actuate=None),
@@ -118,11 +110,6 @@ def _lowered(table: dict[str, Any]) -> dict[str, Any]:
     return {key.strip().lower(): value for key, value in table.items()}
 
 
-def _check_keys(table: dict[str, Any], known: tuple[str, ...]) -> None:
-    if unknown := [f"Unknown key {key[:40]!r}.{suggest(key, known)}" for key in table if key not in known]:
-        raise InputError("\n".join([*unknown[:5], f"The keys are {', '.join(known)}."]))
-
-
 def _path(value: object, key: str, folder: Path) -> Path:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{key} is {str(value)[:40]!r}.\nName a file, in quotes.")
@@ -130,8 +117,7 @@ def _path(value: object, key: str, folder: Path) -> Path:
         raise InputError(
             f"{key} is {value[:80]!r}, where a backslash became a control code.\nWrite paths with /."
         )
-    written = value.strip().replace("\\", "/")
-    return folder / (Path(written).expanduser() if written.startswith("~/") else written)
+    return folder / user_path(value.strip().replace("\\", "/"))
 
 
 def _whole(value: object, key: str, least: int) -> int:

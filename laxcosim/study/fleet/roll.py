@@ -12,7 +12,7 @@ from laxcosim.errors import InputError
 from laxcosim.plants.base import Building
 from laxcosim.study.fleet.entry import Entry, named
 from laxcosim.study.fleet.file import read_fleet
-from laxcosim.study.options import Options
+from laxcosim.study.options import Options, user_path
 
 _TOLD_FAULTS = 5
 _PATHS = ("weather", "rc", "map", "energyplus")
@@ -29,6 +29,7 @@ class Checked:
     facts: dict[str, str]
     warnings: list[str]
     utc_offset_h: float | None
+    skips_leap_day: bool
 
 
 class Roll(NamedTuple):
@@ -54,10 +55,10 @@ def list_entries(models: Sequence[Any], options: Options) -> tuple[list[Entry], 
     entries = []
     for model in models:
         if is_fleet_file(model):
-            found, options = read_fleet(Path(model).expanduser(), options)
+            found, options = read_fleet(user_path(model), options)
             entries += found
         elif isinstance(model, str | PathLike):
-            entries.append(Entry(Path(model).stem, Path(model).expanduser(), options))
+            entries.append(Entry(Path(model).stem, user_path(model), options))
         elif isinstance(model, Building):
             entries.append(Entry(model.name, model, options))
         else:
@@ -95,7 +96,7 @@ def check_entries(entries: Sequence[Entry], options: Options, beside: Sequence[P
     ordered = sorted(entries, key=lambda entry: entry.population is not None)
     with options.progress.task(f"Checking {len(entries):,} members", total=len(entries)) as advance:
         for entry in ordered:
-            if entry.model is None and entry.options.weather is None:
+            if borrows := entry.model is None and entry.options.weather is None:
                 if weather is None and faults:
                     continue
                 entry = replace(entry, options=replace(entry.options, weather=weather))
@@ -113,6 +114,8 @@ def check_entries(entries: Sequence[Entry], options: Options, beside: Sequence[P
                     if entry.options.rc:
                         read_rc(entry.options.rc)
                     samples.setdefault((type(building), own), (entry.name, building))
+                    if borrows and weather:
+                        building.warnings.append(f"No weather was named, so {weather.name} is used.")
                     found[key] = _checked(entry, building, period)
                 by_name[entry.name] = replace(found[key], entry=replace(found[key].entry, name=entry.name))
             except InputError as error:
@@ -148,4 +151,5 @@ def _checked(entry: Entry, building: Building, period: Period) -> Checked:
         building.describe(),
         building.warnings,
         building.utc_offset_h,
+        building.skips_leap_day,
     )

@@ -16,6 +16,7 @@ from laxcosim.control.subject import Outcome
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.errors import InputError
+from laxcosim.inputs.weather import weather_beside
 from laxcosim.plants.base import Plant
 from laxcosim.progress import Advance
 from laxcosim.study.controllers import sees_zones
@@ -26,7 +27,7 @@ from laxcosim.study.fleet.launch import Launcher, require_room_here
 from laxcosim.study.fleet.roll import check_entries, is_fleet, is_fleet_file, list_entries
 from laxcosim.study.limit import by_window
 from laxcosim.study.look import Inspection
-from laxcosim.study.options import Options
+from laxcosim.study.options import Options, user_path
 from laxcosim.study.setup import ERRORS, Groundwork, Prepared, Setup
 from laxcosim.study.shedding import Trial
 
@@ -40,13 +41,11 @@ def open_setup(models: Sequence[Any], options: Options, *, periods: int = 1) -> 
 
 class FleetSetup(Groundwork[FleetCase, FleetRecord]):
     def __init__(self, models: Sequence[Any], options: Options, periods: int = 1) -> None:
-        self._files = [Path(model).expanduser() for model in models if is_fleet_file(model)]
+        self._files = [user_path(model) for model in models if is_fleet_file(model)]
         entries, options = list_entries(models, options)
         super().__init__(options)
         self.name = "fleet" if len(models) > 1 else self._files[0].stem if self._files else entries[0].name
-        beside = {
-            file for own in self._files for file in own.parent.iterdir() if file.suffix.lower() == ".epw"
-        }
+        beside = {file for own in self._files for file in weather_beside(own)}
         # Opening thousands of models takes long, so a fleet that can't fit is refused before that.
         require_room_here(entries, options, options.days or 1, periods)
         self.members, period, self._samples = check_entries(entries, options, sorted(beside))
@@ -59,7 +58,8 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
                 "The members' weather is from several time zones. All run on one clock of local standard "
                 f"time, which is taken to be UTC{offsets_h[0]:+g}."
             )
-        self.schedule(period, self._utc_offset_h)
+        self._skips_leap_day = all(member.skips_leap_day for member in self.members)
+        self.schedule(period, self._utc_offset_h, self._skips_leap_day)
         if obstacle := self.obstacle(options.controller):
             raise InputError(f"{obstacle}\nChoose another controller.")
         self._launcher = Launcher(self.members, options, periods)
@@ -94,7 +94,10 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
     def survey(
         self, plant: Plant, period: Period, tariff: Callable[[Timeline], Rates]
     ) -> Prepared[FleetCase]:
-        crew, timeline = _crew(plant), Timeline(period, plant.step_s, self._utc_offset_h)
+        crew, timeline = (
+            _crew(plant),
+            Timeline(period, plant.step_s, self._utc_offset_h, None, self._skips_leap_day),
+        )
         known = (
             self._crew.ask("calibration") if self._crew and self._crew.is_open else [None] * len(self.members)
         )

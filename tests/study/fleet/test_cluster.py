@@ -96,9 +96,9 @@ def test_local_ray_gives_the_same_figures_and_speaks_to_loopback_alone(apart, tm
 
 @needs_ray
 def test_a_mixed_fleet_on_two_nodes_needs_no_shared_disk_and_survives_a_killed_actor(mixed, apart, tmp_path):
-    (run, folder), (path, local) = apart, mixed
+    (run, _), (path, local) = apart, mixed
     shutil.copytree(path.parent, tmp_path / "fleet", ignore=shutil.ignore_patterns("out"))
-    printed = run(sys.executable, "-m", "tests.study.fleet.two_nodes", tmp_path / "fleet" / path.name, folder)
+    printed = run(sys.executable, "-m", "tests.study.fleet.two_nodes", tmp_path / "fleet" / path.name)
     summary = json.loads(printed.splitlines()[-1])
     assert summary["nodes"] == 2
     assert summary["controlled"] == pytest.approx(local.summary["controlled"], rel=1e-9)
@@ -119,3 +119,11 @@ def test_an_address_where_no_cluster_is_is_refused_at_once(tmp_path):
     with socket.socket() as deaf, pytest.raises(laxcosim.InputError, match="No Ray cluster answers"):
         deaf.bind((cluster.LOOPBACK, 0))
         laxcosim.run(path, ray=f"{cluster.LOOPBACK}:{deaf.getsockname()[1]}", quiet=True)
+
+
+def test_rays_folder_lasts_as_long_as_its_session():
+    session = cluster._Session()
+    with session._stack:
+        folder = Path(session._folder())
+        assert folder.is_dir()
+    assert not folder.exists()

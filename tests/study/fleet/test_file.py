@@ -50,6 +50,7 @@ def test_a_population_is_drawn_after_an_rc_file_and_borrows_the_weather_beside_i
     setup = FleetSetup([path], Options(quiet=True))
     assert setup.period.start == date(2017, 3, 1)
     assert [one.facts["weather"] for one in setup.members] == ["site.epw"] * 2
+    assert "homes: No weather was named, so site.epw is used." in setup.warnings
     rates = setup.members[0].entry.open().draw(40).model.a_per_h
     assert 0.1 / 1.1 <= rates.min() < rates.max() <= 0.1 / 0.9
 

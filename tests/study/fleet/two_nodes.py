@@ -16,7 +16,7 @@ from laxcosim.study.fleet.setup import FleetSetup
 from tests.study.fleet.kit import CAPPED, kill_at
 
 
-def main(path: Path, temporary: str) -> None:
+def main(path: Path) -> None:
     patch, nodes = pytest.MonkeyPatch(), set()
     ask_each, provenance, away = Crew.ask_each, FleetSetup.provenance, path.parent.with_name("away")
 
@@ -41,7 +41,7 @@ def main(path: Path, temporary: str) -> None:
         import ray
         from ray.cluster_utils import Cluster
 
-        settings |= {"node_ip_address": cluster.LOOPBACK, "temp_dir": temporary, "memory": 2**30}
+        settings |= {"node_ip_address": cluster.LOOPBACK, "memory": 2**30}
         pair = Cluster(initialize_head=True, head_node_args=settings)
         pair.add_node(**settings)
     try:
@@ -52,4 +52,4 @@ def main(path: Path, temporary: str) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2])
+    main(Path(sys.argv[1]))
