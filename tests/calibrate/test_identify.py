@@ -12,6 +12,8 @@ from laxcosim.calibrate.reuse import adapt
 from laxcosim.calibrate.zone_fit import fit_zones, model_inputs
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.weather import read_weather
+from laxcosim.plants.energyplus.building import EnergyPlusBuilding
+from laxcosim.plants.energyplus.engine import bundled_package
 from tests.kit import ROOT, TRUE_COP, TRUE_MODEL, WEEK, ColdOffice, identified
 
 
@@ -83,3 +85,13 @@ def test_a_wall_that_the_sun_barely_reached_gets_no_wild_gain():
     # Whatever the model can't explain happens to follow that sun.
     measured_c = np.array([run.temperature_c for run in experiment]) + 200 * exposed[..., 0]
     assert fit_zones(measured_c, inputs, 0.25)[1][..., 0].max() < 10
+
+
+def test_the_medium_reference_office_is_predicted_through_a_chicago_winter():
+    data = bundled_package() / "data"
+    office = EnergyPlusBuilding(
+        data / "model" / "RefBldgMediumOfficeNew2004_Chicago.idf",
+        weather=next((data / "weather").glob("*Chicago*.epw")),
+    )
+    found = identify(office, Period(date(2017, 1, 9), 7))
+    assert found.validation.overall(found.zones.weights)["rmse_24h_k"] < 0.45

@@ -1,5 +1,6 @@
 """Which EnergyPlus runs: the one that pip brought, or the user's own."""
 
+import os
 import re
 import subprocess
 import sys
@@ -59,7 +60,7 @@ def bundled_package() -> Path:
 def find_engine(folder: Path | str | None = None) -> Engine:
     if folder is None:
         return _ask(bundled_package().parent)
-    path = Path(folder).expanduser().resolve()
+    path = Path(os.path.expanduser(folder)).resolve()  # noqa: PTH111
     # The program itself, or the package, stands for the folder that holds it.
     if path.is_file() or (path / "api.py").is_file():
         path = path.parent

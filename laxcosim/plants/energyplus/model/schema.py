@@ -2,7 +2,7 @@
 
 import gzip
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
@@ -65,17 +65,21 @@ def load_schema(version: Version) -> Schema:
     """That version's schema, or the nearest that there is."""
     files = schema_files()
     nearest = max((known for known in files if known <= version), default=min(files))
-    kinds = json.loads(gzip.decompress(files[nearest].read_bytes()))["properties"]
-    return {kind.lower(): _layout(kind, entry) for kind, entry in kinds.items()}
+    # Each kind is boiled down as it is parsed. The whole document would leave 14 MB behind.
+    document = json.loads(
+        gzip.decompress(files[nearest].read_bytes()),
+        object_hook=lambda entry: _layout(entry) if "legacy_idd" in entry else entry,
+    )
+    return {kind.lower(): replace(layout, kind=kind) for kind, layout in document["properties"].items()}
 
 
-def _layout(kind: str, entry: dict[str, Any]) -> Layout:
+def _layout(entry: dict[str, Any]) -> Layout:
     legacy = entry["legacy_idd"]
     properties = next(iter(entry["patternProperties"].values())).get("properties", {})
     group_list = legacy.get("extension", "")
     properties = properties | properties.get(group_list, {}).get("items", {}).get("properties", {})
     fields, group = tuple(legacy["fields"]), tuple(legacy.get("extensibles", ()))
-    return Layout(kind, fields, group, group_list, {f: _field(properties.get(f, {})) for f in fields + group})
+    return Layout("", fields, group, group_list, {f: _field(properties.get(f, {})) for f in fields + group})
 
 
 def _field(entry: dict[str, Any]) -> Field:

@@ -26,7 +26,7 @@ def open_source(model: Any) -> Source:
     if isinstance(model, Source):
         return model
     if isinstance(model, str | os.PathLike):
-        path = Path(model).expanduser()
+        path = Path(os.path.expanduser(model))  # noqa: PTH111
         return Source(read_text(path, what="model", max_bytes=MAX_BYTES), path)
     packages = {parent.__module__.partition(".")[0] for parent in type(model).__mro__}
     if "eppy" in packages and hasattr(model, "idfstr"):

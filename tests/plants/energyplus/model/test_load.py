@@ -103,6 +103,11 @@ def test_an_idfkit_document_is_taken_as_it_is_in_memory():
     assert IDEAL not in building(document).files
 
 
+def test_a_name_that_starts_with_a_tilde_need_not_be_a_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert building(variant(tmp_path, name="~backup.idf").name).name == "~backup"
+
+
 def test_something_that_is_no_model_is_refused():
     with pytest.raises(InputError, match="A dict is not a model"):
         building({})
