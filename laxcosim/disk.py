@@ -1,5 +1,6 @@
 """What keeps files safe from a second run, a kill and a full disk."""
 
+import errno
 import os
 import shutil
 import sys
@@ -8,6 +9,10 @@ from pathlib import Path
 
 LOCK_FILE = "laxcosim.lock"
 _LEAST_FREE_BYTES = 2**20
+_REMEDIES = {
+    errno.ENOSPC: "Free some space where the output goes, or in the temporary folder, which TMPDIR names.",
+    errno.EMFILE: "Raise the limit with `ulimit -n`, or run fewer buildings at once.",
+}
 
 
 class FolderLock:
@@ -58,6 +63,23 @@ def is_full(folder: Path) -> bool:
         # Some network file systems state no sizes at all.
         return usage.total > 0 and usage.free < _LEAST_FREE_BYTES
     return False
+
+
+def is_bad_path(error: OSError) -> bool:
+    """Even asking whether a file exists raises these, wherever that is done."""
+    causes = (errno.EACCES, errno.ENAMETOOLONG, errno.ELOOP, errno.ENOTDIR, errno.EISDIR)
+    return error.errno in causes and error.filename is not None
+
+
+def describe_os_error(error: OSError) -> str:
+    """The cause, and the remedy where one is known."""
+    where = f": {error.filename}" if error.filename else ""
+    remedy = (
+        "Check the path, and your rights to it."
+        if is_bad_path(error)
+        else _REMEDIES.get(error.errno or 0, "")
+    )
+    return f"{error.strerror or error}{where}.\n{remedy}".strip()
 
 
 def _lock(descriptor: int) -> bool:

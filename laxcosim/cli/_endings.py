@@ -1,10 +1,8 @@
 """How a command ends when it is stopped or fails: in a few lines, with no traceback."""
 
-import errno
 import os
 import signal
 import sys
-import tempfile
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +10,7 @@ from pathlib import Path
 
 import click
 
+from laxcosim.disk import describe_os_error, is_bad_path
 from laxcosim.errors import LaxcosimError
 
 
@@ -50,7 +49,7 @@ def report_failure(error: BaseException, *, stopped: bool) -> int:
     elif stopped:
         lines, status = ["Stopped.", *notes], 1
     else:
-        status = 2 if _is_bad_path(error) else getattr(error, "exit_status", 1)
+        status = 2 if isinstance(error, OSError) and is_bad_path(error) else getattr(error, "exit_status", 1)
         lines = [f"Error: {_describe(error)}", *notes]
     with suppress(OSError):
         click.echo("\n".join(lines), err=True)
@@ -62,27 +61,13 @@ def report_failure(error: BaseException, *, stopped: bool) -> int:
     return status
 
 
-def _is_bad_path(error: BaseException) -> bool:
-    """Even asking whether a file exists raises these, wherever that is done."""
-    causes = (errno.EACCES, errno.ENAMETOOLONG, errno.ELOOP, errno.ENOTDIR, errno.EISDIR)
-    return isinstance(error, OSError) and error.errno in causes and error.filename is not None
-
-
 def _describe(error: BaseException) -> str:
     if isinstance(error, LaxcosimError):
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory.\nTry fewer days or buildings, or close other programs."
     if isinstance(error, OSError):
-        where = f": {error.filename}" if error.filename else ""
-        if _is_bad_path(error):
-            return f"{error.strerror}{where}.\nCheck the path, and your rights to it."
-        remedies = {
-            errno.ENOSPC: f"Free some space where the output goes, or in {tempfile.tempdir or 'TMPDIR'}, "
-            "where engines work. Setting TMPDIR moves them.",
-            errno.EMFILE: "Raise the limit with `ulimit -n`, or run fewer buildings at once.",
-        }
-        return f"{error.strerror or error}{where}.\n{remedies.get(error.errno or 0, '')}".strip()
+        return describe_os_error(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
     return (
         f"laxcosim met a fault of its own, at {Path(place.filename).name}:{place.lineno}: "

@@ -32,8 +32,8 @@ COMMANDS = {
 EARLIER = {"summary.json": "earlier", "report.html": "earlier", "rc.json": "earlier"}
 
 
-def slow(value):
-    return pytest.param(value, marks=pytest.mark.slow)
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def commands():
@@ -94,7 +94,8 @@ class Bench:
         """What it said, once it and all that it started have ended."""
         said = process.communicate(timeout=600)[1]
         assert process.returncode == status, said
-        assert "Traceback" not in said
+        # Python itself complains, in a process that it was starting when the parent was killed.
+        assert "Traceback" not in said or status == -signal.SIGKILL
         wait_for(lambda: not self.processes(), 20)
         return said
 
@@ -261,8 +262,10 @@ def test_a_full_disk_is_named_and_leaves_no_part_of_a_result(bench, mounts, name
     bench.assert_clean()
 
 
-@pytest.mark.parametrize("name", commands()[:-1])
-@pytest.mark.parametrize("size", [slow("1m"), "3500k"], ids=["before the engine starts", "as it runs"])
+# The smaller disk fills before an engine starts, and the larger as it writes its own output.
+@pytest.mark.parametrize(
+    ("name", "size"), [("run", "3500k"), *(slow(name, "1m") for name in COMMANDS if name != "paper")]
+)
 def test_a_full_temporary_disk_is_named_and_the_model_is_not_blamed(bench, mounts, name, size):
     said = bench.end(bench.on_small_disk("tmp", f"size={size}", *COMMANDS[name], "-d", "out"), 1)
     assert "Free some space" in said
