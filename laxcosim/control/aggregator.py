@@ -25,7 +25,6 @@ def summarise(step: int, status: Status, metered_kw: Values) -> State:
         work_mean_h=status.work_h.sum(axis=-1) / zones,
         request_kw=status.request_kw.sum(axis=-1),
         base_kw=status.base_kw,
-        floor_kw=status.floor_kw,
         forecast=status.forecast,
         metered_kw=metered_kw,
         outlook_heat_kw=status.outlook_heat_kw,

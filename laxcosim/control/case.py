@@ -117,7 +117,7 @@ class Case:
         tracker, edges_c = self.site.tracker, self.foresight.edges_c[steps]
         eased_c = edges_c - self.band_k * (np.arange(len(edges_c)) < length)[:, None, None]
         usual, eased = (tracker.simulate(steps.start, tracker.nodes_c, one)[0] for one in (edges_c, eased_c))
-        return ((usual - eased) * self.foresight.electric[steps]).sum(axis=(1, 2))
+        return ((usual - eased) * self.foresight.electric(steps)).sum(axis=(1, 2))
 
     def tally(self) -> Tally:
         return Tally(self.timeline, self.zones.weights, self.preferred_c, self.band_k, self.meter)

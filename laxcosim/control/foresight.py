@@ -35,10 +35,14 @@ class Foresight:
     carry: Floats
     drive: Floats
     pushes: Floats
-    # Steps × 2 × zones: metered kW per kW of heating and of cooling.
-    electric: Floats
+    # Metered kW per kW of heating and of cooling: 2 × zones, and (steps × 2 × 1) the weather's factor on it.
+    usual_electric: Floats
+    lift: Floats
     # Metered load that ignores setpoints.
     base_kw: Floats
+
+    def electric(self, steps: int | slice) -> Floats:
+        return self.usual_electric * self.lift[steps]
 
     @classmethod
     def of(
@@ -85,6 +89,7 @@ class Foresight:
             carry=carry,
             drive=drive,
             pushes=pushes,
-            electric=mapping.electric * mapping.lift_factors(outdoor_c),
+            usual_electric=mapping.electric,
+            lift=mapping.lift_factors(outdoor_c),
             base_kw=base_kw,
         )

@@ -42,9 +42,8 @@ class Status(NamedTuple):
     work_h: Floats
     # What each zone asks for.
     request_kw: Floats
-    # The site's draw with no request served, and with every zone held at the edge of its band.
+    # The site's draw with no request served.
     base_kw: Values = 0.0
-    floor_kw: Values = 0.0
     forecast: Forecast | None = None
     # The same for the zones' heat, and the heat that they hold beyond their targets. Cold is negative.
     outlook_heat_kw: Floats | None = None
@@ -60,7 +59,6 @@ class State(NamedTuple):
     work_mean_h: Values
     request_kw: Values
     base_kw: Values
-    floor_kw: Values
     forecast: Forecast | None
     # The meter's mean over the last decision interval.
     metered_kw: Values

@@ -76,7 +76,7 @@ class Mpc:
         planned_c = np.where(
             self._working[ahead], self._planned_c[ahead], np.minimum(self._planned_c[ahead], edges_c)
         )
-        sides_c = np.maximum(np.minimum(planned_c, case.site.top_c[state.step]) - trim_k, least_c)
+        sides_c = np.maximum(np.minimum(planned_c, case.site.top_c(state.step)) - trim_k, least_c)
         return Setpoints.from_sides(sides_c, case.zones.gap_k)
 
     def _plan(self, state: State, index: int) -> None:
@@ -89,15 +89,17 @@ class Mpc:
         coming, steps = slice(index, index + horizon), slice(state.step, state.step + horizon * case.interval)
 
         def by_interval(series: np.ndarray) -> np.ndarray:
-            return series[steps].reshape(horizon, case.interval, *series.shape[1:])
+            return series.reshape(horizon, case.interval, *series.shape[1:])
 
-        pushes = by_interval(tracker.pushes) + tracker.per_kw * by_interval(tracker.usual_idle_kw)[..., None]
+        pushes = by_interval(tracker.pushes[steps] + tracker.per_kw * tracker.usual_idle_kw(steps)[..., None])
         pushes = np.einsum("kzmn,hkzn->hzm", self._powers[-2::-1], pushes)
         pushes[0] += np.einsum("zmn,zn->zm", self._powers[-1], tracker.nodes_c)
-        edges_c = by_interval(foresight.edges_c).max(axis=1)
-        electric = by_interval(foresight.electric).mean(axis=1)
-        busy = (by_interval(foresight.use) > 0.5).mean(axis=1)
-        base_kw = by_interval(foresight.base_kw).mean(axis=1) + np.interp(busy, (0, 1), tracker.bias_kw)
+        edges_c = by_interval(foresight.edges_c[steps]).max(axis=1)
+        electric = by_interval(foresight.electric(steps)).mean(axis=1)
+        busy = (by_interval(foresight.use[steps]) > 0.5).mean(axis=1)
+        base_kw = by_interval(foresight.base_kw[steps]).mean(axis=1) + np.interp(
+            busy, (0, 1), tracker.bias_kw
+        )
 
         price, days = self._price[coming], min(case.timeline.period.days, 30)
         forecast, rate = state.forecast, float(self._peaks.rate[coming].max())

@@ -18,15 +18,15 @@ class Need:
         self.slack_kw_per_k, lasting_kw_per_k = (
             slack_kw_per_k(network.carry, network.rise_k(ones), steps).clip(0.0, most_kw)
             for network, steps in (
-                (plant.network, outlook._SLACK_H * self._hour),
-                (self._hourly, outlook._LASTING_H),
+                (plant.network, outlook.SLACK_H * self._hour),
+                (self._hourly, outlook.LASTING_H),
             )
         )
         self._keeping = plant.zones.weights / (lasting_kw_per_k + 1e-12)
 
     def store_merit(self, hour: int) -> Floats:
         """That of `Outlook`, negative for cooling. Call it for each hour in turn; hour 0 starts afresh."""
-        hours = outlook._SEASON_H
+        hours = outlook.SEASON_H
         if hour == 0:
             self._near_c = self._far_c = self._plant.initial_c
             self._coming_kwh = np.zeros(len(self._keeping))
@@ -37,7 +37,7 @@ class Need:
             self._far_c, heat_kw = self._held(self._far_c, later)
             self._coming_kwh += heat_kw
         need_k = self._coming_kwh / hours / (self.slack_kw_per_k + 1e-12)
-        return ((need_k / outlook._FULL_NEED_K).clip(-1.0, 1.0) * self._keeping).round(9)
+        return ((need_k / outlook.FULL_NEED_K).clip(-1.0, 1.0) * self._keeping).round(9)
 
     def _held(self, nodes_c: Floats, hour: int) -> tuple[Floats, Floats]:
         """The nodes after an hour, and its heat. The day after the last is taken to be like the last."""

@@ -76,8 +76,8 @@ class PopulationSite:
         return self._figures()[0]
 
     def status(self) -> Status:
-        laxity_h, work_h, need_kw, floor_kw = self._figures()
-        return Status(laxity_h, work_h, need_kw, 0.0, floor_kw.sum(), self._delegation.forecast())
+        laxity_h, work_h, need_kw = self._figures()
+        return Status(laxity_h, work_h, need_kw, 0.0, self._delegation.forecast())
 
     def requests(self, reach: float) -> Requests:
         heating = self._free_c < self._heats_below_c
@@ -142,15 +142,14 @@ class PopulationSite:
         return now_k, free_k, heating_time_h(-1.0, 0.0, settled_k, self._air_per_h[part])
 
     def _figures(self) -> Floats:
-        """Each zone's laxity, its work, and its draw at the edge of its range and of its band."""
-        figures = np.empty((4, len(self._free_c)))
+        """Each zone's laxity, its work, and its draw at the edge of its range."""
+        figures = np.empty((3, len(self._free_c)))
         for part in blocks(len(self._free_c)):
             side = _Side(*self._sides[..., part])
             now_k, free_k, h_per_k = self._standing(side, part)
             figures[0, part] = np.minimum(((now_k + self.band_k) * h_per_k).min(axis=0), site.HORIZON_H)
             figures[1, part] = (np.maximum(-now_k, 0.0) * h_per_k).max(axis=0)
-            for row, slack_k in ((2, 0.0), (3, self.band_k)):
-                figures[row, part] = ((-slack_k - free_k).clip(0.0, side.push_k) * side.kw_per_k).sum(axis=0)
+            figures[2, part] = ((-free_k).clip(0.0, side.push_k) * side.kw_per_k).sum(axis=0)
         return figures
 
     def _tabulate(self) -> Floats:

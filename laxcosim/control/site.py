@@ -77,9 +77,6 @@ class BuildingSite:
         self._gap_k, self._weights = zones.gap_k, zones.weights
         edges_c = foresight.edges_c
         self._coming_c, self._wait = deadlines(edges_c, round(HORIZON_H / self._step_h))
-        # A side stays within the present range, and never acts where it has no thermostat.
-        self.top_c = np.maximum(-edges_c[:, ::-1] - (zones.gap_k + CLEAR_K), edges_c)
-        np.copyto(self.top_c, edges_c, where=edges_c <= ABSENT_C)
         self._metered = calibration.meter.electric >= LEAST_ELECTRIC
         self._any_unmetered, self._unmetered = not self._metered.all(), 1.0 - self._metered.ravel()
         self._kept = np.clip(self.tracker.carry[:, AIR, AIR], 1e-6, 1 - 1e-9)
@@ -109,14 +106,21 @@ class BuildingSite:
         self._full_c = (
             self._free_c + np.maximum(tracker.capacity_kw - SIDES * tracker.idle_kw, 0) * tracker.k_per_kw
         )
-        self._kw_per_k = self._foresight.electric[step] / tracker.k_per_kw
+        self._kw_per_k = tracker.electric / tracker.k_per_kw
         # Laxity is the exact time for the last kelvin before the coming setpoint, taken as a straight line.
         coming_c = self._coming_c[step]
         settled_c = self._now_c + (self._full_c - self._now_c) / (1 - self._kept)
         self._h_per_k = heating_time_h(coming_c - 1, coming_c, settled_c, self._air_per_h)
         # A zone whose deadline leaves it no laxity must be on its way.
-        just_in_time_c = np.minimum(coming_c - self._wait_h / self._h_per_k, self.top_c[step])
-        self._due_c = np.maximum(self._foresight.edges_c[step], just_in_time_c)
+        self._due_c, just_in_time_c = self._foresight.edges_c[step], coming_c - self._wait_h / self._h_per_k
+        if np.count_nonzero(just_in_time_c > self._due_c):
+            self._due_c = np.maximum(self._due_c, np.minimum(just_in_time_c, self.top_c(step)))
+
+    def top_c(self, step: int) -> Floats:
+        """A side stays within the present range, and never acts where it has no thermostat."""
+        edges_c = self._foresight.edges_c[step]
+        clear_c = np.maximum(-edges_c[::-1] - (self._gap_k + CLEAR_K), edges_c)
+        return np.where(edges_c > ABSENT_C, clear_c, edges_c)
 
     def laxity_h(self) -> Floats:
         """Each zone's least laxity, at most `HORIZON_H`."""
@@ -126,19 +130,11 @@ class BuildingSite:
         return np.minimum(np.minimum(in_band_h, on_time_h).min(axis=0), HORIZON_H)
 
     def status(self) -> Status:
-        need_kw, floor_kw = (
-            self._draw_kw(self._due_c - slack_k).sum(axis=0) for slack_k in (0.0, self.band_k)
-        )
+        reached_c = np.minimum(np.maximum(self._due_c, self._free_c), self._full_c)
+        need_kw = ((reached_c - self._free_c) * self._kw_per_k).sum(axis=0)
         work_h = (np.maximum(self._coming_c[self._step] - self._now_c, 0.0) * self._h_per_k).max(axis=0)
-        base_kw = self.tracker.base_kw
-        return Status(
-            self.laxity_h(),
-            work_h,
-            need_kw,
-            base_kw,
-            base_kw + floor_kw.sum(),
-            self._outlook.forecast(self._step, self._eased()),
-        )
+        forecast = self._outlook.forecast(self._step, self._eased())
+        return Status(self.laxity_h(), work_h, need_kw, self.tracker.base_kw, forecast)
 
     def requests(self, reach: float) -> Requests:
         step, knots_c = self._step, self._knots_c
@@ -150,11 +146,11 @@ class BuildingSite:
         knots_c[0] = knots_c[1] - BEYOND_K
         knots_c[2:] = due_c
         if reach < 0:
-            merit = self._foresight.electric[step] * self._slack + self._fuel_merit
+            merit = self.tracker.electric * self._slack + self._fuel_merit
             knots_c[2:] -= self.band_k * easing(-reach, merit, self.usual_merit)
         if reach > 0:
-            store_c = np.minimum(self._coming_c[step] + STORE_K, self.top_c[step])
-            merit = self._outlook.store_merit[step // self._interval]
+            store_c = np.minimum(self._coming_c[step] + STORE_K, self.top_c(step))
+            merit = self._outlook.store_merit(step)
             knots_c[3] += np.maximum(store_c - self._due_c, 0.0) * storing(reach, merit)
         # Where the equipment can take the zone in one step, for each knot.
         reached_c = np.minimum(np.maximum(knots_c, self._free_c), self._full_c)
@@ -202,6 +198,3 @@ class BuildingSite:
         edges_c = self._foresight.edges_c[max(self._step - 1, 0)]
         eased_k = np.maximum(edges_c - np.maximum(self._now_c, self._targets_c), 0.0)
         return float(eased_k.sum(axis=0) @ self._weights) / max(self.band_k, 1e-9)
-
-    def _draw_kw(self, target_c: Floats) -> Floats:
-        return (np.minimum(np.maximum(target_c, self._free_c), self._full_c) - self._free_c) * self._kw_per_k

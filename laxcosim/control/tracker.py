@@ -31,7 +31,7 @@ class Tracker:
         self.carry, self.pushes, drive = foresight.carry, foresight.pushes, foresight.drive
         self.per_kw = drive[..., HEAT].copy()
         self.k_per_kw = self.per_kw[:, AIR].copy()
-        self.usual_idle_kw = calibration.meter.idle_kw * foresight.in_use
+        self._idle_kw = calibration.meter.idle_kw
         self.capacity_kw = np.clip(
             calibration.capacity_kw, _LEAST_PUSH_K / self.k_per_kw, 1e3 / self.k_per_kw
         )
@@ -42,6 +42,8 @@ class Tracker:
         self.nodes_c: Floats
         self.idle_kw: Floats
         self.free_c: Floats
+        self.electric: Floats
+        self._usual_kw: Floats
         self.base_kw: float
         # The meter's excess over the map, apart for setback and for the hours of use.
         self.bias_kw = [0.0, 0.0]
@@ -51,8 +53,10 @@ class Tracker:
         self._error_k: Floats
         self._surprise_k: Floats | float = 0.0
 
+    def usual_idle_kw(self, steps: int | slice) -> Floats:
+        return np.multiply(self._idle_kw, self.foresight.in_use[steps], dtype=float)
+
     def observe(self, step: int, reading: Reading, metered_kw: float) -> None:
-        self.idle_kw = self.usual_idle_kw[step]
         if step == 0:
             self.nodes_c = reading.temperature_c[:, None] + self.start_k
             self._error_k = np.zeros_like(reading.temperature_c)
@@ -62,8 +66,9 @@ class Tracker:
             self._surprise_k = self._weather_drive @ (
                 np.array([reading.outdoor_c, reading.solar_kw_m2]) - foreseen
             )
-        if step:
-            self._correct(step, reading, metered_kw)
+        usual_kw = self.usual_idle_kw(step)
+        self.idle_kw = usual_kw + self._correct(step, reading, metered_kw) if step else usual_kw
+        self._usual_kw, self.electric = usual_kw, self.foresight.electric(step)
         self._unheated_c = (self.carry @ self.nodes_c[..., None])[..., 0] + self.pushes[step]
         free_c = self._unheated_c if self.foresight.has_forecast else self._unheated_c + self._surprise_k
         self.free_c = free_c[:, AIR] + self._error_k + self.k_per_kw * self.idle_kw
@@ -74,30 +79,32 @@ class Tracker:
     def simulate(self, first: int, nodes_c: Floats, sides_c: Floats) -> tuple[Floats, Floats]:
         """Run the model from step `first` under ideal thermostats, for as many steps as `sides_c` has.
 
-        Returns the heat asked for, steps × 2 × zones, and the nodes before each step.
+        Returns the heat asked for, steps × 2 × zones, and the nodes before each step and after the last.
         """
         steps = slice(first, first + len(sides_c))
         lower_c, upper_c = sides_c[:, 0], -sides_c[:, 1]
-        pushes = self.pushes[steps] + self.per_kw * self.usual_idle_kw[steps, :, None]
-        most_kw = self.capacity_kw[0] - np.minimum(self.usual_idle_kw.min(axis=0), 0.0)
+        pushes = self.pushes[steps] + self.per_kw * self.usual_idle_kw(steps)[..., None]
+        most_kw = self.capacity_kw[0] - np.minimum(self._idle_kw, 0.0)
         least_kw = -self.capacity_kw[1]
-        heat_kw, before_c = np.empty(lower_c.shape), np.empty(pushes.shape)
+        heat_kw, states_c = np.empty(lower_c.shape), np.empty((len(pushes) + 1, *nodes_c.shape))
         for step, push in enumerate(pushes):
-            before_c[step] = nodes_c
+            states_c[step] = nodes_c
             nodes_c = (self.carry @ nodes_c[..., None])[..., 0] + push
             free_c = nodes_c[:, AIR]
             short_k = np.minimum(np.maximum(free_c, lower_c[step]), upper_c[step]) - free_c
             heat_kw[step] = np.minimum(np.maximum(short_k / self.k_per_kw, least_kw), most_kw)
             nodes_c += self.per_kw * heat_kw[step, :, None]
-        return np.maximum(SIDES * heat_kw[:, None], 0.0), before_c
+        states_c[-1] = nodes_c
+        return np.maximum(SIDES * heat_kw[:, None], 0.0), states_c
 
-    def _correct(self, step: int, reading: Reading, metered_kw: float) -> None:
+    def _correct(self, step: int, reading: Reading, metered_kw: float) -> Floats:
+        """Learn from the step just taken. Returns the idle heat that is expected beyond the usual."""
         last, heat_kw, measured_c = step - 1, reading.heat_kw, reading.temperature_c
         predicted_c = self._unheated_c + self.per_kw * heat_kw[:, None] + self._surprise_k
         self._error_k += _ZONE_FEEDBACK * (measured_c - predicted_c[:, AIR] - self._error_k)
         self.nodes_c = corrected(predicted_c, measured_c, self.step_h)
         # Heat beyond the usual idle flow was asked for only if the zone sits at that side's setpoint.
-        beyond_kw = heat_kw - self.usual_idle_kw[last]
+        beyond_kw = heat_kw - self._usual_kw
         asked = np.where(
             beyond_kw > 0,
             measured_c < reading.heating_c + _AT_SETPOINT_K,
@@ -105,12 +112,10 @@ class Tracker:
         )
         asked_kw = beyond_kw if self._takes_power else beyond_kw * asked
         steady = self.foresight.in_use[step] & self.foresight.in_use[last]
-        self.idle_kw = self.idle_kw + (beyond_kw - asked_kw) * steady
-        mapped_kw = np.vdot(
-            np.maximum(SIDES * np.where(steady, asked_kw, beyond_kw), 0.0), self.foresight.electric[last]
-        )
+        mapped_kw = np.vdot(np.maximum(SIDES * np.where(steady, asked_kw, beyond_kw), 0.0), self.electric)
         error_kw = metered_kw - float(mapped_kw) - self.foresight.base_kw[last]
         busy = self._busy[last]
         excess_kw = error_kw - self.bias_kw[busy]
         self.bias_kw[busy] += (_METER_RISE if excess_kw > 0 else _METER_FALL) * excess_kw
         self.steady_bias_kw[busy] += (error_kw - self.steady_bias_kw[busy]) * self.step_h / _STEADY_H
+        return (beyond_kw - asked_kw) * steady

@@ -44,7 +44,7 @@ def test_it_asks_and_commands_as_an_ordinary_site_does(period, reach, share):
         lean, plain = asked
         assert lean.power_kw == pytest.approx(plain.power_kw.reshape(3, 2, -1).sum(axis=1), abs=1e-4)
         assert lean[3:5] == pytest.approx(plain[3:5], abs=1e-4)
-        for one, other in zip(*(site.status()[:5] for site in sites), strict=True):
+        for one, other in zip(*(site.status()[:4] for site in sites), strict=True):
             assert one == pytest.approx(other, abs=1e-4)
         allowed_kw = plain.base_kw + abs(share) * plain.power_kw[: 3 if share > 0 else 1].sum() + 1e-5
         commands = [s.command(smoothed_llf(r, allowed_kw)) for s, r in zip(sites, asked, strict=True)]
