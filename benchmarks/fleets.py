@@ -128,29 +128,36 @@ def cores(folder: Path) -> None:
     )
 
 
+def spent(models: list[Path], ray: str | None = None) -> dict[str, float]:
+    """The processor time and memory of a fleet's week. The aggregator is this process."""
+    setup, here = FleetSetup(models, Options(**WEEK, cap="93%", ray=ray, quiet=True)), os.getpid()
+    before_mb, marks = held_mb(here), [(busy_s(here), time.process_time())]
+    with setup.plant(setup.period) as plant:
+        case = setup.prepare(plant).case
+        marks.append((busy_s(here), time.process_time()))
+        Controllers(setup, case).play("llf", plant)
+        marks.append((busy_s(here), time.process_time()))
+        running_mb = held_mb(here) - before_mb
+    (start_s, start_own_s), (control_s, own_s) = np.diff(marks, axis=0)
+    return {
+        "zones": sum(case.zones),
+        "start and calibration, s": start_s - start_own_s,
+        "control, s": control_s - own_s,
+        "aggregator, s": own_s,
+        "MB in control": running_mb,
+        "estimated MB": sum(member_bytes(one.entry, WEEK["days"]) for one in setup.members) / 1e6,
+    }
+
+
 def cost(folder: Path) -> None:
-    """For a week. The aggregator's time is that of this process alone, for each member."""
-    rows, here = {}, os.getpid()
-    for name in FIVE:
-        setup = FleetSetup([model(name)], Options(**WEEK, controller="llf", cap="93%", quiet=True))
-        before_mb, marks = held_mb(here), [(busy_s(here), time.process_time())]
-        with setup.plant(setup.period) as plant:
-            case = setup.prepare(plant).case
-            marks.append((busy_s(here), time.process_time()))
-            Controllers(setup, case).play("llf", plant)
-            marks.append((busy_s(here), time.process_time()))
-            running_mb = held_mb(here) - before_mb
-        (start_s, start_own_s), (control_s, own_s) = np.diff(marks, axis=0)
-        rows[name] = {
-            "zones": sum(case.zones),
-            "steps": plant.steps,
-            "start and calibration, s": start_s - start_own_s,
-            "control, s": control_s - own_s,
-            "aggregator, s": own_s,
-            "MB in control": running_mb,
-            "estimated MB": member_bytes(setup.members[0].entry, WEEK["days"]) / 1e6,
-        }
+    rows = {name: spent([model(name)]) for name in ("SmallOffice", "MediumOffice", "PrimarySchool")}
     print(pd.DataFrame(rows).T.round(1).to_string())
+    # The aggregator's work does not depend on what a member simulates.
+    one_s, four_s = (
+        spent([write_fleet(folder, [{"count": 30, "step_min": 10}] * count)], "local")["aggregator, s"]
+        for count in (1, 4)
+    )
+    print(f"On Ray, each further member costs the aggregator {(four_s - one_s) / 3:.2f} s a week")
 
 
 def million(folder: Path) -> None:

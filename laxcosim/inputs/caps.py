@@ -21,6 +21,8 @@ from laxcosim.inputs.table.units import KILOWATTS
 
 _CAP, _SHED = r"\b(cap|limit|max|maximum)(\b|kw)", r"\b(shed|reduction|curtail\w*|off)(\b|kw)"
 
+_NO_LIMIT = ("", "-", "none", "n/a", "na", "nan", "inf")
+
 
 @dataclass(frozen=True)
 class CapSeries:
@@ -67,14 +69,19 @@ def read_caps(path: Path, options: TableOptions) -> CapSeries:
     try:
         heading, sheds = _power_column(table)
         power_kw = read_numbers(table, heading) * _kilowatts(table, heading)
+        cells = table.cells[heading].astype(str).str.strip().str.lower()
+        blank = cells.isin([*_NO_LIMIT, heading.lower()]).to_numpy()
+        if (unread := np.isnan(power_kw) & ~blank).any():
+            raise InputError(
+                f"The power at {table.line(unread)} is not a number.\nGive kW, or a blank for no limit."
+            )
         if (power_kw < 0).any():
             raise InputError(f"The power at {table.line(power_kw < 0)} is negative.\nGive 0 or more.")
         if lengths := table.matching(r"\b(duration|length|hours)\b"):
             raise InputError(f"The column {lengths[0]!r} is not read.\nGive the columns start and end.")
-        if (starts := table.matching(r"^(start|from|begin)")) and not any(
-            has_dates(table, one) for one in table.headings
-        ):
-            table.options = replace(own, time=starts[0])
+        if starts := table.matching(r"^(start|from|begin)"):
+            dates = [one for one in table.headings if has_dates(table, one) and not names_end(one)]
+            table.options = replace(own, time=",".join(dict.fromkeys([*dates, *starts])))
         times = read_times(table, filled=np.isfinite(power_kw))
         rows = np.flatnonzero(np.isfinite(times.seconds))
         rows = rows[times.seconds[rows].argsort(kind="stable")]
@@ -119,7 +126,9 @@ def _ends_s(table: Table, times: Times, rows: np.ndarray, power_kw: Floats) -> F
     """Where each row has a column for its end."""
     if not (named := [one for one in table.headings if names_end(one) and one not in times.columns]):
         return None
-    ends = read_times(replace(table, options=replace(table.options, time=named[0])), filled=power_kw >= 0)
+    ends = read_times(
+        replace(table, options=replace(table.options, time=",".join(named))), filled=power_kw >= 0
+    )
     start_s, end_s = times.seconds[rows], ends.seconds[rows]
     if not ends.dated:
         end_s = start_s + (end_s - start_s - times.offset_s[rows] - 1) % DAY_S + 1

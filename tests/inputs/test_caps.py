@@ -22,6 +22,7 @@ def by_hour(tmp_path, text, timeline=DAYS):
     "text",
     [
         "start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\n",
+        "Start date,Start time,End date,End time,Shed\n2017-07-14,16:00,2017-07-14,19:00,200\n",
         "Date,Start,End,Reduction (kW)\n2017-07-14,16:00,19:00,200\n",
         "time,shed_kw\n2017-07-14 16:00,200\n2017-07-14 19:00,0\n",
         "time,shed_kw\n2017-07-14 19:00,\n2017-07-14 16:00,200\n",
@@ -51,6 +52,11 @@ def test_times_with_no_date_hold_on_every_day_of_the_wall_clock(tmp_path, text):
         ("time,kw\n2017-07-14 16:00,200\n", "Head one cap_kw"),
         ("time,cap_kw\n2017-07-14 16:00,-200\n", "line 2 is negative"),
         ("start,hours,shed_kw\n2017-07-14 16:00,3,200\n", "start and end"),
+        (
+            "time,cap_kw\n" + "".join(f"2017-07-14 1{n}:00,{'x' if n == 3 else 9}\n" for n in range(9)),
+            "line 5",
+        ),
+        ("start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\nTotal,,200\n", "no readable time"),
         ("time,cap %\n2017-07-14 16:00,80\n", "percent"),
         ("time,cap_kw\n2017-07-14 16:00,200\n2017-07-14 16:00,100\n", "Line 3"),
         ("time,cap_kw\n2018-07-14 16:00,200\n", "No row.*2017-07-14 to 2017-07-15"),

@@ -20,6 +20,7 @@ from laxcosim.control.subject import Outcome
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.disk import describe_os_error
 from laxcosim.errors import EngineError, LaxcosimError
 from laxcosim.plants.base import Plant
 from laxcosim.plants.population import Population
@@ -158,7 +159,9 @@ class Server:
             return pickle.dumps(self._carry_out(*pickle.loads(call)))
         except LaxcosimError as error:
             return pickle.dumps(error)
-        except (OSError, MemoryError, ImportError) as error:
+        except OSError as error:
+            return pickle.dumps(LaxcosimError(describe_os_error(error)))
+        except (MemoryError, ImportError) as error:
             return pickle.dumps(LaxcosimError(f"Its worker can't go on: {str(error) or 'out of memory'}."))
         except Exception:
             return pickle.dumps(

@@ -7,6 +7,7 @@ import socket
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cache
 from importlib.util import find_spec
 from ipaddress import ip_address
 from typing import Any
@@ -130,18 +131,17 @@ def free_memory() -> tuple[float, float]:
     return ray.available_resources().get("memory", 0.0), max(nodes)
 
 
+@cache
+def _actor_class() -> Any:
+    import ray
+
+    # Members wait for each other most of the time, so it is memory that limits how many a node takes.
+    return ray.remote(num_cpus=0, scheduling_strategy="SPREAD", max_restarts=-1, max_task_retries=3)(Server)
+
+
 class RayHost:
     def __init__(self, memory_bytes: float) -> None:
-        import ray
-
-        # Members wait for each other most of the time, so it is memory that limits how many a node takes.
-        self._actor: Any = ray.remote(
-            num_cpus=0,
-            memory=int(memory_bytes),
-            scheduling_strategy="SPREAD",
-            max_restarts=-1,
-            max_task_retries=3,
-        )(Server).remote()
+        self._actor = _actor_class().options(memory=int(memory_bytes)).remote()
         self._pending: Any = None
         self._is_placed = False
 

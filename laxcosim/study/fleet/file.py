@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from laxcosim.errors import InputError, check_keys
+from laxcosim.errors import InputError, check_format, check_keys
 from laxcosim.inputs.documents import number, parse_toml
 from laxcosim.inputs.text import read_text
 from laxcosim.plants.population import SETTINGS
@@ -32,17 +32,14 @@ class FleetFile(NamedTuple):
 
 def read_fleet(path: Path, options: Options) -> FleetFile:
     content = parse_toml(read_text(path, what="fleet", max_bytes=_MOST_BYTES), name=f"The fleet {path}")
+    check_format(content := _lowered(content), FORMAT, f"The fleet {path}")
     try:
-        return _fleet(_lowered(content), path.parent, options)
+        return _fleet(content, path.parent, options)
     except InputError as error:
         raise InputError(f"In the fleet {path}: {error}") from None
 
 
 def _fleet(content: dict[str, Any], folder: Path, options: Options) -> FleetFile:
-    if content.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
-        raise InputError(
-            f"Its format is {content['format']!r}, and this laxcosim reads {FORMAT}. Upgrade laxcosim."
-        )
     tables = content.get("member", [])
     tables = tables if isinstance(tables, list) else [tables]
     if not tables or not all(isinstance(table, dict) for table in tables):

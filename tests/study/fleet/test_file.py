@@ -59,7 +59,7 @@ def test_a_population_is_drawn_after_an_rc_file_and_borrows_the_weather_beside_i
     ("text", "cause"),
     [
         ("", "no member"),
-        ("format = 2\n" + HOMES, "format is 2"),
+        ("format = 2\n" + HOMES, "has format 2"),
         ("[[member]\n", "not valid TOML"),
         ("wether = 1\n" + HOMES, "Did you mean 'weather'"),
         (HOMES + "days = 2\n", "'homes': days is for the whole fleet"),

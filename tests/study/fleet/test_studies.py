@@ -61,7 +61,17 @@ def test_models_of_one_stem_each_get_a_replay_and_any_controller(mixed, tmp_path
 def test_the_example_fleet_delivers_what_is_asked_of_it(tmp_path):
     assert command("example", tmp_path).returncode == 0
     done = command(
-        "run", "fleet.toml", "--controller", "llf", "--cap", "event.csv", "-d", "out", cwd=tmp_path
+        "run",
+        "fleet.toml",
+        "--controller",
+        "llf",
+        "--cap",
+        "event.csv",
+        "--days",
+        1,
+        "-d",
+        "out",
+        cwd=tmp_path,
     )
     assert done.returncode == 0, done.stderr
     [event] = pd.read_csv(tmp_path / "out" / "events.csv").itertuples()
