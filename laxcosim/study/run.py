@@ -78,8 +78,8 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
         second = stack.enter_context(setup.plant(setup.period, stage / "controlled")) if stage else plant
         prepared = setup.prepare(plant)
         case, terms = prepared.case, prepared.case.terms
-        with _keeping(case, options.meter, directory) as watcher:
-            record = Controllers(setup, case).play(options.controller, second, watcher)
+        watcher = stack.enter_context(_keeping(case, options.meter, directory))
+        record = Controllers(setup, case).play(options.controller, second, watcher)
         with options.progress.task("Gathering the results"):
             events, zones = Events(terms, case.usual), ZoneSheet(stage and stage / "zones.csv")
             for table in setup.zone_tables(case, record):

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from heapq import nlargest
 from pathlib import Path
 
 from laxcosim.core.clock import Period
@@ -12,7 +13,7 @@ from laxcosim.study.fleet import cluster
 from laxcosim.study.fleet.crew import Crew, Host
 from laxcosim.study.fleet.entry import Entry
 from laxcosim.study.fleet.local import LocalHost
-from laxcosim.study.fleet.memory import free_bytes, member_bytes, require_memory
+from laxcosim.study.fleet.memory import calibration_bytes, free_bytes, member_bytes, require_memory
 from laxcosim.study.fleet.parcel import Parcel
 from laxcosim.study.fleet.roll import Checked
 from laxcosim.study.options import Options
@@ -25,6 +26,8 @@ _FILES_PER_WORKER, _OTHER_FILES = 4, 256
 def require_room_here(entries: Sequence[Entry], options: Options, days: int, crews: int) -> None:
     if options.ray in (None, "local"):
         needs = {entry.name: crews * member_bytes(entry, days) for entry in entries}
+        for entry in nlargest(_PER_CORE * cores(), entries, key=calibration_bytes):
+            needs[entry.name] += calibration_bytes(entry)
         require_memory(needs, free_bytes(), "this machine")
 
 
@@ -43,9 +46,12 @@ class Launcher:
             replace(one.entry, options=replace(one.entry.options, start=scored.start, days=scored.days))
             for one in members
         ]
-        needs = {entry.name: member_bytes(entry, days) for entry in entries}
         crews, self._crews = self._crews, max(self._crews - 1, 1)
         is_here = ray in (None, "local")
+        # On a cluster, all members calibrate at once.
+        needs = {
+            one.name: member_bytes(one, days) + (not is_here) * calibration_bytes(one) for one in entries
+        }
         require_room_here(entries, self._options, days, crews)
         if is_here:
             _allow_open_files(_OTHER_FILES + _FILES_PER_WORKER * len(members) * crews)

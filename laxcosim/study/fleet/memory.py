@@ -15,10 +15,8 @@ from laxcosim.study.fleet.entry import Entry
 
 _MB = 2**20
 _WORKER = 170 * _MB
-# The baseline's engine and two that calibrate, with the fit.
-_ENGINES = 450 * _MB
-# A larger model has more zones and surfaces.
-_PER_MODEL_BYTE = 300
+# An engine with its snapshot. A larger model has more zones and surfaces.
+_ENGINE, _PER_MODEL_BYTE = 220 * _MB, 150
 # For each day: traces and the site's tables of a model, and the calls that are kept for a restart.
 _PER_DAY, _PER_MODEL_BYTE_AND_DAY = 0.4 * _MB, 2.5
 # Scoring a population as it runs.
@@ -26,13 +24,28 @@ _PER_SCORED_ZONE = 100
 
 
 def member_bytes(entry: Entry, days: int) -> float:
+    """While it is under control."""
     if entry.population is not None:
         return _WORKER + entry.count * (BYTES_PER_ZONE + _PER_SCORED_ZONE) + days * 10 * _PER_DAY
-    is_text = isinstance(entry.model, Path) and entry.model.suffix.lower() != ".fmu"
-    size = entry.model.stat().st_size if is_text and entry.model.is_file() else 0
-    has_engine = not (is_text and entry.model.suffix.lower() == ".json")
-    engines = has_engine * (_ENGINES + size * _PER_MODEL_BYTE)
-    return _WORKER + engines + days * (_PER_DAY + size * _PER_MODEL_BYTE_AND_DAY)
+    return _WORKER + _engine_bytes(entry) + days * (_PER_DAY + _text_size(entry) * _PER_MODEL_BYTE_AND_DAY)
+
+
+def calibration_bytes(entry: Entry) -> float:
+    """What further engines add while it calibrates."""
+    return 0.0 if entry.options.rc else 1.5 * _engine_bytes(entry)
+
+
+def _engine_bytes(entry: Entry) -> float:
+    is_rc = entry.population is not None or (
+        isinstance(entry.model, Path) and entry.model.suffix.lower() == ".json"
+    )
+    return 0.0 if is_rc else _ENGINE + _text_size(entry) * _PER_MODEL_BYTE
+
+
+def _text_size(entry: Entry) -> int:
+    model = entry.model
+    is_text = isinstance(model, Path) and model.suffix.lower() != ".fmu" and model.is_file()
+    return model.stat().st_size if is_text else 0
 
 
 def require_memory(needs: Mapping[str, float], free: float, where: str) -> None:

@@ -41,7 +41,7 @@ def main(path: Path) -> None:
         import ray
         from ray.cluster_utils import Cluster
 
-        settings |= {"node_ip_address": cluster.LOOPBACK, "memory": 2**30}
+        settings |= {"node_ip_address": cluster.LOOPBACK, "memory": 3 * 2**29}
         pair = Cluster(initialize_head=True, head_node_args=settings)
         pair.add_node(**settings)
     try:
