@@ -15,6 +15,10 @@ from laxcosim.errors import InputError, LaxcosimError
 _STAGE = "laxcosim.unfinished."
 # Scripts take these as the sign of a finished result, so they arrive last and leave first.
 _SIGNS = ("summary.json", "rc.json")
+_REPORT = "report.html"
+# What goes with a report, and would pass for part of the next. Policies and rc.json stay: runs read them.
+_TABLES = ("timeseries", "zones", "events", "members", "stopped", "compare", "flex", "training", "holdout")
+_WITH_REPORT = ("summary.json", "baseline", "controlled", "replay", *(f"{name}.csv" for name in _TABLES))
 
 
 @contextmanager
@@ -64,15 +68,16 @@ def held(directory: Path | str | None, name: str, *, resumable: str | None = Non
 def staged(folder: Path) -> Iterator[Path]:
     """Yield a place to write in, whose contents move to a `held` folder if the block succeeds.
 
-    What they would replace is set aside.
+    What they would replace or outdate is set aside.
     """
     stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
     try:
         with _naming_a_full_disk(folder):
             yield stage
         names = sorted((entry.name for entry in stage.iterdir()), key=_SIGNS.__contains__)
+        outdated = _WITH_REPORT if (folder / _REPORT).exists() else ("stopped.csv",)
         with _moving() as move:
-            _set_aside(folder, names, move)
+            _set_aside(folder, {*names, *outdated} if _REPORT in names else names, move)
             for name in names:
                 move(stage / name, folder / name)
     finally:

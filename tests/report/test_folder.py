@@ -65,3 +65,10 @@ def test_a_folder_takes_one_run_at_a_time(tmp_path):
     with held(tmp_path, "office"), pytest.raises(InputError, match="Another run is writing"):
         write(tmp_path, "second")
     assert texts(write(tmp_path, "third"))["summary.json"] == "third"
+
+
+def test_an_earlier_result_is_set_aside_whole_but_for_what_later_runs_read(tmp_path):
+    for name in ("report.html", "events.csv", "policy.json"):
+        (tmp_path / name).write_text("earlier")
+    kept = {name for name, text in texts(write(tmp_path, "later")).items() if text == "earlier"}
+    assert kept == {"earlier/report.html", "earlier/events.csv", "policy.json"}
