@@ -44,7 +44,7 @@ _STORE_FOR_PRICE = _Rule(
     (1.0, 0.0),
 )
 _CEILING = _Rule(
-    {"balance": 1.0, "floor": 0.6, "usual_peak": 0.8},
+    {"balance": 1.0, "floor": 0.6, "usual_peak": 0.4},
     ("spike", "demand_charge", "laxity", "peak_so_far", "owed"),
     1.0,
     (0.0, 1.0),

@@ -2,8 +2,9 @@
 
 A demand charge is settled by one half-hour in a week, which a critic is slow to learn. Here each scene
 plays a pair of opposite changes to the policy from the same snapshot under the same prices, so the
-difference in score is due to the change alone. Weights that start at zero stay there, which keeps the
-search small.
+difference in score is due to the change alone. Weights that start at zero stay there, and so does
+the output layer, which keeps the search small. Steps are short, since a ceiling that has wandered too high
+to bind gives no sign of the way back.
 """
 
 from collections.abc import Sequence
@@ -17,15 +18,15 @@ from laxcosim.core.arrays import Floats
 from laxcosim.learn.arena import Arena
 from laxcosim.learn.building_task import Scene
 
-_SPREAD = 0.1
-_LEARNING_RATE = 0.05
+_SPREAD = 0.05
+_LEARNING_RATE = 0.02
 # The policy is a running mean of the weights, which wander.
-_AVERAGING = 0.3
+_AVERAGING = 0.2
 _MOMENTUM = 0.6
 # Pairs in a round.
 _LEAST_PAIRS, _MOST_PAIRS = 8, 16
 # One wild scene must not steer a round: differences are cut off at this many times their median.
-_MOST_DIFFERENCE = 3.0
+_MOST_DIFFERENCE = 2.0
 
 
 class Search:
@@ -34,6 +35,8 @@ class Search:
         self._weights = np.concatenate([part.ravel() for layer in start.layers for part in layer[:2]])
         self._velocity, self._mean = np.zeros_like(self._weights), self._weights
         self._free = self._weights != 0
+        if len(start.layers) > 1:
+            self._free[-sum(part.size for part in start.layers[-1][:2]) :] = False
         self._repeats = -(-_LEAST_PAIRS // len(scenes))
         self._drawn = min(len(scenes), _MOST_PAIRS)
         self.episodes_per_round = 2 * self._repeats * self._drawn
