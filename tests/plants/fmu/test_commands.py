@@ -62,7 +62,13 @@ def test_names_in_a_map_stay_text(three_zone, tmp_path):
     for number, name in enumerate(["<script>", "=1+1", "../x"], start=1):
         text = text.replace(f"zone {number}", name)
     (tmp_path / "map.toml").write_text(text)
-    run(three_zone, map=tmp_path / "map.toml", days=1, controller="thermostat", output_directory=tmp_path / "out")
+    run(
+        three_zone,
+        map=tmp_path / "map.toml",
+        days=1,
+        controller="thermostat",
+        output_directory=tmp_path / "out",
+    )
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;" in page
     assert "<script>" not in page

@@ -9,6 +9,7 @@ from laxcosim.study.paper import policies
 from laxcosim.study.paper.claims import claims
 from laxcosim.study.paper.study import paper
 from laxcosim.study.paper.training import fit
+from tests.promises.test_samples import SAMPLES, read, shape
 
 QUICK = {"seeds": 1, "effort": 0.006, "workers": 1, "quiet": True}
 
@@ -28,6 +29,11 @@ def test_the_summary_has_each_method_for_each_of_the_scenarios_cases(finished):
     assert list(case["results"]) == ["mpc", "centralized", "proposed", "improved_comfort", "improved_economy"]
     objectives = [result["tec"] + 2 * 24 * result["atd_k"] for result in case["results"].values()]
     assert objectives[0] <= min(objectives) + 1e-6
+
+
+def test_the_summary_has_every_key_that_it_had(finished):
+    assert shape(read(SAMPLES / "paper/summary.json")) <= shape(read(finished.directory / "summary.json"))
+    assert list(finished.summary["sha256"]) == ["mine.json"]
 
 
 def test_every_output_says_that_the_data_were_generated(finished):
