@@ -26,4 +26,7 @@ def command(source: Path, **options: Any) -> None:
     click.echo(f"Model: {result.directory}/rc.json\nReport: {result.directory}/report.html")
     if len(result.zones) == 1:
         print_table(VALUE_HEADER, value_rows(result.intervals), text_columns=2)
-    print_table(ZONE_HEADER, zone_rows(result.zones), text_columns=2)
+    rows = zone_rows(result.zones)
+    print_table(ZONE_HEADER, rows, text_columns=2)
+    if any(cell.endswith("?") for row in rows for cell in row[1:]):
+        click.echo("A question mark stands for a value that is poorly determined.")

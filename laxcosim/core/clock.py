@@ -36,7 +36,7 @@ class Period:
         return self.start <= other.last and other.start <= self.last
 
     def __str__(self) -> str:
-        return f"{self.start} to {self.last}"
+        return str(self.start) if self.days == 1 else f"{self.start} to {self.last}"
 
 
 @dataclass(frozen=True, eq=False)

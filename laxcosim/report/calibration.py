@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-import matplotlib.dates as dates
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
 from laxcosim.calibrate.findings import Findings
 from laxcosim.calibrate.quantities import LABELS, LEVEL
-from laxcosim.report.page import BLUE, GREY, ORANGE, figure, label, svg, write_page
+from laxcosim.report.page import BLUE, GREY, ORANGE, figure, label, legend_above, svg, time_axis, write_page
 from laxcosim.report.tables import write_csv
 
 _PLOTTED_ZONES = 8
@@ -98,11 +97,9 @@ def _held_out(findings: Findings) -> Markup:
             )
         axes.set_title(label(names[zone]), loc="right", fontsize=10, pad=2)
         axes.set_ylabel("°C")
-    rows[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderaxespad=0)
+    legend_above(rows[0])
     if isinstance(findings.times, pd.DatetimeIndex):
-        rows[-1].xaxis.set_major_formatter(
-            dates.ConciseDateFormatter(rows[-1].xaxis.get_major_locator(), show_offset=False)
-        )
+        time_axis(rows[-1])
     else:
         rows[-1].set_xlabel("Hours from the first row")
     return svg(drawing)

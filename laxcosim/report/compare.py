@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from laxcosim.report.folder import write_json
 from laxcosim.report.page import (
     BLUE,
     GREEN,
@@ -19,9 +18,9 @@ from laxcosim.report.page import (
     legend_above,
     svg,
     time_axis,
-    write_page,
+    write_report,
 )
-from laxcosim.report.tables import amount, percent_change, write_csv
+from laxcosim.report.tables import amount, cost_name, percent_change, write_csv
 
 HEADER = ("Controller", "Cost", "Change", "Against rules", "Peak, kW", "ATD, K", "Outside band, K·h")
 _COLOURS = {"thermostat": GREY, "setback": ORANGE, "llf": GREEN, "mpc": PURPLE, "rl": BLUE}
@@ -52,11 +51,10 @@ def write_comparison(
     axes.plot(*np.transpose(summary["rules_atd_cost"]), ".", color=ORANGE, alpha=0.4, label="Plain rules")
     axes.plot(*np.transpose(summary["rule_front_atd_cost"]), color=ORANGE, lw=1, label="The best of them")
     for name, row in table.iterrows():
-        axes.plot(row["atd_k"], row["cost"], "o", color=_COLOURS.get(str(name), RED), ms=9)
-        axes.annotate(str(name), (row["atd_k"], row["cost"]), xytext=(7, 5), textcoords="offset points")
-    axes.set(
-        xlabel="Mean deviation from the preferred range (ATD), K", ylabel=label(f"Cost {summary['currency']}")
-    )
+        # Without a cap, llf lands on the thermostat and would hide it.
+        size = 14 if name == "thermostat" else 9
+        axes.plot(row["atd_k"], row["cost"], "o", color=_COLOURS.get(str(name), RED), ms=size, label=name)
+    axes.set(xlabel="Mean deviation from the preferred range (ATD), K", ylabel=label(cost_name(summary)))
     legend_above(axes)
 
     time = series["time"].dt.tz_localize(None)
@@ -74,15 +72,13 @@ def write_comparison(
     axes.set_ylabel("Electric power, kW")
     legend_above(axes)
     time_axis(axes)
-    write_page(
-        folder / "report.html",
+    write_report(
+        folder,
         "compare.html",
+        summary,
         title=summary["model"],
-        summary=summary,
-        warnings=summary["warnings"],
         header=HEADER,
         rows=controller_rows(summary),
         front=svg(front),
         power=svg(power),
     )
-    write_json(folder / "summary.json", summary)

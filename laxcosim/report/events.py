@@ -33,10 +33,11 @@ def delivery(summary: dict[str, Any]) -> str | None:
         np.average([event[key] for event in events], weights=hours)
         for key in ("requested_kw", "delivered_kw", "added_atd_k")
     )
+    extent = "1 event of" if len(events) == 1 else f"{len(events)} events that add up to"
     return (
-        f"In {len(events)} event{'s' * (len(events) > 1)}, {sum(hours):g} hours in all, "
+        f"In {extent} {sum(hours):g} h, "
         f"{amount(requested)} kW was requested and {amount(delivered)} kW delivered on average, for "
-        f"{added:.2f} K of added deviation. "
+        f"{added:z.2f} K of added deviation. "
         f"The largest rebound was {amount(max(event['rebound_kw'] for event in events))} kW."
     )
 
@@ -50,7 +51,7 @@ def event_section(summary: dict[str, Any], series: pd.DataFrame) -> dict[str, An
             f"{pd.Timestamp(event['start']):%a %Y-%m-%d %H:%M}",
             f"{event['hours']:.3g}",
             *(amount(event[key]) for key in _AMOUNTS),
-            f"{event['added_atd_k']:+.2f}",
+            f"{event['added_atd_k']:+z.2f}",
         )
         for event in sorted(largest, key=lambda event: event["start"])
     ]

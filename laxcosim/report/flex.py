@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from laxcosim.report.folder import write_json
-from laxcosim.report.page import BLUE, ORANGE, figure, legend_above, svg, time_axis, write_page
+from laxcosim.report.page import BLUE, ORANGE, figure, legend_above, svg, time_axis, write_report
 from laxcosim.report.tables import amount, write_csv
 
 HEADER = (
@@ -65,15 +64,13 @@ def write_flexibility(folder: Path, summary: dict[str, Any], table: pd.DataFrame
     laxity.set_ylabel("Mean laxity, h")
     legend_above(shed)
     time_axis(laxity)
-    write_page(
-        folder / "report.html",
+    write_report(
+        folder,
         "flex.html",
+        summary,
         title=f"Flexibility of {summary['model']}",
-        summary=summary,
-        warnings=summary["warnings"],
         header=HEADER,
         rows=best_hours(table),
         maps=svg(maps),
         lines=svg(lines),
     )
-    write_json(folder / "summary.json", summary)

@@ -19,7 +19,9 @@ def print_inspection(facts: dict[str, str], zones: pd.DataFrame, skipped: dict[s
         )
         for row in zones.itertuples()
     ]
-    print_table((f"Controlled zones: {len(rows)}", "Area × multipliers", "Heating, °C", "Cooling, °C"), rows)
+    # A fleet lists one of each count of like buildings, and only some of a population.
+    heading = "Controlled zones" if "member" in zones else f"Controlled zones: {len(rows)}"
+    print_table((heading, "Area × multipliers", "Heating, °C", "Cooling, °C"), rows)
     if skipped:
         print_table(("Left alone", "Reason"), skipped.items(), text_columns=2)
 

@@ -22,7 +22,7 @@ def member_section(summary: dict[str, Any]) -> dict[str, Any]:
             f"{one['zones']:,}",
             f"{one['band_k']:g}",
             *(percent_change(one["baseline"][key], one["controlled"][key]) for key in ("cost", "peak_kw")),
-            f"{_added_k(one):+.3f}",
+            f"{_added_k(one):+z.3f}",
             f"{one['controlled']['discomfort_kh']:.2f}",
             *(amount(one[key]) for key in ("delivered_kw", "rebound_kwh") if key in one),
         )

@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import matplotlib.dates as dates
@@ -11,6 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from laxcosim import __version__
+from laxcosim.report.folder import write_json
+from laxcosim.report.tables import amount
 
 # Told apart by colour-blind readers too (Okabe and Ito's palette).
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#777777"
@@ -22,6 +25,7 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.filters["amount"] = amount
 
 
 def figure(
@@ -53,7 +57,7 @@ def time_axis(axes: Axes) -> None:
 
 
 def legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False, borderaxespad=0)
 
 
 def svg(drawing: Figure) -> Markup:
@@ -68,3 +72,9 @@ def svg(drawing: Figure) -> Markup:
 def write_page(path: Path, template: str, **context: object) -> None:
     page = _TEMPLATES.get_template(template).render(version=__version__, **context)
     path.write_text(page, encoding="utf-8")
+
+
+def write_report(folder: Path, template: str, summary: dict[str, Any], **context: object) -> None:
+    """A study's last two files: report.html, then summary.json."""
+    write_page(folder / "report.html", template, summary=summary, warnings=summary["warnings"], **context)
+    write_json(folder / "summary.json", summary)

@@ -10,7 +10,6 @@ from markupsafe import Markup
 
 from laxcosim.calibrate.validation import Validation
 from laxcosim.report.events import event_section
-from laxcosim.report.folder import write_json
 from laxcosim.report.members import member_section
 from laxcosim.report.page import (
     BLUE,
@@ -23,7 +22,7 @@ from laxcosim.report.page import (
     legend_above,
     svg,
     time_axis,
-    write_page,
+    write_report,
 )
 from laxcosim.report.tables import comparison_rows, write_csv
 
@@ -52,12 +51,11 @@ def write_run(
     series = series.assign(time=series["time"].dt.tz_localize(None))
     shown = _detail(series, summary["days"])
     time, grids = series["time"].iloc[shown], {key: grid[shown] for key, grid in grids.items()}
-    write_page(
-        folder / "report.html",
+    write_report(
+        folder,
         "run.html",
+        summary,
         title=summary["model"],
-        summary=summary,
-        warnings=summary["warnings"],
         header=("", "Baseline", "Controlled", "Change"),
         rows=comparison_rows(summary),
         **event_section(summary, series),
@@ -73,7 +71,6 @@ def write_run(
         if validation
         else [],
     )
-    write_json(folder / "summary.json", summary)
 
 
 def _grids(tables: list[pd.DataFrame], steps: int) -> tuple[list[str], dict[str, np.ndarray]]:

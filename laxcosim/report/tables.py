@@ -48,11 +48,15 @@ def _text(value: Any) -> str:
 def amount(value: float) -> str:
     """About four significant digits, without an exponent."""
     digits = 3 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{value:,.{min(max(digits, 0), 3)}f}"
+    return f"{value:z,.{min(max(digits, 0), 3)}f}"
 
 
 def percent_change(before: float, after: float) -> str:
-    return f"{(after - before) / abs(before):+.1%}" if abs(before) > 1e-6 else ""
+    return f"{(after - before) / abs(before):+z.1%}" if abs(before) > 1e-6 else ""
+
+
+def cost_name(summary: dict[str, Any]) -> str:
+    return f"Cost, {summary['currency']}" if summary["currency"] else "Cost"
 
 
 def comparison_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
@@ -60,12 +64,12 @@ def comparison_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
     rows = []
     for key, (name, relative) in _FIGURES.items():
         before, after = summary["baseline"][key], summary["controlled"][key]
-        if key == "cost" and summary["currency"]:
-            name += f", {summary['currency']}"
+        if key == "cost":
+            name = cost_name(summary)
         if relative and (before or after or key != "fuel_kwh"):
             rows.append((name, amount(before), amount(after), percent_change(before, after)))
         elif not relative:
-            rows.append((name, f"{before:.3f}", f"{after:.3f}", f"{after - before:+.3f}"))
+            rows.append((name, f"{before:.3f}", f"{after:.3f}", f"{after - before:+z.3f}"))
     return rows
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from laxcosim.report.folder import write_json
-from laxcosim.report.page import BLUE, GREY, RED, figure, svg, write_page
+from laxcosim.report.page import BLUE, GREY, RED, figure, svg, write_report
 from laxcosim.report.tables import write_csv
 
 HEADER = ("On the validation days", "Cost", "ATD, K", "Score")
@@ -15,7 +14,7 @@ HEADER = ("On the validation days", "Cost", "ATD, K", "Score")
 def training_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
     points = {"Starting policy": summary["start"], "Kept policy": summary["best"]}
     return [
-        (name, f"{-p['saving']:+.1%}", f"{p['added_atd_k']:+.3f}", f"{p['score']:.4f}")
+        (name, f"{-p['saving']:+z.1%}", f"{p['added_atd_k']:+z.3f}", f"{p['score']:.4f}")
         for name, p in points.items()
     ]
 
@@ -32,14 +31,12 @@ def write_training(folder: Path, summary: dict[str, Any], curve: pd.DataFrame) -
         )
         axes.set(xlabel="Episodes", ylabel=name)
     panels[0].legend(frameon=False)
-    write_page(
-        folder / "report.html",
+    write_report(
+        folder,
         "train.html",
+        summary,
         title="Training",
-        summary=summary,
-        warnings=summary["warnings"],
         header=HEADER,
         rows=training_rows(summary),
         curve=svg(drawing),
     )
-    write_json(folder / "summary.json", summary)

@@ -11,6 +11,7 @@ from laxcosim.control.terms import Terms
 from laxcosim.core.arrays import Bools
 from laxcosim.core.billing import window_means
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power, Setpoints
+from laxcosim.report.tables import amount
 
 CAP_TOLERANCE = 1.02
 _OVERRIDDEN_K = 0.05
@@ -38,7 +39,8 @@ def cap_findings(terms: Terms, outcome: Outcome, controller: str) -> Iterator[st
     if (broken := drawn_kw > CAP_TOLERANCE * cap_kw + 1e-9).any():
         worst = np.argmax(np.where(broken, drawn_kw - cap_kw, 0.0))
         yield (
-            f"The cap of {cap_kw[worst]:.4g} kW was not held: the peak under it was {drawn_kw[worst]:.4g} kW."
+            f"The cap of {amount(cap_kw[worst])} kW was not held: "
+            f"the peak under it was {amount(drawn_kw[worst])} kW."
             + (" The thermostat controller takes no notice of a cap." if controller == "thermostat" else "")
         )
 

@@ -9,6 +9,7 @@ from laxcosim.core.clock import Period
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Building, Plant
 from laxcosim.plants.trace import record
 from laxcosim.progress import Advance
+from laxcosim.report.tables import amount
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,11 @@ def look_at(
         **building.describe(),
         "step": f"{plant.step_s / 60:g} min",
         "actuation": ", ".join(building.actuations),
+        **({"zones listed": f"the first {listed}"} if listed and listed < len(zones.names) else {}),
         f"highest load, {period}": (
-            f"{np.max(trace.hvac_kw):.4g} kW HVAC electricity, {np.max(trace.fuel_kw):.4g} kW HVAC fuel, "
-            f"{np.max(trace.facility_kw):.4g} kW facility electricity"
+            f"{amount(np.max(trace.hvac_kw))} kW HVAC electricity, "
+            f"{amount(np.max(trace.fuel_kw))} kW HVAC fuel, "
+            f"{amount(np.max(trace.facility_kw))} kW facility electricity"
         ),
     }
     return Inspection(facts, pd.DataFrame(table), zones.skipped, building.warnings)

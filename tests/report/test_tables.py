@@ -2,7 +2,7 @@ import csv
 
 import pandas as pd
 
-from laxcosim.report.tables import write_csv
+from laxcosim.report.tables import amount, percent_change, write_csv
 
 
 def rows(path):
@@ -22,3 +22,7 @@ def test_a_table_is_streamed_under_one_header(tmp_path):
     for day in ("2017-01-01", "2017-01-02"):
         write_csv(tmp_path / "t.csv", pd.DataFrame({"time": [pd.Timestamp(day)]}), append=True)
     assert rows(tmp_path / "t.csv") == [["time"], ["2017-01-01T00:00:00"], ["2017-01-02T00:00:00"]]
+
+
+def test_figures_show_no_exponent_and_no_negative_zero():
+    assert [amount(12345.6), amount(-1e-9), percent_change(100, 99.999)] == ["12,346", "0.000", "+0.0%"]

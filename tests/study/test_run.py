@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import laxcosim
+from laxcosim.report.tables import amount
 from tests.kit import OFFICE, command
 
 FIGURES = {"cost", "electricity_kwh", "fuel_kwh", "peak_kw", "atd_k", "discomfort_kh", "worst_zone_kh"}
@@ -95,7 +96,8 @@ def test_llf_holds_a_cap_on_the_real_engine_and_writes_nothing_unasked(tmp_path,
 def test_a_cap_that_cannot_be_held_is_reported_with_the_peak_reached():
     result = laxcosim.run(OFFICE, days=1, cap=1, cap_hours="13:00-15:00", meter="facility", quiet=True)
     assert result.timeseries["cap_kw"].count() == 12
-    assert f"not held: the peak under it was {result.summary['capped_peak_kw']:.4g} kW" in result.warnings[-1]
+    peak = amount(result.summary["capped_peak_kw"])
+    assert f"not held: the peak under it was {peak} kW" in result.warnings[-1]
 
 
 def test_names_from_the_model_stay_text_and_earlier_results_stay(tmp_path):

@@ -14,7 +14,7 @@ import pandas as pd
 from laxcosim.control.case import Case
 from laxcosim.control.member import Member
 from laxcosim.control.policy_file import Policy
-from laxcosim.control.population_case import LISTED_ZONES, PopulationCase
+from laxcosim.control.population_case import PopulationCase
 from laxcosim.control.record import run_controller
 from laxcosim.control.subject import Outcome
 from laxcosim.core.arrays import Floats
@@ -35,6 +35,7 @@ from laxcosim.study.shedding import Trial
 
 # What a zone counts for among others where its model states no area.
 USUAL_ZONE_M2 = 100.0
+_INSPECTED_ZONES = 20
 
 
 class Survey(NamedTuple):
@@ -129,7 +130,7 @@ class Agent:
         return [Trial(copies * one.relief_kw, copies * one.predicted_relief_kw, *one[2:]) for one in trials]
 
     def inspect(self) -> Inspection:
-        listed = None if self._entry.population is None else LISTED_ZONES
+        listed = None if self._entry.population is None else _INSPECTED_ZONES
         return look_at(self._setup.building, self._plant, self._period, listed=listed)
 
     def _prepared(self, rates: Callable[[Timeline], Rates]) -> Prepared[Case]:

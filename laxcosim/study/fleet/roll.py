@@ -94,7 +94,7 @@ def check_entries(entries: Sequence[Entry], options: Options, beside: Sequence[P
     period, weather = None, beside[0] if len(beside) == 1 else None
     # The first member that has a run period of its own gives the fleet's.
     ordered = sorted(entries, key=lambda entry: entry.population is not None)
-    with options.progress.task(f"Checking {len(entries):,} members", total=len(entries)) as advance:
+    with options.progress.task("Checking the members", total=len(entries)) as advance:
         for entry in ordered:
             if borrows := entry.model is None and entry.options.weather is None:
                 if weather is None and faults:

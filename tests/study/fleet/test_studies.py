@@ -122,8 +122,10 @@ def test_flex_of_a_fleet_is_the_sum_of_its_members(tmp_path):
 
 
 def test_inspect_lists_each_member(tmp_path):
-    done = command("inspect", write_fleet(tmp_path, FLATS), OFFICE)
+    done = command("inspect", write_fleet(tmp_path, FLATS.replace("20", "500")), OFFICE)
     assert all(text in done.stdout for text in ("Member flats:", "10 min", "EnergyPlus", "flats: zone 20"))
+    assert "flats: zone 21" not in done.stdout
+    assert "zones listed: the first 20" in done.stdout
 
 
 def test_a_model_in_memory_is_a_member_too():
