@@ -52,7 +52,7 @@ engine = combine(
     ),
     click.option("--energyplus", type=PATH, help="Your EnergyPlus folder. [default: the bundled engine]"),
     click.option("--map", type=PATH, help="An FMU's map. [default: MODEL.toml beside it]"),
-    click.option("--fmi-backend", type=click.Choice(["fmpy", "pyfmi"]), help="[default: fmpy]"),
+    click.option("--fmi-backend", type=click.Choice(["fmpy", "pyfmi"]), help="Runs FMUs. [default: fmpy]"),
     click.option(
         "--step-limit",
         type=float,
@@ -97,9 +97,9 @@ cap = combine(
         metavar="KW|PERCENT%|FILE",
         help="Limit in kW, as 85% of the baseline's peak, or as a table of times and cap_kw or shed_kw.",
     ),
-    click.option("--shed", metavar="KW|PERCENT%", help="A limit that lies this far below the baseline."),
+    click.option("--shed", metavar="KW|PERCENT%", help="Limit this far below the baseline's load."),
     click.option(
-        "--cap-hours", metavar="HOURS", help="When either applies, as 14:00-19:00. [default: always]"
+        "--cap-hours", metavar="HOURS", help="When --cap or --shed applies, as 14:00-19:00. [default: always]"
     ),
 )
 
@@ -107,7 +107,8 @@ comfort_weight = click.option(
     "--comfort-weight",
     type=float,
     metavar="WEIGHT",
-    help="The share of the bill that 1 K of ATD is worth, to training, mpc and setback. [default: 0.3]",
+    help="The share of the bill that 1 K of mean deviation is worth, to training, mpc and setback. "
+    "[default: 0.3]",
 )
 
 policy = click.option("--policy", type=PATH, help="A policy from `train`. [default: the bundled one]")

@@ -8,7 +8,7 @@ from laxcosim.cli import _options as shared
 @click.command()
 @click.argument("directory", type=shared.PATH)
 def command(directory: Path) -> None:
-    """Write the examples out."""
+    """Write an example model, fleet and weather to DIRECTORY."""
     from laxcosim.study.example import write_examples
 
     for path in write_examples(directory):

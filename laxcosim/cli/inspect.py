@@ -11,7 +11,7 @@ from laxcosim.cli import _options as shared
 @shared.combine(shared.period, shared.building, shared.ray, shared.quiet)
 @click.option("--propose", is_flag=True, help="Propose a map for an FMU even if it has one.")
 def command(models: tuple[Path, ...], propose: bool, **options: Any) -> None:
-    """What was found in a model or a fleet, and what can be controlled.
+    """What can be controlled in a model or a fleet.
 
     For an FMU with no map, this prints a proposed one, ready to be saved.
     """

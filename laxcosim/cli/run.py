@@ -10,10 +10,17 @@ from laxcosim.study.registry import CONTROLLERS
 
 @click.command()
 @shared.models
-@click.option("--controller", type=click.Choice(list(CONTROLLERS)), help="[default: rl]")
+@click.option(
+    "--controller",
+    type=click.Choice(list(CONTROLLERS)),
+    help="rl is a trained policy, llf only holds the cap, and the rest are yardsticks. [default: rl]",
+)
 @shared.combine(shared.contest, price_options)
 def command(models: tuple[Path, ...], **options: Any) -> None:
-    """A baseline and a controlled run, with a report."""
+    """A baseline and a controlled run, with a report.
+
+    MODEL is an IDF, an epJSON, an FMU or an rc.json. Several, or a fleet's TOML, run as one fleet.
+    """
     from laxcosim.report.events import delivery
     from laxcosim.report.tables import comparison_rows
     from laxcosim.study.run import run

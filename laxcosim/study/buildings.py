@@ -27,6 +27,10 @@ def open_building(model: Any, options: Options) -> Building:
     elif isinstance(model, str | PathLike):
         path = user_path(model)
         building = build(MODELS[kind_of(path)], offered, path)
+    elif isinstance(model, list | tuple):
+        raise InputError(
+            f"A {type(model).__name__} is not a model.\nUnpack a fleet's models, as in run(*models)."
+        )
     else:
         building = build(MODELS[".idf"], offered, model)
     if options.actuate not in (None, *building.actuations):
@@ -42,6 +46,8 @@ def kind_of(path: Path) -> str:
         raise InputError(
             f"{path} is a fleet or a map, and one model is needed here.\nName the model's own file."
         )
+    if path.suffix.lower() == ".epw":
+        raise InputError(f"{path} is weather, not a model.\nPut -w before it.")
     if path.suffix.lower() not in MODELS:
         cause = "is not a kind of model that laxcosim knows" if path.exists() else "does not exist"
         raise InputError(

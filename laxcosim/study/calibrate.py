@@ -17,8 +17,8 @@ from laxcosim.calibrate.trace.fit import fit_trace
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.trace import read_trace
 from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options
-from laxcosim.study.provenance import fingerprint
+from laxcosim.study.options import Options, user_path
+from laxcosim.study.provenance import fingerprint, versions
 from laxcosim.study.registry import MODELS
 
 _MOST_NOTES = 24
@@ -57,7 +57,7 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
 
     options = Options.parse(keywords)
     if isinstance(source, str | Path):
-        source = Path(source).expanduser()
+        source = user_path(source)
     is_trace = (
         source.suffix.lower() not in (*MODELS, ".toml")
         if isinstance(source, Path)
@@ -71,6 +71,7 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
             record = {
                 "source": job.name,
                 "warnings": findings.warnings,
+                **versions(),
                 **fingerprint(
                     {name: v for name, v in keywords.items() if v} | {"seed": options.seed}, job.files
                 ),

@@ -21,6 +21,7 @@ from laxcosim.study.shedding import Trial, require_whole_hours
 FORMAT = 1
 _MOST_HOURS = 12
 _USUAL_DAYS = 7
+_UNUSED = ("tariff", "cap", "shed", "controller", "policy")
 # A shed lasts while it stays above this share of its first hour's.
 _LASTING = 0.5
 
@@ -32,7 +33,7 @@ class Response(NamedTuple):
     shed_kw: float
     mean_shed_kw: float
     duration_h: float
-    # The largest half-hour of extra draw after the event, and all extra energy.
+    # The largest half-hour of extra draw after the event, and the net extra energy.
     rebound_kw: float
     rebound_kwh: float
 
@@ -60,7 +61,8 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
     if hours not in range(1, _MOST_HOURS + 1):
         raise InputError(f"--hours {hours} is out of range.\nGive 1 to {_MOST_HOURS} whole hours.")
     setup = open_setup(models, options)
-    asked, warnings = setup.period, []
+    asked = setup.period
+    warnings = [f"--{name} has no effect on flex." for name in _UNUSED if keywords.get(name) is not None]
     if options.days is None and asked.days > _USUAL_DAYS:
         asked = replace(asked, days=_USUAL_DAYS)
         warnings.append(f"Only the first week, {asked}, is studied. Name other days with --start and --days.")

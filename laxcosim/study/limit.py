@@ -1,5 +1,8 @@
 """The user's limit on power, however it was given, as a cap for each step."""
 
+import re
+from collections.abc import Iterator
+
 import numpy as np
 
 from laxcosim.core.arrays import Floats
@@ -8,7 +11,11 @@ from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.caps import read_caps
 from laxcosim.inputs.tariff import hours_mask, parse_hours
+from laxcosim.report.tables import amount
 from laxcosim.study.options import Options
+
+# Under this, a limit of less than 1 kW may well be meant.
+_SMALL_PEAK_KW = 3.0
 
 
 class Limit:
@@ -39,6 +46,7 @@ class Limit:
                 f"The cap applies to no step: none of {timeline.step_s / 60:g} minutes starts within "
                 f"--cap-hours {options.cap_hours}.\nWiden those hours."
             )
+        self.warnings = [*self.warnings, *self._doubts(np.where(applies, cap_kw, np.inf), usual_kw)]
         if (short := applies & (cap_kw < 0)).any():
             self.warnings = [
                 *self.warnings,
@@ -46,6 +54,18 @@ class Limit:
                 "The request is taken to be all of it.",
             ]
         return np.where(applies, np.maximum(cap_kw, 0.0), np.inf)
+
+    def _doubts(self, cap_kw: Floats, usual_kw: Floats) -> Iterator[str]:
+        """A share that lacks its % sign is a valid power, so it can only be pointed out."""
+        options, peak_kw = self._options, usual_kw[np.isfinite(cap_kw)].max()
+        name, given = ("shed", options.shed) if options.cap is None else ("cap", options.cap)
+        if re.fullmatch(r"0?\.\d*[1-9]\d*", str(given)) and peak_kw > _SMALL_PEAK_KW:
+            yield f"--{name} {given} is read as kW. For a share, write {100 * float(str(given)):g}%."
+        elif name == "cap" and (usual_kw <= cap_kw).all():
+            yield (
+                f"The baseline stays under the limit untouched: it peaks there at {amount(peak_kw)} kW."
+                + (f" For a share of the peak, write {given}%." if re.fullmatch(r"\d\d", str(given)) else "")
+            )
 
 
 def by_window(power_kw: Floats, rates: Rates) -> Floats:

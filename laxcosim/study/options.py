@@ -5,6 +5,7 @@ import os
 import re
 from dataclasses import dataclass, field, fields
 from datetime import date
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,6 +24,9 @@ _CHOICES = {
     "fmi_backend": ("fmpy", "pyfmi"),
 }
 _PATHS = ("weather", "output_directory", "tariff", "policy", "rc", "energyplus", "map")
+# The file that is meant where a result's folder is named.
+_RESULTS = {"rc": "rc.json", "policy": "policy.json"}
+_NUMBERS = ("days", "band", "comfort_weight", "cop", "step_limit", "seed")
 _MOST_DAYS = 3660
 _WIDEST_BAND_K = 10.0
 _MOST_SEED = 2**31 - 1
@@ -62,7 +66,7 @@ class Options:
         for name in keywords.keys() - known:
             raise InputError(f"There is no option {name!r}.{suggest(name, known)}")
         given = {name: value for name, value in keywords.items() if value is not None}
-        given |= {name: user_path(given[name]) for name in _PATHS if name in given}
+        given |= {name: option_path(name, given[name]) for name in _PATHS if name in given}
         table = TableOptions(
             **{one.name: given.pop(one.name) for one in fields(TableOptions) if one.name in given}
         )
@@ -72,6 +76,9 @@ class Options:
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise InputError(f"{_flag(name)} {value} is unknown.\nChoose from {', '.join(choices)}.")
+        for name in _NUMBERS:
+            if not isinstance(value := getattr(self, name), Real | None):
+                raise InputError(f"{name}={value!r} is not a number.\nGive an int or a float.")
         if not 0 <= self.band <= _WIDEST_BAND_K:
             raise InputError(f"--band {self.band} is out of range.\nGive 0 to {_WIDEST_BAND_K:g} kelvin.")
         for name in ("comfort_weight", "cop", "step_limit"):
@@ -112,7 +119,8 @@ class Options:
     def shed_kw(self, baseline_kw: Values) -> Values:
         if self.shed is None:
             return 0.0
-        return _power_kw("shed", self.shed, baseline_kw, "a share of the baseline's load, such as 15%")
+        share = "a share of the baseline's load, such as 15%. A table of shed_kw goes to --cap"
+        return _power_kw("shed", self.shed, baseline_kw, share)
 
     def period(self, own: Period) -> Period:
         """The days to score. What is not given comes from `own`, the model's run period."""
@@ -126,6 +134,13 @@ class Options:
 def user_path(name: str | os.PathLike[str]) -> Path:
     """`Path.expanduser` fails on a name that only starts with a tilde, as backups' and lock files' do."""
     return Path(os.path.expanduser(name))  # noqa: PTH111
+
+
+def option_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} takes a path, not a {type(value).__name__}.\nSave it, and name the file.")
+    path = user_path(value)
+    return path / _RESULTS[name] if name in _RESULTS and os.path.isfile(path / _RESULTS[name]) else path  # noqa: PTH113
 
 
 def _amount(value: object) -> float:

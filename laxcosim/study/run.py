@@ -71,6 +71,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
 
     options = Options.parse(keywords)
     setup = open_setup(models, options)
+    unused_policy = options.policy is not None and options.controller != "rl"
     with ExitStack() as stack:
         directory, stage = stack.enter_context(result_folder(options.output_directory, setup.name, save))
         # Both engines warm up at once. One that keeps no files can simply be reset.
@@ -95,6 +96,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                 "calibration": prepared.errors_k,
                 "warnings": [
                     *prepared.warnings,
+                    *[f"--policy has no effect on {options.controller}."] * unused_policy,
                     *setup.findings(case, record),
                     *cap_findings(terms, record.outcome, options.controller),
                 ],

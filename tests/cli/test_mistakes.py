@@ -52,6 +52,8 @@ FILES = {
         ("run OFFICE --controller best", "best"),
         ("run OFFICE --tarif odd.toml", "--tariff"),
         ("run OFFICE --shed lots", "lots"),
+        ("run OFFICE --shed event.csv", "goes to --cap"),
+        ("run OFFICE WEATHER", "Put -w before it"),
         ("run OFFICE --rc damaged.json", "cut off"),
         ("run OFFICE missing.idf", "missing.idf"),
         ("run odd.toml", "has no member"),

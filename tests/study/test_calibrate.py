@@ -22,7 +22,9 @@ def test_the_command_says_what_it_understood_and_writes_the_model_and_its_report
             ["calibrate", str(tmp_path / "log.csv"), "--indoor", "=<script>$a_$", "-d", str(tmp_path / "out")]
         )
     assert "heating: 'power_kw', power in kW" in capsys.readouterr().err
-    (zone,) = json.loads((tmp_path / "out/rc.json").read_text())["zones"]
+    content = json.loads((tmp_path / "out/rc.json").read_text())
+    assert content["versions"]["numpy"] == np.__version__
+    (zone,) = content["zones"]
     assert (zone["order"], zone["poorly_determined"]) == (1, [])
     assert zone["heat_loss_w_per_k"] == pytest.approx(200, rel=0.02)
     assert zone["holdout_rmse_k"] < 0.15 < zone["persistence_rmse_k"]

@@ -9,6 +9,8 @@ from laxcosim.control.terms import Terms
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.study.events import Events
+from laxcosim.study.limit import Limit
+from laxcosim.study.options import Options
 from tests.kit import ColdOffice
 
 TIMELINE = Timeline(Period(date(2017, 7, 10), 1), 3600)
@@ -68,3 +70,21 @@ def test_one_building_sheds_what_is_asked_in_the_hours_named():
 def test_a_limit_that_makes_no_sense_is_refused(options, cause):
     with pytest.raises(laxcosim.InputError, match=cause):
         laxcosim.run(ColdOffice(), days=1, quiet=True, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "doubt"),
+    [
+        ({"cap": "0.85"}, "write 85%"),
+        ({"shed": 0.2}, "write 20%"),
+        ({"cap": 85}, "write 85%"),
+        ({"cap": "120%"}, "peaks there at 10.00 kW"),
+        ({"cap": "0.85 kW"}, None),
+        ({"cap": "85%"}, None),
+        ({"cap": 8.5}, None),
+    ],
+)
+def test_a_limit_that_is_likely_a_slip_is_pointed_out(options, doubt):
+    limit = Limit(Options(**options))
+    limit.cap_kw(TIMELINE, Rates(np.ones(24), 3600), np.full(24, 10.0))
+    assert [doubt in warning for warning in limit.warnings] == [True] * bool(doubt)

@@ -30,3 +30,15 @@ def test_a_cap_is_a_power_or_a_share_of_the_peak(cap, kw):
 def test_a_misspelt_keyword_gets_the_nearest_one():
     with pytest.raises(InputError, match="Did you mean 'tariff'"):
         Options.parse({"tarif": "x.toml"})
+
+
+@pytest.mark.parametrize("keywords", [{"days": "2"}, {"band": [1, 2]}, {"tariff": 0.2}])
+def test_a_keyword_of_the_wrong_type_is_named(keywords):
+    with pytest.raises(InputError, match=next(iter(keywords))):
+        Options.parse(keywords)
+
+
+@pytest.mark.parametrize("name", ["rc", "policy"])
+def test_a_results_folder_stands_for_its_file_so_that_it_is_hashed(name, tmp_path):
+    (tmp_path / f"{name}.json").touch()
+    assert getattr(Options.parse({name: tmp_path}), name) == tmp_path / f"{name}.json"

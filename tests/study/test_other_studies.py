@@ -41,7 +41,9 @@ def test_compare_runs_every_controller_against_the_rules(quick, tmp_path):
 
 
 def test_flex_measures_and_predicts_each_hours_shed_inside_the_band(quick, tmp_path):
-    table = laxcosim.flex(OFFICE, hours=2, output_directory=tmp_path, quiet=True, **quick).table
+    result = laxcosim.flex(OFFICE, hours=2, cap=5, output_directory=tmp_path, quiet=True, **quick)
+    assert "--cap has no effect on flex." in result.warnings
+    table = result.table
     assert len(table) == len(pd.read_csv(tmp_path / "flex.csv")) == 24
     night, noon = table.iloc[1], table.iloc[12]
     assert (night.shed_kw, night.duration_h) == (0, 0)

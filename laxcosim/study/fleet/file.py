@@ -11,7 +11,7 @@ from laxcosim.inputs.documents import number, parse_toml
 from laxcosim.inputs.text import read_text
 from laxcosim.plants.population import SETTINGS
 from laxcosim.study.fleet.entry import Entry, naming
-from laxcosim.study.options import Options, user_path
+from laxcosim.study.options import Options, option_path, user_path
 
 FORMAT = 1
 MOST_MEMBERS = 100_000
@@ -83,7 +83,9 @@ def _entry(name: str, table: dict[str, Any], place: int, folder: Path, options: 
             if is_population
             else f"{stray[0]} is for an RC population.\nLeave it out, or set it in the model or its map."
         )
-    changes: dict[str, Any] = {key: _path(table[key], key, folder) for key in _FILES if key in table}
+    changes: dict[str, Any] = {
+        key: option_path(key, _path(table[key], key, folder)) for key in _FILES if key in table
+    }
     changes |= {key: number(table[key], key) for key in ("band", "cop") if key in table}
     if "actuate" in table:
         changes["actuate"] = str(table["actuate"]).strip().lower()
