@@ -25,7 +25,7 @@ from laxcosim.study.options import Options
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = bundled_package() / "data"
-EPISODES = 1280
+EPISODES = 640
 
 # A model, its city, and the first day of three weeks: two to train on, and then one to validate on.
 MODELS = [

@@ -58,8 +58,9 @@ _COST_MEMORY_H = 120
 # The ceiling lies within this share of the high load.
 _CEILING_RANGE = 0.5
 _CEILING_LAG_H = 2.0
-# How rarely a day nears the peak.
-_DAYS_PER_PEAK = 3.5
+# How rarely a day nears the peak, and for how many coming days the peak of days like these is a guide.
+_DAYS_PER_PEAK = 5
+_GUIDED_DAYS = 4
 # A slow building could stay at the edge of its band for days. What it owes is the share of the band used over
 # about two days, times the share that rebounds. As that grows between these two, shedding fades out and the
 # ceiling lifts to over the day's top.
@@ -133,7 +134,7 @@ class Encoding:
 
         # What a kW less costs in each interval, from the highest down, beyond the energy that it saves.
         loss = per_k / forecast.area * forecast.working / (forecast.electric_kw_per_k + _TINY) - price
-        bearable = _DAYS_PER_PEAK * daily_rate / self._interval_h
+        bearable = self._days_per_peak(index, forecast.usual_peak_kw) * daily_rate / self._interval_h
         balance = min(int(np.maximum(loss, 0.0)[order].cumsum().searchsorted(bearable)), self._day - 1)
         floor_kw = float((charged_kw - forecast.band_kw)[order[: self._high]].sum()) / self._high
         usual = (
@@ -158,7 +159,7 @@ class Encoding:
                 max(min(floor_kw / high_kw, 1.5), 0.5) - 1,
                 max(min(ranked_kw[balance] / high_kw, 1.5), 0.6) - 1,
                 math.tanh(2 * (self._peak_kw / high_kw - 1)),
-                usual * min(days_left / _DAYS_PER_PEAK, 1.0),
+                usual * min(days_left / _GUIDED_DAYS, 1.0),
                 math.tanh(daily_rate * high_kw / (8 * self._cost_per_h + _TINY)) - 0.5,
                 5 * self._owed,
             ]
@@ -178,6 +179,14 @@ class Encoding:
         return Budget(
             self._ceiling_kw() if charged else np.inf, 1.0 if self._llf.must_store(state) else reach
         )
+
+    def _days_per_peak(self, index: int, usual_peak_kw: float) -> float:
+        """The days of demand charge that shaving today's peak is worth. The highest of the first n days is
+        the billed peak with a chance in proportion to n, and less if days like these go higher.
+        """
+        days, left = 1 + index / self._day, (self._intervals - index) / self._day
+        share = min(self._top_kw / usual_peak_kw, 1.0) if usual_peak_kw else 1.0
+        return float(min(days, _DAYS_PER_PEAK) * share ** min(left, _GUIDED_DAYS))
 
     def _worth(
         self, forecast: Forecast, price: Floats, usual_price: float, per_k: float

@@ -23,34 +23,32 @@ class _Rule(NamedTuple):
 
 
 _UNDECIDED = 0.01
-# A ceiling that is too low rises by itself with the peak, while one that is too high is paid for.
-_LOW_CEILING = 0.05
 _SHED = _Rule(
-    {"worth": 0.5, "rebound_4h": -0.1, "rebound_12h": -0.3, "laxity_x_worth": -0.2},
+    {"worth": 0.6, "rebound_4h": -0.1, "rebound_12h": -0.7, "laxity_x_worth": -0.1},
     ("worth_1h", "load", "laxity", "owed", "rebounding"),
     0.05,
     (-1.0, 0.0),
 )
 _STORE_FOR_PEAK = _Rule(
-    {"excess_1h": 1.2, "firm_excess_2h": 1.0, "firm_excess_6h": 2.0, "excess_3h": 0.6, "worth": -0.1},
+    {"excess_1h": 1.2, "excess_3h": 1.2, "firm_excess_2h": 1.0, "firm_excess_6h": 3.0, "worth": -0.1},
     ("spike", "laxity"),
     -0.1,
     (1.0, 0.0),
 )
 _STORE_FOR_PRICE = _Rule(
-    {"laxity_x_rise_3h": 0.5, "laxity_x_rise_8h": 1.0, "worth": -0.5, "rebound_12h": 0.7},
+    {"laxity_x_rise_3h": 0.5, "laxity_x_rise_8h": 2.0, "worth": -0.5, "rebound_12h": 0.7},
     ("rebound_4h", "laxity", "rebounding", "mean_load"),
     -0.1,
     (1.0, 0.0),
 )
 _CEILING = _Rule(
-    {"balance": 1.0, "floor": 0.6, "usual_peak": 0.4},
-    ("spike", "demand_charge", "laxity", "peak_so_far", "owed"),
-    1.0,
+    {"balance": 1.3, "floor": 0.4, "spike": -0.4, "usual_peak": 0.1},
+    ("demand_charge", "laxity", "peak_so_far", "owed"),
+    1.5,
     (0.0, 1.0),
 )
 # A flat load has nowhere to move to.
-_FLAT_LOAD = _Rule({"mean_load": 1.5, "laxity": 0.9}, ("rebounding",), -0.3, (0.0, 1.0))
+_FLAT_LOAD = _Rule({"mean_load": 1.5, "laxity": 1.3}, ("rebounding",), -0.3, (0.0, 1.0))
 
 
 class Rl:
@@ -78,7 +76,5 @@ def untrained_policy() -> Policy:
     for column, rule in enumerate(rules):
         weights[[OBSERVATIONS.index(name) for name in rule.to_learn], column] = _UNDECIDED
     hidden = Layer(weights, np.array([rule.bias for rule in rules]), "relu")
-    output = Layer(
-        np.array([rule.action for rule in rules]), np.array([0.0, -_CEILING.bias - _LOW_CEILING]), "linear"
-    )
+    output = Layer(np.array([rule.action for rule in rules]), np.array([0.0, -_CEILING.bias]), "linear")
     return Policy(NAME, (hidden, output))
