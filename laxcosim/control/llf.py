@@ -11,21 +11,22 @@ _MARGIN = 0.95
 _STORED_PER_SPARED = 6.0
 _LEAST_LEAD_H = 1.0
 _MOST_LEAD_H = 10.0
+_RECOVERY_H = 3.0
 
 
 class Llf:
     def __init__(self, terms: Terms) -> None:
         self._cap_kw, self._interval, interval_h = terms.caps_by_interval(), terms.interval, terms.interval_h
         self._least_lead = max(round(_LEAST_LEAD_H / interval_h), 1)
-        self._most_lead = round(_MOST_LEAD_H / interval_h)
+        self._most_lead, self._recovery = round(_MOST_LEAD_H / interval_h), round(_RECOVERY_H / interval_h)
 
     def __call__(self, state: State) -> Budget:
-        if not self.must_store(state):
-            return Budget()
         assert state.forecast
-        # Before the hours of a cap, storing must not make a new peak of its own.
-        uncapped = self._cap_kw[state.step // self._interval] == np.inf
-        return Budget(float(state.forecast.electric_kw.max()) if uncapped else np.inf, 1.0)
+        index, storing = state.step // self._interval, self.must_store(state)
+        recovering = self._cap_kw[max(index - self._recovery, 0) : index + 1].min() < np.inf
+        # Around the hours of a cap, neither storing nor the rebound may make a new peak.
+        held = self._cap_kw[index] == np.inf and (storing or recovering)
+        return Budget(float(state.forecast.electric_kw.max()) if held else np.inf, float(storing))
 
     def must_store(self, state: State) -> bool:
         """Whether the building as a whole has run out of laxity: the room under the cap before some

@@ -44,7 +44,7 @@ def test_a_cap_applies_only_in_its_hours():
     assert record.trace.hvac_kw[~afternoon].max() > 6.0
 
 
-def test_storing_before_the_hours_of_a_cap_makes_no_new_peak():
+def test_neither_storing_nor_the_rebound_of_a_cap_makes_a_new_peak():
     morning = (np.arange(672) % 96 >= 40) & (np.arange(672) % 96 < 52)
     case = make_case(cap_kw=np.where(morning, 2.0, np.inf))
     assert play(case, Llf(case.terms))[0].peak_kw <= 1.05 * USUAL.peak_kw

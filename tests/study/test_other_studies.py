@@ -1,3 +1,4 @@
+import hashlib
 import json
 
 import gymnasium
@@ -94,7 +95,14 @@ def test_train_keeps_off_the_scored_days_and_writes_a_policy_that_run_takes(fmus
     assert ("did not beat" in done.stderr) != summary["improved"]
     assert load_policy(tmp_path).notes["validation"] == summary["best"]
     result = laxcosim.run(house, days=2, policy=tmp_path / "policy.json", quiet=True)
+    assert hashlib.sha256((tmp_path / "policy.json").read_bytes()).hexdigest() in json.dumps(result.summary)
+    assert result.controlled != result.baseline
+
+
+def test_the_bundled_policy_saves_in_a_slow_house_with_no_peak_from_its_rebound(fmus):
+    result = laxcosim.run(fmus / "heat_pump_house.fmu", days=7, quiet=True)
     assert result.controlled.cost < result.baseline.cost
+    assert result.controlled.peak_kw < 1.1 * result.baseline.peak_kw
 
 
 def test_example_writes_the_model_with_its_weather_and_keeps_a_changed_copy(tmp_path):
