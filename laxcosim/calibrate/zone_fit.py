@@ -123,6 +123,8 @@ class _Zone:
         self._errors(found)
         gains = np.zeros((2, _INPUTS))
         gains[*zip(*self._terms, strict=True)] = self._linear[: len(self._terms)]
+        # An input that never came, such as the occupancy of an empty zone, would fit with any gain.
+        gains[:, abs(self._inputs[:-1]).max(axis=(1, 2)) <= _TINY] = 0.0
         gains[:, SOLAR] += gains[:, _SUNS] @ self._shares
         return found, gains
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from laxcosim import InputError
-from laxcosim.calibrate.excitation import choose_periods
+from laxcosim.calibrate.excitation import Experiment, choose_periods
 from laxcosim.calibrate.exposure import EXPOSURES, exposures
 from laxcosim.calibrate.identify import fit, identify
 from laxcosim.calibrate.reuse import adapt
@@ -95,3 +95,11 @@ def test_the_medium_reference_office_is_predicted_through_a_chicago_winter():
     )
     found = identify(office, Period(date(2017, 1, 9), 7))
     assert found.validation.overall(found.zones.weights)["rmse_24h_k"] < 0.45
+
+
+def test_an_input_that_never_came_gets_no_gain():
+    [(period, experiment)] = identified().experiments.items()
+    empty = Experiment(*(run._replace(occupancy=0 * run.occupancy) for run in experiment))
+    model = fit({period: empty}, identified().zones, 900, None)[0].model
+    assert not model.air_gains[:, 1].any()
+    assert not model.mass_gains[:, 1].any()

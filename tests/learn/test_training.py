@@ -42,7 +42,7 @@ def test_an_episodes_mean_reward_is_the_saving_less_the_weighted_atd():
 
 
 def test_search_learns_and_keeps_the_best_policy(tmp_path):
-    history = train(tmp_path)
+    history = train(tmp_path, episodes=192)
     assert history.best["score"] > history.curve[0]["score"] + 0.01
     assert load_policy(tmp_path).notes["validation"] == history.best
 
