@@ -25,6 +25,8 @@ _SETBACK_WEIGHT = 0.3
 _TIES = (10.0, 1.5, 0.15, 0.005)
 _AS_WELL = 1.15
 _FOLDS = 3
+# One meter can't tell more zones apart, and trying takes the cube of their number.
+_MOST_ZONES = 200
 # For a side that never ran: electricity per heat of a heat pump.
 _USUAL_ELECTRIC = 1 / 3
 _FLOATING_K = 0.1
@@ -100,6 +102,8 @@ def _per_zone(moved_kw: Floats, metered_kw: Floats, fold: NDArray[np.integer], u
     """Metered kW per kW of each side and zone. Zones mostly move together, so each leans on the rest."""
     totals = moved_kw.sum(axis=-1).T
     shared = np.where(totals.any(axis=1), nonnegative_fit(totals, metered_kw), usual)
+    if moved_kw.shape[-1] > _MOST_ZONES:
+        return np.repeat(shared[:, None], moved_kw.shape[-1], axis=1)
     columns = moved_kw.reshape(len(moved_kw), -1).T
 
     def fit(tie: float, steps: Bools) -> Floats:

@@ -28,3 +28,10 @@ def test_zones_get_their_own_factors_only_where_the_meter_shows_them():
     assert alike.electric[0] == pytest.approx([0.5] * 3, rel=0.02)
     north, core, south = refit(lambda run, hour: abs(run.heat_kw) @ [1.0, 0.0, 1.0]).electric[0]
     assert core < 0.2 * min(north, south)
+
+
+def test_too_many_zones_share_the_buildings_factor(monkeypatch):
+    monkeypatch.setattr("laxcosim.calibrate.meter_fit._MOST_ZONES", 2)
+    meter = refit(lambda run, hour: abs(run.heat_kw).sum(axis=1) / 2)
+    assert np.ptp(meter.electric[0]) == 0
+    assert meter.electric[0] == pytest.approx([0.5] * 3, rel=0.02)
