@@ -25,17 +25,18 @@ class DemandTier(NamedTuple):
     extra_per_kw: float
 
 
-class EnergyTier(NamedTuple):
-    """What is added to the price in `steps` for the share of the `counted` steps' energy above a limit.
+class EnergyTiers(NamedTuple):
+    """What tiers add to the price in `steps`, which share in each tier as they do in the `counted` energy.
 
-    The limit is `above_kwh` plus `above_kwh_per_kw` times the peak in the counted steps.
+    A tier ends at `end_kwh`, or at `end_kwh_per_kw` times the peak in the counted steps if that is less.
+    It is empty if an earlier one reaches further.
     """
 
     steps: Bools
     counted: Bools
-    above_kwh: float
-    extra_per_kwh: float
-    above_kwh_per_kw: float = 0.0
+    extra_per_kwh: Floats
+    end_kwh: Floats
+    end_kwh_per_kw: Floats
 
 
 class Bill(NamedTuple):
@@ -64,7 +65,7 @@ class Rates:
     fuel_price: float = 0.0
     window_s: int = WINDOW_S
     demand: list[DemandCharge] = field(default_factory=list)
-    energy_tiers: list[EnergyTier] = field(default_factory=list)
+    energy_tiers: list[EnergyTiers] = field(default_factory=list)
     demand_tiers: list[DemandTier] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -80,17 +81,18 @@ class Rates:
     def bill(self, electric_kw: Floats, fuel_kw: Values = 0.0) -> Bill:
         step_h = self.step_s / 3600
         energy = float(self.price @ electric_kw) * step_h
-        energy += sum(self._tier_cost(tier, electric_kw) for tier in self.energy_tiers)
+        energy += sum(self._tiers_cost(tiers, electric_kw) for tiers in self.energy_tiers)
         fuel = self.fuel_price * float(np.broadcast_to(fuel_kw, self.price.shape).sum()) * step_h
         demand = sum((charge.per_kw * self.peak_kw(electric_kw, charge.steps) for charge in self.demand), 0.0)
         for tier in self.demand_tiers:
             demand += tier.extra_per_kw * max(self.peak_kw(electric_kw, tier.steps) - tier.above_kw, 0.0)
         return Bill(energy, fuel, demand, energy + fuel + demand)
 
-    def _tier_cost(self, tier: EnergyTier, electric_kw: Floats) -> float:
+    def _tiers_cost(self, tiers: EnergyTiers, electric_kw: Floats) -> float:
         energy_kwh = electric_kw * self.step_s / 3600
-        counted_kwh = energy_kwh[tier.counted].sum()
-        limit_kwh = tier.above_kwh + tier.above_kwh_per_kw * self.peak_kw(electric_kw, tier.counted)
-        if counted_kwh <= limit_kwh:
+        counted_kwh, peak_kw = energy_kwh[tiers.counted].sum(), self.peak_kw(electric_kw, tiers.counted)
+        if counted_kwh <= 0 or peak_kw <= 0:
             return 0.0
-        return float(tier.extra_per_kwh * energy_kwh[tier.steps].sum() * (1 - limit_kwh / counted_kwh))
+        ends_kwh = np.maximum.accumulate(np.minimum(tiers.end_kwh, tiers.end_kwh_per_kw * peak_kw))
+        shares = np.diff(np.minimum(ends_kwh / counted_kwh, 1.0), prepend=0.0)
+        return float(shares @ tiers.extra_per_kwh * energy_kwh[tiers.steps].sum())

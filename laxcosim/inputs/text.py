@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from laxcosim.errors import InputError
+from laxcosim.inputs.code_pages import guess_text
 
 # A year of one-minute rows with thirty columns takes about half of this.
 MAX_BYTES = 256 * 2**20
@@ -20,9 +21,14 @@ _PACKED = {b"PK\x03\x04": "a zip archive", b"\x1f\x8b": "gzip data", b"%PDF": "a
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
 
-def read_text(path: Path | str, *, what: str, max_bytes: int = MAX_BYTES) -> str:
-    """The text of a file with `\\n` for line ends. `what` names it in errors, as in "weather file"."""
-    return decode(read_bytes(path, what=what, max_bytes=max_bytes), name=f"{what} {path}")
+def read_text(
+    path: Path | str, *, what: str, max_bytes: int = MAX_BYTES, warnings: list[str] | None = None
+) -> str:
+    """The text of a file with `\\n` for line ends. `what` names it in errors, as in "weather file".
+
+    Any doubt about its code page is added to `warnings`.
+    """
+    return decode(read_bytes(path, what=what, max_bytes=max_bytes), name=f"{what} {path}", warnings=warnings)
 
 
 def read_bytes(path: Path | str, *, what: str, max_bytes: int = MAX_BYTES, head: int | None = None) -> bytes:
@@ -46,8 +52,8 @@ def read_bytes(path: Path | str, *, what: str, max_bytes: int = MAX_BYTES, head:
     return data
 
 
-def decode(data: bytes, *, name: str) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else as Windows' western code page."""
+def decode(data: bytes, *, name: str, warnings: list[str] | None = None) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else in the likeliest of Windows' code pages."""
     for signature, kind in _PACKED.items():
         if data.startswith(signature):
             raise InputError(f"The {name} is {kind}, not text.\nUnpack it or save it as plain text.")
@@ -62,7 +68,13 @@ def decode(data: bytes, *, name: str) -> str:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+            text, encoding, doubtful = guess_text(data)
+            if doubtful and warnings is not None:
+                warnings.append(
+                    f"The {name} is not valid UTF-8, and its code page can't be told for sure. It is read as "
+                    f"{encoding}, which gives {', '.join(repr(word[:30]) for word in doubtful[:3])}. "
+                    "If that is garbled, save the file as UTF-8."
+                )
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -57,7 +57,7 @@ class Trace:
 
 def read_trace(source: Path | str | pd.DataFrame, options: TableOptions | None = None) -> Trace:
     table = _open(source, options or TableOptions())
-    faults = Faults(table.name)
+    faults = Faults(table)
     with faults.noted():
         table.select()
     is_output = energyplus.is_output(table)
@@ -93,7 +93,9 @@ def _open(source: Path | str | pd.DataFrame, options: TableOptions) -> Table:
         return frame_table(source, options, name="DataFrame")
     path = Path(source)
     if read_bytes(path, what="trace", max_bytes=MAX_SQL_BYTES, head=16).startswith(energyplus.SQLITE):
-        return frame_table(energyplus.read_sql(path), options, name=f"EnergyPlus output {path}")
+        warnings: list[str] = []
+        table = frame_table(energyplus.read_sql(path, warnings), options, name=f"EnergyPlus output {path}")
+        return replace(table, warnings=warnings)
     return read_table(path, options, what="trace")
 
 

@@ -211,3 +211,23 @@ def test_every_fault_is_listed_at_once(tmp_path):
     with pytest.raises(InputError) as caught:
         read(tmp_path, frame, indoor="inside")
     assert all(word in str(caught.value) for word in ("--indoor", "empty", "--power-unit", "--time-unit"))
+
+
+def test_headings_in_another_code_page_can_be_named(tmp_path):
+    text = TEXT.replace("indoor_c", "Температура в комнате")
+    trace = read(tmp_path, text.encode("cp1251"), indoor="температура в комнате")
+    assert (trace.names, trace.warnings) == (("Температура в комнате",), ())
+
+
+def test_a_doubtful_code_page_is_named_in_a_warning_or_beside_the_refusal(tmp_path):
+    content = TEXT.replace("indoor_c", "Sıcaklık temp").encode("cp1254")
+    assert "code page" in read(tmp_path, content).warnings[0]
+    with pytest.raises(InputError, match=r"(?s)no column.*code page"):
+        read(tmp_path, content, indoor="Sıcaklık temp")
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks"), [("Trend time", None), ("Calendar date", None), ("EndTime", "end")]
+)
+def test_only_a_heading_that_names_an_end_marks_ends(tmp_path, heading, marks):
+    assert read(tmp_path, CLEAN.rename(columns={"time": heading})).marks == marks

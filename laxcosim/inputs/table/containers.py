@@ -20,8 +20,8 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TOO_LARGE = f"unpacks to more than the limit of {MAX_BYTES // 2**20} MB.\nSave only the part that is needed."
 
 
-def table_text(path: Path, what: str) -> tuple[str, list[str]]:
-    """The text, and a note on where in the file it was found."""
+def table_text(path: Path, what: str, doubts: list[str]) -> tuple[str, list[str]]:
+    """The text, and a note on where in the file it was found. `doubts` gets any about its code page."""
     data, name = read_bytes(path, what=what), f"{what} {path}"
     if data.startswith(_OLD_WORKBOOK):
         raise InputError(f"The {name} is an old or encrypted Excel workbook.\nSave it as .xlsx or CSV.")
@@ -31,10 +31,10 @@ def table_text(path: Path, what: str) -> tuple[str, list[str]]:
             if len(data) > MAX_BYTES:
                 raise InputError(f"The {name} {_TOO_LARGE}")
         elif data.startswith(b"PK\x03\x04"):
-            return _unzip(data, name)
+            return _unzip(data, name, doubts)
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError):
         raise InputError(f"The {name} is cut off or damaged.\nSave or download it again.") from None
-    return decode(data, name=name), []
+    return decode(data, name=name, warnings=doubts), []
 
 
 def check_size(rows: int, columns: int, name: str) -> None:
@@ -45,7 +45,7 @@ def check_size(rows: int, columns: int, name: str) -> None:
         )
 
 
-def _unzip(data: bytes, name: str) -> tuple[str, list[str]]:
+def _unzip(data: bytes, name: str, doubts: list[str]) -> tuple[str, list[str]]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
         raise InputError(f"The {name} {_TOO_LARGE}")
@@ -56,7 +56,7 @@ def _unzip(data: bytes, name: str) -> tuple[str, list[str]]:
         for entry in archive.namelist()
         if entry.lower().endswith((".csv", ".tsv", ".txt")) and not entry.startswith("__MACOSX")
     )
-    texts = [decode(archive.read(entry), name=f"{entry} in the {name}") for entry in tables]
+    texts = [decode(archive.read(entry), name=f"{entry} in the {name}", warnings=doubts) for entry in tables]
     # Markets zip a month as one file a day, all with the same headings.
     if len({text.partition("\n")[0] for text in texts}) != 1:
         raise InputError(

@@ -20,13 +20,16 @@ _FULL_WIDTH = str.maketrans("０１２３４５６７８９．＋－／：％\u3
 
 def read_table(path: Path, options: TableOptions, *, what: str) -> Table:
     name = f"{what} {path}"
-    text, notes = table_text(path, what)
+    doubts: list[str] = []
+    text, notes = table_text(path, what, doubts)
     if not text.isascii() and re.search("[０-９]", text):
         text = text.translate(_FULL_WIDTH)
     layout = find_layout(text, name)
     check_size(text.count("\n"), layout.width, name)
     cells = _parse(text.split("\n", layout.skipped)[-1], layout, name)
-    table = Table(name, cells, options, layout.title, layout.separator, notes)
+    table = Table(
+        name, cells, options, layout.title, layout.separator, notes, warnings=doubts[:1], doubts=doubts[:1]
+    )
     _drop_cut_off_row(table, text)
     if table.cells.empty:
         raise InputError(f"The {name} is cut off in its first row.\nSave or download it again.")

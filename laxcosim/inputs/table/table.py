@@ -28,6 +28,8 @@ class Table:
     # What was understood, and what was dropped or assumed.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The warnings that may explain a refusal too, as a garbled heading does.
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def headings(self) -> list[str]:
@@ -119,8 +121,8 @@ class Table:
 class Faults:
     """Gathers a table's faults, so that the user hears of them all at once."""
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, table: Table) -> None:
+        self._table = table
         self._found: list[str] = []
 
     @contextmanager
@@ -136,7 +138,9 @@ class Faults:
 
     def stop_if_any(self) -> None:
         if self._found:
-            raise InputError("\n- ".join([f"Can't use the {self._name}:", *self._found]))
+            raise InputError(
+                "\n- ".join([f"Can't use the {self._table.name}:", *self._found, *self._table.doubts])
+            )
 
 
 def listed(names: Iterable[str], most: int = 24) -> str:

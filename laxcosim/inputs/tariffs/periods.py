@@ -1,7 +1,7 @@
 """The project's own tariff format: a price, and periods of the wall clock that replace it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.billing import WINDOW_S, DemandCharge, Rates
 from laxcosim.core.clock import Timeline
-from laxcosim.errors import InputError, check_keys
+from laxcosim.errors import InputError, check_format, check_keys
 from laxcosim.inputs.documents import parse_toml
 from laxcosim.inputs.hours import DAY_MIN, Hours, has_minute, parse_hours
 from laxcosim.inputs.tariffs.base import Tariff, months
@@ -20,6 +20,7 @@ from laxcosim.inputs.text import read_text
 FORMAT = 1
 # An hourly price for weekdays and weekends in each month takes 576.
 MAX_PERIODS = 1000
+_MAX_BYTES = 2**20
 _KEYS = ("format", "name", "currency", "price", "fuel_price", "demand_charge", "demand_window_min", "period")
 _PERIOD_KEYS = ("name", "hours", "days", "months", "price", "demand_charge")
 
@@ -46,6 +47,7 @@ class PeriodTariff(Tariff):
     periods: tuple[TariffPeriod, ...]
     fuel_price: float = 0.0
     window_s: int = WINDOW_S
+    warnings: tuple[str, ...] = ()
 
     def rates(self, timeline: Timeline) -> Rates:
         billed = list(months(timeline))
@@ -56,7 +58,14 @@ class PeriodTariff(Tariff):
             for month in billed
             if (steps := month.steps & period.covers(timeline)).any()
         ]
-        return Rates(self._prices(timeline), timeline.step_s, self.fuel_price, self.window_s, demand)
+        return Rates(
+            self._prices(timeline),
+            timeline.step_s,
+            self.fuel_price,
+            self.window_s,
+            demand,
+            warnings=[*self.warnings],
+        )
 
     def _prices(self, timeline: Timeline) -> Floats:
         """Each step's mean price, since a period may begin within a step."""
@@ -71,19 +80,17 @@ class PeriodTariff(Tariff):
 
 
 def read_toml_tariff(path: Path) -> PeriodTariff:
-    content = parse_toml(read_text(path, what="tariff", max_bytes=2**20), name=f"The tariff {path}")
+    warnings: list[str] = []
+    text = read_text(path, what="tariff", max_bytes=_MAX_BYTES, warnings=warnings)
+    content = {key.lower(): value for key, value in parse_toml(text, name=f"The tariff {path}").items()}
+    check_format(content, FORMAT, f"The tariff {path}")
     try:
-        return _tariff(content, path.name)
+        return replace(_tariff(content, path.name), warnings=tuple(warnings))
     except InputError as error:
         raise InputError(f"In the tariff {path}: {error}") from None
 
 
 def _tariff(content: dict[str, Any], file_name: str) -> PeriodTariff:
-    content = {key.lower(): value for key, value in content.items()}
-    if content.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"Its format is {content['format']!r}, and this laxcosim reads {FORMAT}. Upgrade laxcosim."
-        )
     check_keys(content, _KEYS)
     if "price" not in content:
         raise InputError("There is no price. Put `price = 0.15` (per kWh) above the first [[period]].")

@@ -32,7 +32,7 @@ def read_prices(path: Path, options: TableOptions) -> PriceSeries:
     table = read_table(path, options, what="price series")
     market = recognise(table)
     table.options = replace(options, date_order=options.date_order or market.date_order)
-    faults = Faults(table.name)
+    faults = Faults(table)
     if market.name:
         table.notes.append(f"layout: {market.name}")
     with faults.noted():

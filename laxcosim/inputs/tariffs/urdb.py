@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from laxcosim.core.arrays import Bools, Ints
-from laxcosim.core.billing import WINDOW_S, DemandCharge, DemandTier, EnergyTier, Rates
+from laxcosim.core.billing import WINDOW_S, DemandCharge, DemandTier, EnergyTiers, Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.tariffs.base import Month, Tariff, months
 
@@ -22,6 +22,24 @@ class Tier(NamedTuple):
     # Where the tier ends, in `unit`.
     limit: float
     unit: str
+    # The tier per kW within which this one lies, and with which it ends at the latest.
+    block: "Tier | None" = None
+
+    @property
+    def is_per_kw(self) -> bool:
+        return "/" in self.unit
+
+    def ends(self, month: Month) -> tuple[float, float]:
+        """Of an energy tier, in kWh and in kWh per kW, for the days that are simulated."""
+        limit = self.limit * _part(self.unit, month)
+        if self.is_per_kw:
+            return np.inf, limit / KW_PER_HP if "hp" in self.unit else limit
+        return limit, self.block.ends(month)[1] if self.block else np.inf
+
+
+def _part(unit: str, month: Month) -> float:
+    """How many of the unit's days or months are simulated."""
+    return month.days if "daily" in unit else month.share
 
 
 class Structure(NamedTuple):
@@ -68,16 +86,13 @@ class UrdbTariff(Tariff):
             price, timeline.step_s, window_s=self.window_s, warnings=self._warnings(timeline.period)
         )
         for month, steps, tiers in self.energy.in_force(timeline):
-            for lower, upper in pairwise(tiers):
-                limit = lower.limit * (month.days if "daily" in lower.unit else month.share)
-                limit /= KW_PER_HP if "hp" in lower.unit else 1
-                fixed_kwh, kwh_per_kw = (0.0, limit) if "/" in lower.unit else (limit, 0.0)
-                rates.energy_tiers.append(
-                    EnergyTier(steps, month.steps, fixed_kwh, upper.rate - lower.rate, kwh_per_kw)
-                )
+            if len(tiers) > 1:
+                extras = np.array([tier.rate - tiers[0].rate for tier in tiers])
+                ends = np.array([tier.ends(month) for tier in tiers])
+                rates.energy_tiers.append(EnergyTiers(steps, month.steps, extras, *ends.T))
         for structure in self.demand:
             for month, steps, tiers in structure.in_force(timeline):
-                share = month.days if "daily" in tiers[0].unit else month.share
+                share = _part(tiers[0].unit, month)
                 if tiers[0].rate:
                     rates.demand.append(DemandCharge(steps, tiers[0].rate * share))
                 for lower, upper in pairwise(tiers):

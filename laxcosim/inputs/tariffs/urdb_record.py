@@ -2,7 +2,6 @@
 
 import re
 from datetime import date, datetime, timedelta
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from laxcosim.errors import InputError
 from laxcosim.inputs.documents import number, parse_json
 from laxcosim.inputs.table.table import listed
 from laxcosim.inputs.tariffs.urdb import KW_PER_HP, Structure, Tier, UrdbTariff
+from laxcosim.inputs.tariffs.urdb_tiers import energy_tiers, plain_tiers
 from laxcosim.inputs.text import read_text
 
 _UNBILLED = {
@@ -36,7 +36,6 @@ _EXPORT_NAMES = {
     # Not "demandunits", which is the unit of the demand that a customer needs to qualify.
     **{"demandrateunits": "demandrateunit", "flatdemandunits": "flatdemandunit"},
 }
-_ENERGY_UNIT = re.compile(r"kwh(/(kw|kva|hp))?( daily)?")
 _DEMAND_UNIT = re.compile(r"(kw|kva|hp)( daily)?")
 _PART_SERVICES = {"energy": "energy and not its delivery", "delivery": "delivery and not the energy"}
 # The largest real records have a few dozen periods, and tiers in each.
@@ -45,9 +44,10 @@ _EPOCH = date(1970, 1, 1)
 
 
 def read_urdb(path: Path, select: tuple[str, ...] = ()) -> UrdbTariff:
-    content = parse_json(read_text(path, what="tariff"), path, what="tariff")
+    warnings: list[str] = []
+    content = parse_json(read_text(path, what="tariff", warnings=warnings), path, what="tariff")
     try:
-        return _tariff(_record(content, select), path.name)
+        return _tariff(_record(content, select), path.name, warnings)
     except InputError as error:
         raise InputError(f"In the URDB rate {path}: {error}") from None
 
@@ -93,29 +93,11 @@ def _record(content: Any, select: tuple[str, ...]) -> dict[str, Any]:
     return records[0]
 
 
-def _tariff(record: dict[str, Any], file_name: str) -> UrdbTariff:
+def _tariff(record: dict[str, Any], file_name: str, warnings: list[str]) -> UrdbTariff:
     if not record.get("energyratestructure"):
         raise InputError("It has no energyratestructure. Download the rate with detail=full.")
     energy = _structure(record, "energyratestructure", "energy", "kWh")
-    units = [{tier.unit for tier in tiers[:-1]} for tiers in energy.periods]
-    if unknown := sorted(unit for unit in set[str]().union(*units) if not _ENERGY_UNIT.fullmatch(unit)):
-        raise InputError(f"Its tiers are in {unknown[0]!r}, which can't be billed. Convert them to kWh.")
-    warnings = [
-        f"The URDB rate's {what} ({', '.join(found)}) are not billed."
-        for what, keys in _UNBILLED.items()
-        if (found := [key for key in keys if _is_set(record.get(key))])
-    ]
-    tiers = [tier for period in record["energyratestructure"] for tier in _tiers(period)]
-    if any(not tier.keys() & {"rate", "adj"} for tier in tiers):
-        warnings.append("The URDB rate has an energy tier with no rate, which is billed as free.")
-    if any(_is_set(tier.get("sell")) for tier in tiers):
-        warnings.append("The URDB rate's prices for exported energy (sell) are not billed.")
-    if any(len(one) > 1 for one in units):
-        warnings.append("The URDB rate mixes the units of its tiers. Any that nest in another are misbilled.")
-    if any("kva" in unit for one in units for unit in one):
-        warnings.append("The URDB rate's energy tiers are per kVA, and are billed at a power factor of 1.")
-    if part := _PART_SERVICES.get(str(record.get("servicetype")).lower()):
-        warnings.append(f"The URDB rate covers {part}, so costs are only a part of the bill.")
+    warnings += _caveats(record, energy)
     demand = []
     for key, schedule in (("demandrate", "demand"), ("flatdemand", None)):
         unit = str(record.get(f"{key}unit") or "kW").lower()
@@ -152,6 +134,30 @@ def _tariff(record: dict[str, Any], file_name: str) -> UrdbTariff:
     )
 
 
+def _caveats(record: dict[str, Any], energy: Structure) -> list[str]:
+    caveats = [
+        f"The URDB rate's {what} ({', '.join(found)}) are not billed."
+        for what, keys in _UNBILLED.items()
+        if (found := [key for key in keys if _is_set(record.get(key))])
+    ]
+    written = [tier for period in record["energyratestructure"] for tier in _tiers(period)]
+    billed = [tier for tiers in energy.periods for tier in tiers]
+    if any(not tier.rate for tier in billed) and any(not tier.keys() & {"rate", "adj"} for tier in written):
+        caveats.append("The URDB rate has an energy tier with no rate, which is billed as free.")
+    if any(tier.block and tier.block.rate for tier in billed):
+        caveats.append(
+            "The URDB rate has tiers in kWh within a tier per kW. They are billed in its place, and its own "
+            "rate is not."
+        )
+    if any(_is_set(tier.get("sell")) for tier in written):
+        caveats.append("The URDB rate's prices for exported energy (sell) are not billed.")
+    if any("kva" in (tier.block or tier).unit for tiers in energy.periods for tier in tiers[:-1]):
+        caveats.append("The URDB rate's energy tiers are per kVA, and are billed at a power factor of 1.")
+    if part := _PART_SERVICES.get(str(record.get("servicetype")).lower()):
+        caveats.append(f"The URDB rate covers {part}, so costs are only a part of the bill.")
+    return caveats
+
+
 def _is_set(value: Any) -> bool:
     return any(map(_is_set, value)) if isinstance(value, list) else bool(value)
 
@@ -185,9 +191,7 @@ def _structure(
             rate = number(tier.get("rate", 0), f"{where}.rate") + number(tier.get("adj", 0), f"{where}.adj")
             limit = number(tier["max"], f"{where}.max", least=0) if "max" in tier else np.inf
             tiers.append(Tier(rate * per_unit, limit / per_unit, str(tier.get("unit", unit)).lower()))
-        if any(a.limit == np.inf or (a.unit == b.unit and b.limit < a.limit) for a, b in pairwise(tiers)):
-            raise InputError(f"The tiers of {where} need a max that rises from each to the next.")
-        periods.append(tiers)
+        periods.append((energy_tiers if schedule == "energy" else plain_tiers)(tiers, where))
     if schedule is None:
         by_month = _schedule(record, "flatdemandmonths", (12,), len(periods))
         return Structure(periods, np.broadcast_to(by_month[:, None], (2, 12, 24)))

@@ -11,10 +11,12 @@ import pandas as pd
 from laxcosim.errors import InputError
 from laxcosim.inputs.table.numbers import read_numbers
 from laxcosim.inputs.table.table import Faults, Table
+from laxcosim.inputs.text import decode
 from laxcosim.inputs.traces.roles import Roles
 
 SQLITE = b"SQLite format 3"
 _HEADING = re.compile(r"(.*):((?:zone|site) [^:\[]*?) *\[.*\] ?\((.*)\)", re.IGNORECASE)
+_SPELLING = "{KeyValue}:{Name} [{Units}]({ReportingFrequency})"
 _FREQUENCIES = ("timestep", "zone timestep", "hourly", "each call", "hvac system timestep")
 
 _INDOOR = ("Zone Air Temperature", "Zone Mean Air Temperature")
@@ -47,10 +49,12 @@ WHERE d.ReportDataDictionaryIndex IN ({}) AND COALESCE(t.WarmupFlag, 0) = 0 AND 
 """
 
 
-def read_sql(path: Path) -> pd.DataFrame:
+def read_sql(path: Path, warnings: list[str]) -> pd.DataFrame:
     """The variables that calibration can use, over the output's longest run period."""
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True)) as database:
+            # Names are in the model's code page. This keeps their bytes.
+            database.text_factory = lambda data: data.decode("latin-1")
             names = pd.read_sql(
                 "SELECT * FROM ReportDataDictionary", database, index_col="ReportDataDictionaryIndex"
             )
@@ -70,10 +74,9 @@ def read_sql(path: Path) -> pd.DataFrame:
     # Hourly and per-step values of one moment have separate entries in the table of times.
     rows["minute"] = 60 * rows["Hour"] + rows["Minute"] % 60
     table = rows.pivot_table("Value", ["Month", "Day", "minute"], "variable", aggfunc="last", sort=False)
-    table.columns = [
-        "{KeyValue}:{Name} [{Units}]({ReportingFrequency})".format(**names.loc[index])
-        for index in table.columns
-    ]
+    headings = "\n".join(_SPELLING.format(**names.loc[index]) for index in table.columns)
+    name = f"EnergyPlus output {path}"
+    table.columns = decode(headings.encode("latin-1"), name=name, warnings=warnings).split("\n")
     stamps = [f"{month:02}/{day:02} {minute // 60:02}:{minute % 60:02}" for month, day, minute in table.index]
     return table.reset_index(drop=True).assign(**{"Date/Time": stamps})
 
@@ -124,8 +127,9 @@ def output_roles(table: Table, faults: Faults) -> Roles:
     for zone, heading in sorted(each, key=lambda found: found[1].lower().endswith("(hourly)")):
         indoor.setdefault(zone, heading)
     people = variables.get(_PEOPLE.lower(), {})
+    powers = _zones_power(list(indoor), variables)
     for zone, heading in indoor.items():
-        if power := _zone_power(zone, list(indoor), variables):
+        if power := powers.get(zone):
             roles.names.append(zone)
             roles.indoor.append(heading)
             roles.power.append(power)
@@ -167,23 +171,22 @@ def _variables(table: Table) -> dict[str, dict[str, str]]:
     return merged
 
 
-def _zone_power(zone: str, zones: list[str], variables: dict[str, dict[str, str]]) -> list[tuple[str, bool]]:
+def _zones_power(zones: list[str], variables: dict[str, dict[str, str]]) -> dict[str, list[tuple[str, bool]]]:
+    """Each zone's headings of heat, and whether each is cooling, by the first measure that it has."""
+    longest_first = {zone.upper(): zone for zone in sorted(zones, key=len, reverse=True)}
+
     def owner(key: str) -> str:
         """An ideal loads system is named after its zone, and a lone one needs no name."""
-        return max(
-            (one for one in zones if one.upper() in key.upper() or len(zones) == 1), key=len, default=""
-        )
+        return next((zone for name, zone in longest_first.items() if name in key or len(zones) == 1), "")
 
+    powers: dict[str, list[tuple[str, bool]]] = {}
     for template in _HEAT:
-        power = [
-            (heading, mode == "Cooling")
-            for mode in ("Heating", "Cooling")
-            for key, heading in variables.get(template.format(mode).lower(), {}).items()
-            if owner(key) == zone
-        ]
-        if power:
-            return power
-    return []
+        found: dict[str, list[tuple[str, bool]]] = {}
+        for mode in ("Heating", "Cooling"):
+            for key, heading in variables.get(template.format(mode).lower(), {}).items():
+                found.setdefault(owner(key.upper()), []).append((heading, mode == "Cooling"))
+        powers = found | powers
+    return powers
 
 
 def _add_solar(table: Table, variables: dict[str, dict[str, str]]) -> str | None:

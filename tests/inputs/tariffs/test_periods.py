@@ -55,7 +55,7 @@ def test_a_period_that_begins_within_a_step_gives_it_the_mean_price(tmp_path):
         ("price = 0,15", "not valid TOML"),
         ("price = nan", "not a number"),
         ("price = 1\ndemand_charge = -2", "negative"),
-        ("format = 2\nprice = 1", "format is 2"),
+        ("format = 2\nprice = 1", "format 2"),
         ("price = 1\n[[period]]\nprice = 2\nfuel_price = 1", "Move it above"),
         ("price = 1\n[[period]]\nprice = 2\ndays = [1, 2]", "Period 1: Can't read days"),
         ("price = 1\n[[period]]\nprice = 2\nmonths = [13]", "Can't read months"),

@@ -13,6 +13,10 @@ FLAT = {"energyratestructure": [[{"rate": 0.1, "adj": 0.02}]]}
 # Half of June.
 TIMELINE = Timeline(Period(date(2024, 6, 1), 15), 3600)
 LOAD_KW = np.full(TIMELINE.steps, 10.0)
+# The first 200 hours' use of the peak, the tiers within them, and the further hours.
+HOURS = {"max": 200, "unit": "kWh/kW"}
+INNER = [{"max": 3000, "rate": 0.13}, {"max": 10_000, "rate": 0.12}, {"rate": 0.1}]
+LATER = [{"max": 400, "unit": "kWh/kW", "rate": 0.02}, {"unit": "kWh/kW", "rate": 0.01}]
 
 
 def rates(tmp_path, content, **options):
@@ -75,6 +79,42 @@ def test_energy_tiers_shrink_with_the_share_of_the_month(tmp_path, first_tier, c
     )
 
 
+@pytest.mark.parametrize(
+    ("load_kw", "hours_a_day", "month_cost"),
+    [
+        (10, 24, 2000 * 0.13 + 2000 * 0.02 + 3200 * 0.01),
+        (40, 10, 3000 * 0.13 + 5000 * 0.12 + 4000 * 0.02),
+        (100, 5, 3000 * 0.13 + 7000 * 0.12 + 5000 * 0.1),
+        (100, 24, 3000 * 0.13 + 7000 * 0.12 + 10_000 * 0.1 + 20_000 * 0.02 + 32_000 * 0.01),
+        (0, 24, 0),
+    ],
+)
+def test_tiers_in_kwh_end_with_the_tier_per_kw_that_holds_them(tmp_path, load_kw, hours_a_day, month_cost):
+    found = rates(tmp_path, {"energyratestructure": [[HOURS, *INNER, *LATER]]})
+    bill = found.bill(load_kw * (np.arange(TIMELINE.steps) % 24 < hours_a_day))
+    assert (bill.energy, found.price[0], found.warnings) == (pytest.approx(month_cost / 2), 0.13, [])
+
+
+@pytest.mark.parametrize(
+    "tiers",
+    [[HOURS, *INNER], [INNER[0], *LATER], [HOURS, LATER[0], *INNER, LATER[1]]],
+    ids=["no further hours", "kWh first", "within a later tier"],
+)
+def test_mixed_tiers_with_more_than_one_reading_are_refused(tmp_path, tiers):
+    with pytest.raises(InputError, match=r"energyratestructure\[0\] mix kWh with kWh per kW"):
+        rates(tmp_path, {"energyratestructure": [tiers]})
+
+
+def test_periods_share_in_each_tier_as_they_do_in_the_month(tmp_path):
+    content = {
+        "energyratestructure": [[{"max": 1800, "rate": low}, {"rate": 3 * low}] for low in (0.1, 0.2)],
+        **{f"energy{day}schedule": [[0] * 18 + [1] * 6] * 12 for day in ("weekday", "weekend")},
+    }
+    assert rates(tmp_path, content).bill(LOAD_KW).energy == pytest.approx(
+        (2700 * 0.1 + 900 * 0.2) * (0.25 + 0.75 * 3)
+    )
+
+
 def test_demand_tiers_split_the_peak(tmp_path):
     content = FLAT | {"flatdemandstructure": [[{"rate": 2, "max": 4}, {"rate": 5, "adj": 1}]]}
     assert rates(tmp_path, content).bill(LOAD_KW).demand == pytest.approx((2 * 4 + 6 * 6) / 2)
@@ -109,14 +149,7 @@ def test_the_exports_labels_and_dates_are_understood(tmp_path):
         ({"energyratestructure": [[{"max": 9, "rate": None}, {"rate": 1}]]}, "billed as free"),
         ({"servicetype": "Delivery"}, "only a part of the bill"),
         ({"energyratestructure": [[{"max": 9, "unit": "kWh/kVA", "rate": 2}, {"rate": 1}]]}, "power factor"),
-        (
-            {
-                "energyratestructure": [
-                    [{"max": 9, "unit": "kWh/kW", "rate": 2}, {"max": 90, "rate": 2}, {"rate": 1}]
-                ]
-            },
-            "mixes the units",
-        ),
+        ({"energyratestructure": [[HOURS | {"rate": 2}, *INNER, *LATER]]}, "its own rate is not"),
     ],
 )
 def test_a_bill_that_may_be_off_says_so(tmp_path, terms, warning):

@@ -1,6 +1,9 @@
 import re
+import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
@@ -72,6 +75,14 @@ def test_a_missing_variable_is_named_as_the_line_to_add(outputs, tmp_path):
         InputError, match=r"Output:Variable,\*,Site Outdoor Air Drybulb Temperature,Timestep;"
     ):
         read_trace(tmp_path / "out.csv")
+
+
+def test_a_database_keeps_the_names_of_a_model_in_a_code_page(outputs, tmp_path):
+    old = read_trace(outputs / "eplusout.sql").names[0]
+    with closing(sqlite3.connect(shutil.copy(outputs / "eplusout.sql", tmp_path))) as database, database:
+        change = "UPDATE ReportDataDictionary SET KeyValue = CAST(? AS TEXT) WHERE KeyValue = ?"
+        database.execute(change, ("Переговорная".encode("cp1251"), old))
+    assert "Переговорная" in read_trace(tmp_path / "eplusout.sql").names
 
 
 def test_a_cut_off_database_is_refused(outputs, tmp_path):
