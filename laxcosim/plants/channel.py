@@ -15,6 +15,8 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any, BinaryIO, NoReturn
 
+from laxcosim.plants.lookout import Lookout
+
 _HEADER = struct.Struct("<BI")
 _PR_SET_PDEATHSIG = 1
 
@@ -59,6 +61,7 @@ class Channel:
 
     def __init__(self) -> None:
         self._input = os.fdopen(os.dup(0), "rb")
+        self._lookout = Lookout(self._input.fileno())
         self._output = os.dup(1)
         os.dup2(2, 1)
 
@@ -75,6 +78,7 @@ class Channel:
     def wait(self) -> "array[float] | None":
         """The next step's command. None means: let the engine finish."""
         while True:
+            self._lookout.watch()
             try:
                 kind, payload = receive(self._input)
             except EOFError:
