@@ -14,7 +14,7 @@ from laxcosim.control.record import Record, Recording
 from laxcosim.control.site import BuildingSite
 from laxcosim.control.subject import Figures, Outcome
 from laxcosim.control.tally import Tally
-from laxcosim.control.terms import CAP_AIM, Terms
+from laxcosim.control.terms import Terms
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
@@ -75,8 +75,9 @@ class Case:
         )
 
     def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
-        aim_kw = None if self.cap_kw is None else CAP_AIM * self.cap_kw
-        return Loop(plant, self.site, interval=interval or self.interval, cap_kw=aim_kw, watcher=watcher)
+        return Loop(
+            plant, self.site, interval=interval or self.interval, cap_kw=self.terms.aim_kw, watcher=watcher
+        )
 
     def under(self, rates: Rates) -> Self:
         """The same case under other prices. Where it can, it shares the site, which is slow to build."""

@@ -6,12 +6,15 @@ near the coming day's high load, but never under the peak that the bill already 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from laxcosim.control.llf import Llf
 from laxcosim.control.messages import Budget, Forecast, State
 from laxcosim.control.peaks import Peaks
+from laxcosim.control.prices_ahead import TINY, PricesAhead, means_ahead
 from laxcosim.control.terms import CAP_AIM, Terms
 from laxcosim.core.arrays import Floats
 from laxcosim.core.metrics import COMFORT_WEIGHT
@@ -69,7 +72,13 @@ _FATIGUE_H = 48
 _RECOVERY = 1.1
 # Only a cap is reason enough for the zones that store worst to do so.
 _MOST_STORED = 0.75
-_TINY = 1e-9
+
+
+class _Ranking(NamedTuple):
+    """The coming day's intervals, from the highest charged load down."""
+
+    order: NDArray[np.intp]
+    load_kw: list[float]
 
 
 class Encoding:
@@ -77,16 +86,14 @@ class Encoding:
 
     def __init__(self, terms: Terms) -> None:
         self._interval, self._interval_h = terms.interval, terms.interval_h
-        self._price, self._fuel_price = terms.by_interval(terms.rates.price), terms.rates.fuel_price
+        self.peaks = Peaks(terms)
+        self._prices, self._fuel_price = PricesAhead(terms, self.peaks.rate), terms.rates.fuel_price
         self._cap_kw = terms.caps_by_interval()
         self._llf = Llf(terms)
-        self._intervals = terms.timeline.steps // terms.interval
-        self._billed_days = min(terms.timeline.period.days, 30)
-        self.peaks = Peaks(terms)
-        self._day = round(24 / terms.interval_h)
+        self._days, self._day = terms.timeline.period.days, round(24 / terms.interval_h)
         self._high = max(round(_HIGH_LOAD_H / terms.interval_h), 1)
-        self._worth_means, self._rise_means, self._excess_means, self._firm_means = (
-            self._means(hours) for hours in ((1, 4, 12), (3, 8), (1, 3), (2, 6))
+        self._worth_means, self._excess_means, self._firm_means = (
+            means_ahead(hours, terms.interval_h) for hours in ((1, 4, 12), (1, 3), (2, 6))
         )
         self._high_kw = self._top_kw = self._cost_per_h = self._peak_kw = self._owed = 0.0
         self._aim_kw = math.inf
@@ -94,53 +101,17 @@ class Encoding:
     def observe(self, state: State) -> Floats:
         forecast, index = state.forecast, state.step // self._interval
         assert forecast
-        day = slice(index, index + self._day)
-        load_kw, price, demand_rate = forecast.electric_kw, self._price[day], self.peaks.rate[day]
         if index:
             self.peaks.add(index - 1, state.metered_kw)
-        self._peak_kw = self.peaks.paid_kw(day)
+        self._peak_kw = self.peaks.paid_kw(slice(index, index + self._day))
         rebounding = forecast.rebounding / forecast.area
         owed = forecast.eased / forecast.area * rebounding
         self._owed += (owed - self._owed) * self._interval_h / _FATIGUE_H
-
-        daily_rate, charged = float(demand_rate.max()) / self._billed_days, demand_rate > 0
-        charged_kw = load_kw * charged if daily_rate else load_kw
-        order = (-charged_kw).argsort()
-        ranked_kw = charged_kw[order]
-        fading = _MEMORY_PER_DAY ** (self._interval_h / 24)
-        high_kw = max(float(ranked_kw[: self._high].sum()) / self._high, self._high_kw * fading, _TINY)
-        self._high_kw, self._top_kw = high_kw, max(float(ranked_kw[0]), self._top_kw * fading, _TINY)
-        usual_price = float(abs(price).sum()) / self._day + _TINY
-        day_cost = float(abs(price) @ load_kw + self._fuel_price * forecast.fuel_kw.sum()) / self._day
-        day_cost += daily_rate * self._top_kw / 24
-        if not index:
-            # One day says little of the season, so the first guess leans on days like these.
-            usual = forecast.usual_peak_kw / self._top_kw if forecast.usual_peak_kw else 1.0
-            self._cost_per_h = day_cost * min(max(usual, 0.5), 4.0) ** 0.7
-        self._cost_per_h += (day_cost - self._cost_per_h) * self._interval_h / _COST_MEMORY_H
-        per_k = COMFORT_WEIGHT * self._cost_per_h + _TINY
-
-        worths, electric = self._worth(forecast, price, usual_price, per_k)
+        ranking = self._rank(index, forecast)
+        per_k = self._cost_of_a_kelvin(index, forecast)
+        worths, electric = self._worth(index, forecast, per_k)
         worth, worth_1h, worth_4h, worth_12h = (2 * _squash(one / 2) for one in worths)
-        rise_3h, rise_8h = (electric / usual_price * (self._rise_means @ price - price[0])).tolist()
         laxity = math.tanh(float(state.laxity_sum_h) / state.zones / 2)
-        limit_kw = np.minimum(np.where(charged, self._ceiling_kw(), np.inf), self._cap_kw[day])
-        room = min(max(float(limit_kw[0] - load_kw[0]) / high_kw, 0.0), 1.0)
-        over_kw = load_kw - limit_kw
-        excess_kw = [
-            *(self._excess_means @ np.maximum(over_kw, 0.0)).tolist(),
-            *(self._firm_means @ np.maximum(over_kw - forecast.band_kw, 0.0) * 4).tolist(),
-        ]
-
-        # What a kW less costs in each interval, from the highest down, beyond the energy that it saves.
-        loss = per_k / forecast.area * forecast.working / (forecast.electric_kw_per_k + _TINY) - price
-        bearable = self._days_per_peak(index, forecast.usual_peak_kw) * daily_rate / self._interval_h
-        balance = min(int(np.maximum(loss, 0.0)[order].cumsum().searchsorted(bearable)), self._day - 1)
-        floor_kw = float((charged_kw - forecast.band_kw)[order[: self._high]].sum()) / self._high
-        usual = (
-            math.tanh(2 * (forecast.usual_peak_kw / self._top_kw - 1)) / 2 if forecast.usual_peak_kw else 0.0
-        )
-        days_left = (self._intervals - index) / self._day
         return np.array(
             [
                 worth,
@@ -150,17 +121,9 @@ class Encoding:
                 rebounding - 0.5,
                 laxity,
                 laxity * worth,
-                laxity * _squash(rise_3h),
-                laxity * _squash(rise_8h),
-                *(room * math.tanh(5 * one / high_kw) for one in excess_kw),
-                load_kw[0] / high_kw - 0.5,
-                min(float(load_kw.sum()) / self._day / high_kw, 1.0) - 0.5,
-                math.tanh(2 * max(ranked_kw[0] / high_kw - 1, 0.0)),
-                max(min(floor_kw / high_kw, 1.5), 0.5) - 1,
-                max(min(ranked_kw[balance] / high_kw, 1.5), 0.6) - 1,
-                math.tanh(2 * (self._peak_kw / high_kw - 1)),
-                usual * min(days_left / _GUIDED_DAYS, 1.0),
-                math.tanh(daily_rate * high_kw / (8 * self._cost_per_h + _TINY)) - 0.5,
+                *(laxity * _squash(electric * rise) for rise in self._prices.rise[index].tolist()),
+                *self._excesses(index, forecast),
+                *self._levels(index, forecast, ranking, per_k),
                 5 * self._owed,
             ]
         )
@@ -180,35 +143,84 @@ class Encoding:
             self._ceiling_kw() if charged else np.inf, 1.0 if self._llf.must_store(state) else reach
         )
 
-    def _days_per_peak(self, index: int, usual_peak_kw: float) -> float:
-        """The days of demand charge that shaving today's peak is worth. The highest of the first n days is
-        the billed peak with a chance in proportion to n, and less if days like these go higher.
-        """
-        days, left = 1 + index / self._day, (self._intervals - index) / self._day
-        share = min(self._top_kw / usual_peak_kw, 1.0) if usual_peak_kw else 1.0
-        return float(min(days, _DAYS_PER_PEAK) * share ** min(left, _GUIDED_DAYS))
+    def _rank(self, index: int, forecast: Forecast) -> _Ranking:
+        """Rank the day's load, and update the high load and the top from it."""
+        load_kw = forecast.electric_kw
+        if self._prices.daily_rate[index]:
+            load_kw = load_kw * self._prices.charged[index]
+        order = (-load_kw).argsort()
+        ranked_kw = load_kw[order].tolist()
+        fading = _MEMORY_PER_DAY ** (self._interval_h / 24)
+        self._high_kw = max(sum(ranked_kw[: self._high]) / self._high, self._high_kw * fading, TINY)
+        self._top_kw = max(ranked_kw[0], self._top_kw * fading, TINY)
+        return _Ranking(order, ranked_kw)
 
-    def _worth(
-        self, forecast: Forecast, price: Floats, usual_price: float, per_k: float
-    ) -> tuple[list[float], float]:
+    def _cost_of_a_kelvin(self, index: int, forecast: Forecast) -> float:
+        """What an hour of a kelvin's discomfort is worth. It follows the building's running cost."""
+        energy = self._prices.size[index].dot(forecast.electric_kw) + self._fuel_price * _sum(
+            forecast.fuel_kw
+        )
+        per_h = float(energy) / self._day + self._prices.daily_rate.item(index) * self._top_kw / 24
+        if not index:
+            # One day says little of the season, so the first guess leans on days like these.
+            self._cost_per_h = per_h * min(max(self._usual_over_top(forecast), 0.5), 4.0) ** 0.7
+        self._cost_per_h += (per_h - self._cost_per_h) * self._interval_h / _COST_MEMORY_H
+        return COMFORT_WEIGHT * self._cost_per_h + TINY
+
+    def _worth(self, index: int, forecast: Forecast, per_k: float) -> tuple[list[float], float]:
         """The four worths, and the share of them that is electricity."""
-        area = float(forecast.working.sum()) / forecast.area + _TINY
-        electric = float(forecast.electric_kw_per_k.sum()) / area
-        fuel = float(forecast.fuel_kw_per_k.sum()) / area * self._fuel_price
-        saving = (electric * price + fuel) / per_k
+        working, usual_price = forecast.working.tolist(), self._prices.usual.item(index)
+        area = sum(working) / forecast.area + TINY
+        electric = _sum(forecast.electric_kw_per_k) / area
+        fuel = _sum(forecast.fuel_kw_per_k) / area * self._fuel_price
+        saving = electric / per_k * self._prices.price[index] + fuel / per_k
         # A rebound falls only where equipment is at work.
-        later = self._worth_means @ (saving * forecast.working) / (float(forecast.working.max()) + _TINY)
-        share = electric * usual_price / (electric * usual_price + fuel + _TINY)
-        return [float(saving[0]), *later.tolist()], share
+        later, most = self._worth_means.dot(saving * forecast.working).tolist(), max(working) + TINY
+        share = electric * usual_price / (electric * usual_price + fuel + TINY)
+        return [saving.item(0), *(one / most for one in later)], share
 
-    def _means(self, hours: tuple[int, ...]) -> Floats:
-        """Rows that take the mean over so many hours after the present interval."""
-        spans = np.maximum(np.round(np.array(hours)[:, None] / self._interval_h), 1)
-        ahead = np.arange(self._day)
-        return ((ahead > 0) & (ahead <= spans)) / spans
+    def _excesses(self, index: int, forecast: Forecast) -> list[float]:
+        limit_kw = np.where(self._prices.charged[index], self._ceiling_kw(), np.inf)
+        over_kw = forecast.electric_kw - np.minimum(limit_kw, self._cap_kw[index : index + self._day])
+        room = min(max(-over_kw.item(0) / self._high_kw, 0.0), 1.0)
+        excess_kw = self._excess_means.dot(np.maximum(over_kw, 0.0)).tolist()
+        firm_kw = self._firm_means.dot(np.maximum(over_kw - forecast.band_kw, 0.0)).tolist()
+        return [room * math.tanh(5 * one / self._high_kw) for one in excess_kw + [4 * one for one in firm_kw]]
+
+    def _levels(self, index: int, forecast: Forecast, ranking: _Ranking, per_k: float) -> list[float]:
+        (order, ranked_kw), high_kw = ranking, self._high_kw
+        daily_rate, usual = self._prices.daily_rate.item(index), self._usual_over_top(forecast)
+        guided_days = min(self._days - index / self._day, _GUIDED_DAYS)
+        # The days of demand charge that shaving today's peak is worth. The highest of the first n days is
+        # the billed peak with a chance in proportion to n, and less if days like these go higher.
+        days = min(1 + index / self._day, _DAYS_PER_PEAK) / max(usual, 1.0) ** guided_days
+        # What a kW less costs in each interval, from the highest down, beyond the energy that it saves.
+        loss = per_k / forecast.area * forecast.working / (forecast.electric_kw_per_k + TINY)
+        losses = np.add.accumulate(np.maximum(loss - self._prices.price[index], 0.0)[order])
+        balance = min(int(losses.searchsorted(days * daily_rate / self._interval_h)), self._day - 1)
+        floor_kw = (sum(ranked_kw[: self._high]) - _sum(forecast.band_kw[order[: self._high]])) / self._high
+        return [
+            forecast.electric_kw.item(0) / high_kw - 0.5,
+            min(_sum(forecast.electric_kw) / self._day / high_kw, 1.0) - 0.5,
+            math.tanh(2 * max(ranked_kw[0] / high_kw - 1, 0.0)),
+            max(min(floor_kw / high_kw, 1.5), 0.5) - 1,
+            max(min(ranked_kw[balance] / high_kw, 1.5), 0.6) - 1,
+            math.tanh(2 * (self._peak_kw / high_kw - 1)),
+            math.tanh(2 * (usual - 1)) / 2 * guided_days / _GUIDED_DAYS,
+            math.tanh(daily_rate * high_kw / (8 * self._cost_per_h + TINY)) - 0.5,
+        ]
+
+    def _usual_over_top(self, forecast: Forecast) -> float:
+        """How far the peak of days like these lies over the top that has been seen. 1 if it is unknown."""
+        return forecast.usual_peak_kw / self._top_kw if forecast.usual_peak_kw else 1.0
 
     def _ceiling_kw(self) -> float:
         return max(CAP_AIM * self._peak_kw, self._aim_kw)
+
+
+def _sum(series: Floats) -> float:
+    """For a day's few intervals, NumPy's own sum is slower."""
+    return float(sum(series.tolist()))
 
 
 def _squash(ratio: float) -> float:

@@ -17,7 +17,7 @@ from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.member import PER_ZONE, Ease, Message, Meter, Order, is_power
 from laxcosim.control.messages import Allocation, Requests, Status
 from laxcosim.control.subject import Outcome, Played
-from laxcosim.control.terms import CAP_AIM, Terms
+from laxcosim.control.terms import Terms
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import DAY_S, Period, Timeline
@@ -167,8 +167,9 @@ class FleetCase:
     def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
         assert isinstance(plant, Fleet)
         site = FleetSite(plant, sum(self.zones), self.terms.interval * self.timeline.step_s)
-        aim_kw = None if self.cap_kw is None else CAP_AIM * self.cap_kw
-        return Loop(plant, site, interval=interval or self.terms.interval, cap_kw=aim_kw, watcher=watcher)
+        return Loop(
+            plant, site, interval=interval or self.terms.interval, cap_kw=self.terms.aim_kw, watcher=watcher
+        )
 
     def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], FleetRecord]]:
         budget_kw = np.empty(plant.steps)

@@ -17,6 +17,7 @@ _RECOVERY_H = 3.0
 class Llf:
     def __init__(self, terms: Terms) -> None:
         self._cap_kw, self._interval, interval_h = terms.caps_by_interval(), terms.interval, terms.interval_h
+        self._capped = terms.cap_kw is not None
         self._least_lead = max(round(_LEAST_LEAD_H / interval_h), 1)
         self._most_lead, self._recovery = round(_MOST_LEAD_H / interval_h), round(_RECOVERY_H / interval_h)
 
@@ -35,7 +36,7 @@ class Llf:
         assert state.forecast
         index = state.step // self._interval
         cap_kw = self._cap_kw[index : index + self._most_lead]
-        if cap_kw.min() == np.inf:
+        if not self._capped or cap_kw.min() == np.inf:
             return False
         outlook_kw = state.forecast.electric_kw[: len(cap_kw)]
         room_kw = _MARGIN * np.minimum(cap_kw, max(cap_kw.min(), 2 * outlook_kw.max())) - outlook_kw

@@ -33,9 +33,9 @@ class Site(Protocol):
         """The part of the reading that the budget covers."""
 
 
-def _allowance(limit_kw: Values, spent_kw: Values, taken: int, steps: int) -> Values:
+def _allowance(limit_kw: Values, excess_kw: Values, steps_left: int) -> Values:
     """An excess is taken back. A shortfall is not made up, since no step would be left to correct that."""
-    return np.minimum(limit_kw, (limit_kw * steps - spent_kw) / (steps - taken))
+    return limit_kw - np.maximum(excess_kw, 0.0) / steps_left
 
 
 class Loop:
@@ -76,19 +76,19 @@ class Loop:
 
     def step(self, decision: Decision) -> State:
         steps = min(self.interval, self.plant.steps - self.position)
+        limit_kw = decision.power_kw if isinstance(decision, Budget) else np.inf
+        # Sums over the steps so far: of the draw, and of its excess over the budget and over the cap.
         spent_kw: Values = 0.0
-        # The draw so far over the cap, which may change within an interval.
+        over_limit_kw: Values = 0.0
         over_cap_kw = 0.0
-        for taken in range(steps):
+        for left in range(steps, 0, -1):
             allowed_kw: Values = np.inf
-            cap_kw = np.inf if self.cap_kw is None else float(self.cap_kw[self.position])
+            cap_kw = np.inf if self.cap_kw is None else self.cap_kw.item(self.position)
             if isinstance(decision, Budget):
                 requests = self.site.requests(decision.reach)
-                allowed_kw = np.maximum(
-                    _allowance(decision.power_kw, spent_kw, taken, steps), requests.firm_kw
-                )
+                allowed_kw = np.maximum(_allowance(limit_kw, over_limit_kw, left), requests.firm_kw)
                 if cap_kw < np.inf:
-                    left_kw = cap_kw - max(over_cap_kw, 0.0) / (steps - taken)
+                    left_kw = float(_allowance(cap_kw, over_cap_kw, left))
                     allowed_kw = np.minimum(allowed_kw, under_cap(requests, cap_kw, left_kw))
                 command = self.site.command(self.dispatch(requests, allowed_kw))
             else:
@@ -99,7 +99,7 @@ class Loop:
             self.position += 1
             self.site.observe(self.position, self.reading)
             metered_kw = self.site.metered_kw(self.reading)
-            spent_kw = spent_kw + metered_kw
+            spent_kw, over_limit_kw = spent_kw + metered_kw, over_limit_kw + metered_kw - limit_kw
             if cap_kw < np.inf:
                 over_cap_kw += float(metered_kw) - cap_kw
         return summarise(self.position, self.site.status(), spent_kw / steps)

@@ -8,7 +8,6 @@ from laxcosim.control.case import Case
 from laxcosim.control.messages import State
 from laxcosim.control.peaks import Peaks
 from laxcosim.control.setback import Feedback
-from laxcosim.control.terms import CAP_AIM
 from laxcosim.core.rc import AIR, SIDES
 from laxcosim.errors import LaxcosimError
 from laxcosim.plants.base import Setpoints
@@ -37,10 +36,8 @@ class Mpc:
         self._case, self._weight, self._tracker = case, comfort_weight, case.site.tracker
         self._horizon = round(_HORIZON_H / case.terms.interval_h)
         self._replan = max(round(_REPLAN_H / case.terms.interval_h), 1) * case.interval
-        self._price, self._cap_kw = (
-            case.terms.by_interval(case.rates.price),
-            CAP_AIM * case.terms.caps_by_interval(),
-        )
+        self._price = case.terms.by_interval(case.rates.price)
+        self._cap_kw = case.terms.by_interval(case.terms.aim_kw, after=np.inf)
         self._feedback = Feedback(case)
         # One interval of the model is several of the plant's steps.
         carry = self._tracker.carry

@@ -48,10 +48,10 @@ class Policy:
         return len(self.layers[0].weights), len(self.layers[-1].biases)
 
     def __call__(self, observation: Floats) -> Floats:
-        signal = np.clip(observation, -OBSERVATION_LIMIT, OBSERVATION_LIMIT)
+        signal = np.minimum(np.maximum(observation, -OBSERVATION_LIMIT), OBSERVATION_LIMIT)
         for weights, biases, activation in self.layers:
             signal = _ACTIVATIONS[activation](signal @ weights + biases)
-        return np.clip(signal, -1.0, 1.0)
+        return np.minimum(np.maximum(signal, -1.0), 1.0)
 
 
 def write_policy(path: Path, policy: Policy) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from laxcosim.control import site
+from laxcosim.control.agenda import CLEAR_K, HORIZON_H, STORE_K
 from laxcosim.control.delegation import Delegation
 from laxcosim.control.messages import Allocation, Requests, Status
 from laxcosim.control.outlook import FUEL_WORTH
@@ -147,7 +148,7 @@ class PopulationSite:
         for part in blocks(len(self._free_c)):
             side = _Side(*self._sides[..., part])
             now_k, free_k, h_per_k = self._standing(side, part)
-            figures[0, part] = np.minimum(((now_k + self.band_k) * h_per_k).min(axis=0), site.HORIZON_H)
+            figures[0, part] = np.minimum(((now_k + self.band_k) * h_per_k).min(axis=0), HORIZON_H)
             figures[1, part] = (np.maximum(-now_k, 0.0) * h_per_k).max(axis=0)
             figures[2, part] = ((-free_k).clip(0.0, side.push_k) * side.kw_per_k).sum(axis=0)
         return figures
@@ -156,7 +157,7 @@ class PopulationSite:
         """The fields of `_Side` × 2 × zones."""
         building, k_per_kw, weights = self._plant.building, self._plant.k_per_kw, self._plant.zones.weights
         edges_c, electric = SIDES * building.preferred_c, building.electric_per_heat
-        room_k = -edges_c[::-1] - site.CLEAR_K - edges_c
+        room_k = -edges_c[::-1] - CLEAR_K - edges_c
         slack = self._need.slack_kw_per_k / weights
         side = _Side(
             sign=SIDES,
@@ -164,7 +165,7 @@ class PopulationSite:
             push_k=np.minimum(building.capacity_kw * k_per_kw, 1e3),
             kw_per_k=electric / k_per_kw,
             metered=(electric >= site.LEAST_ELECTRIC).astype(float),
-            store_k=room_k.clip(0.0, site.STORE_K) * (edges_c > ABSENT_C),
+            store_k=room_k.clip(0.0, STORE_K) * (edges_c > ABSENT_C),
             merit=(electric + FUEL_WORTH * building.fuel_per_heat) * slack,
         )
         return np.array(np.broadcast_arrays(*side))

@@ -10,8 +10,10 @@ from laxcosim.control.subject import P_co, Played, Subject
 from laxcosim.control.tally import Tally
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.plants.base import Command, Plant, Power, Reading, Setpoints
-from laxcosim.plants.trace import Recorder, Trace
+from laxcosim.plants.trace import Recorder, Trace, cut
 from laxcosim.progress import Advance
+
+_SCORED_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,16 @@ class Recording:
         self._readings, self._budget_kw = Recorder(tally.steps, listed), np.empty(tally.steps)
         self._laxity_h = np.empty((tally.steps, listed))
         self._commands: Setpoints | Power | None = None
+        # Readings that are kept whole are scored later, many at once.
+        self._kept_whole, self._taken, self._scored = listed == tally.zones, 0, 0
 
     def watch(self, step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
-        self._tally.add(step, reading)
         self._readings.add(step, reading)
+        self._taken = step + 1
+        if not self._kept_whole:
+            self._tally.add(step, reading)
+        elif self._taken - self._scored >= _SCORED_AT_ONCE:
+            self._score()
         self._budget_kw[step], self._laxity_h[step] = allowed_kw, self._laxity_now_h()[: self._listed]
         if command is not None:
             if self._commands is None:
@@ -45,8 +53,14 @@ class Recording:
                 column[step] = values[: self._listed]
 
     def record(self) -> Record:
+        if self._kept_whole:
+            self._score()
         outcome, trace = self._tally.outcome(), self._readings.trace
         return Record(outcome, self._budget_kw, trace, self._laxity_h, self._commands)
+
+    def _score(self) -> None:
+        steps, self._scored = slice(self._scored, self._taken), self._taken
+        self._tally.add(steps, cut(self._readings.trace, steps))
 
 
 def run_controller(

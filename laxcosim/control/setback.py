@@ -8,7 +8,7 @@ from laxcosim.control.loop import Decision
 from laxcosim.control.messages import State
 from laxcosim.control.site import BEYOND_K
 from laxcosim.control.subject import Subject
-from laxcosim.control.terms import CAP_AIM, Terms
+from laxcosim.control.terms import Terms
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
 
@@ -30,10 +30,7 @@ class Feedback:
     """One offset for all zones, which grows while the meter is over a limit. Only a cap outranks the band."""
 
     def __init__(self, subject: Subject) -> None:
-        terms, self._band_k = subject.terms, subject.band_k
-        self._cap_kw = (
-            np.full(terms.timeline.steps, np.inf) if terms.cap_kw is None else CAP_AIM * terms.cap_kw
-        )
+        self._band_k, self._cap_kw = subject.band_k, subject.terms.aim_kw
         self._offset_k = 0.0
 
     def offset_k(self, state: State, limit_kw: float, least_k: float = 0.0) -> float:

@@ -18,7 +18,7 @@ class Tally:
     def __init__(
         self, timeline: Timeline, weights: Floats, preferred_c: Preferred, band_k: float, meter: str
     ) -> None:
-        self.steps, self._step_h = timeline.steps, timeline.step_h
+        self.steps, self.zones, self._step_h = timeline.steps, len(weights), timeline.step_h
         self._shares, self._preferred_c = weights / weights.sum(), preferred_c
         self._band_k, self._facility = band_k, meter == "facility"
         self._metered_kw, self._fuel_kw, self._deviation_k = np.zeros((3, self.steps))

@@ -29,6 +29,11 @@ class Terms:
     def interval_h(self) -> float:
         return self.interval * self.timeline.step_h
 
+    @property
+    def aim_kw(self) -> Floats:
+        """What control holds the meter under in each step. It is infinite where no cap applies."""
+        return np.full(self.timeline.steps, np.inf) if self.cap_kw is None else CAP_AIM * self.cap_kw
+
     def by_interval(self, series: Floats, after: float | None = None) -> Floats:
         """Means over decision intervals, and a day's more: `after`, or else the last day again."""
         means = series.reshape(-1, self.interval).mean(axis=1)

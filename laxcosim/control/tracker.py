@@ -1,10 +1,13 @@
 """Follows a building's zones and meter with the calibrated model, and corrects it by each reading."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.foresight import Foresight
-from laxcosim.core.arrays import Floats
+from laxcosim.control.pages import Pages
+from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.rc import AIR, HEAT, OUTDOOR, SIDES, SOLAR, corrected
 from laxcosim.plants.base import Reading
 
@@ -18,6 +21,18 @@ _AT_SETPOINT_K = 0.05
 _LEAST_PUSH_K = 0.05
 
 
+class _Foreseen(NamedTuple):
+    """What is known of a step beforehand."""
+
+    idle_kw: Floats
+    electric: Floats
+    push_k: Floats
+    base_kw: Any
+    # Whether most zones are in use, and which are in use and were so in the step before.
+    busy: Any
+    steady: Bools
+
+
 class Tracker:
     """After `observe`, the attributes describe the coming step.
 
@@ -26,7 +41,9 @@ class Tracker:
     """
 
     def __init__(self, calibration: Calibration, foresight: Foresight, takes_power: bool) -> None:
-        self.foresight, self._takes_power = foresight, takes_power
+        self.foresight = foresight
+        # A zone that takes power gets only what was asked for, whatever its temperature.
+        self._at_setpoint_k = np.inf if takes_power else _AT_SETPOINT_K
         self.step_h = foresight.step_s / 3600
         self.carry, self.pushes, drive = foresight.carry, foresight.pushes, foresight.drive
         self.per_kw = drive[..., HEAT].copy()
@@ -36,14 +53,14 @@ class Tracker:
             calibration.capacity_kw, _LEAST_PUSH_K / self.k_per_kw, 1e3 / self.k_per_kw
         )
         self._weather_drive = drive[..., OUTDOOR : SOLAR + 1]
-        self._busy = (foresight.use > 0.5).astype(int)
+        self._foreseen = Pages(self._foresee, len(self.k_per_kw))
         # How much warmer than the air each node is taken to start.
         self.start_k = np.zeros(self.per_kw.shape)
         self.nodes_c: Floats
         self.idle_kw: Floats
         self.free_c: Floats
         self.electric: Floats
-        self._usual_kw: Floats
+        self._last: _Foreseen
         self.base_kw: float
         # The meter's excess over the map, apart for setback and for the hours of use.
         self.bias_kw = [0.0, 0.0]
@@ -66,15 +83,17 @@ class Tracker:
             self._surprise_k = self._weather_drive @ (
                 np.array([reading.outdoor_c, reading.solar_kw_m2]) - foreseen
             )
-        usual_kw = self.usual_idle_kw(step)
-        self.idle_kw = usual_kw + self._correct(step, reading, metered_kw) if step else usual_kw
-        self._usual_kw, self.electric = usual_kw, self.foresight.electric(step)
-        self._unheated_c = (self.carry @ self.nodes_c[..., None])[..., 0] + self.pushes[step]
-        free_c = self._unheated_c if self.foresight.has_forecast else self._unheated_c + self._surprise_k
-        self.free_c = free_c[:, AIR] + self._error_k + self.k_per_kw * self.idle_kw
-        busy = self._busy[step]
-        self.base_kw = self.foresight.base_kw[step] + self.bias_kw[busy]
-        self.passing_bias_kw = self.bias_kw[busy] - self.steady_bias_kw[busy]
+        coming = self._foreseen[step]
+        self.idle_kw = coming.idle_kw
+        if step:
+            self._correct_zones(reading)
+            self.idle_kw = coming.idle_kw + self._correct_meter(reading, metered_kw, coming.steady)
+        self._last, self.electric = coming, coming.electric
+        self._unheated_c = (self.carry @ self.nodes_c[..., None])[..., 0] + coming.push_k
+        self.free_c = self._as_it_is(self._unheated_c)[:, AIR] + self._error_k + self.k_per_kw * self.idle_kw
+        bias_kw = self.bias_kw[coming.busy]
+        self.base_kw = coming.base_kw + bias_kw
+        self.passing_bias_kw = bias_kw - self.steady_bias_kw[coming.busy]
 
     def simulate(self, first: int, nodes_c: Floats, sides_c: Floats) -> tuple[Floats, Floats]:
         """Run the model from step `first` under ideal thermostats, for as many steps as `sides_c` has.
@@ -97,25 +116,40 @@ class Tracker:
         states_c[-1] = nodes_c
         return np.maximum(SIDES * heat_kw[:, None], 0.0), states_c
 
-    def _correct(self, step: int, reading: Reading, metered_kw: float) -> Floats:
-        """Learn from the step just taken. Returns the idle heat that is expected beyond the usual."""
-        last, heat_kw, measured_c = step - 1, reading.heat_kw, reading.temperature_c
-        predicted_c = self._unheated_c + self.per_kw * heat_kw[:, None] + self._surprise_k
-        self._error_k += _ZONE_FEEDBACK * (measured_c - predicted_c[:, AIR] - self._error_k)
-        self.nodes_c = corrected(predicted_c, measured_c, self.step_h)
-        # Heat beyond the usual idle flow was asked for only if the zone sits at that side's setpoint.
-        beyond_kw = heat_kw - self._usual_kw
-        asked = np.where(
-            beyond_kw > 0,
-            measured_c < reading.heating_c + _AT_SETPOINT_K,
-            measured_c > reading.cooling_c - _AT_SETPOINT_K,
+    def _foresee(self, steps: slice) -> _Foreseen:
+        foresight = self.foresight
+        in_use = foresight.in_use[steps]
+        before = foresight.in_use[np.maximum(np.arange(len(in_use)) + steps.start - 1, 0)]
+        return _Foreseen(
+            idle_kw=self.usual_idle_kw(steps),
+            electric=foresight.electric(steps),
+            push_k=self.pushes[steps],
+            base_kw=foresight.base_kw[steps].tolist(),
+            busy=(foresight.use[steps] > 0.5).tolist(),
+            steady=in_use & before,
         )
-        asked_kw = beyond_kw if self._takes_power else beyond_kw * asked
-        steady = self.foresight.in_use[step] & self.foresight.in_use[last]
-        mapped_kw = np.vdot(np.maximum(SIDES * np.where(steady, asked_kw, beyond_kw), 0.0), self.electric)
-        error_kw = metered_kw - float(mapped_kw) - self.foresight.base_kw[last]
-        busy = self._busy[last]
+
+    def _as_it_is(self, nodes_c: Floats) -> Floats:
+        """The nodes under the weather that is measured, where that could not be foreseen."""
+        return nodes_c if self.foresight.has_forecast else nodes_c + self._surprise_k
+
+    def _correct_zones(self, reading: Reading) -> None:
+        predicted_c = self._as_it_is(self._unheated_c + self.per_kw * reading.heat_kw[:, None])
+        self._error_k += _ZONE_FEEDBACK * (reading.temperature_c - predicted_c[:, AIR] - self._error_k)
+        self.nodes_c = corrected(predicted_c, reading.temperature_c, self.step_h)
+
+    def _correct_meter(self, reading: Reading, metered_kw: float, steady: Bools) -> Floats:
+        """Learn from the step just taken. Returns the idle heat that is expected beyond the usual."""
+        last, measured_c = self._last, reading.temperature_c
+        beyond_kw = reading.heat_kw - last.idle_kw
+        # Heat beyond the usual idle flow was asked for only if the zone sits at that side's setpoint.
+        off_setpoint_k = np.where(
+            beyond_kw > 0, measured_c - reading.heating_c, reading.cooling_c - measured_c
+        )
+        unasked_kw = beyond_kw * ((off_setpoint_k >= self._at_setpoint_k) & steady)
+        mapped_kw = float(np.vdot(np.maximum(SIDES * (beyond_kw - unasked_kw), 0.0), last.electric))
+        error_kw, busy = metered_kw - mapped_kw - last.base_kw, last.busy
         excess_kw = error_kw - self.bias_kw[busy]
         self.bias_kw[busy] += (_METER_RISE if excess_kw > 0 else _METER_FALL) * excess_kw
         self.steady_bias_kw[busy] += (error_kw - self.steady_bias_kw[busy]) * self.step_h / _STEADY_H
-        return (beyond_kw - asked_kw) * steady
+        return unasked_kw
