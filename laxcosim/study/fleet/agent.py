@@ -1,12 +1,10 @@
-"""A member's own process or actor: it opens the building, calibrates it, and answers the fleet's calls."""
+"""A member, in its own worker: it opens the building, calibrates it, and does what the fleet asks."""
 
 import pickle
-import traceback
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,8 +18,6 @@ from laxcosim.control.subject import Outcome
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
-from laxcosim.disk import describe_os_error
-from laxcosim.errors import EngineError, LaxcosimError
 from laxcosim.plants.base import Plant
 from laxcosim.plants.population import Population
 from laxcosim.plants.rc_building import MeteredPlant
@@ -35,7 +31,7 @@ from laxcosim.study.shedding import Trial
 
 # What a zone counts for among others where its model states no area.
 USUAL_ZONE_M2 = 100.0
-_INSPECTED_ZONES = 20
+_INSPECTED_ZONES = 5
 
 
 class Survey(NamedTuple):
@@ -145,36 +141,3 @@ class Agent:
             area_m2 = entry.area_m2 or USUAL_ZONE_M2 * found.zones
             zones = replace(zones, weights=zones.weights * area_m2 / zones.weights.sum())
         return replace(found, case=replace(found.case, zones=zones))
-
-
-class Server:
-    """Answers pickled calls. It starts blank, and is blank again whenever its process is restarted."""
-
-    def __init__(self) -> None:
-        self._stack = ExitStack()
-        self._agent: Agent | None = None
-
-    def answer(self, call: bytes) -> bytes:
-        """The result, or the `LaxcosimError` that stands for whatever went wrong."""
-        try:
-            return pickle.dumps(self._carry_out(*pickle.loads(call)))
-        except LaxcosimError as error:
-            return pickle.dumps(error)
-        except OSError as error:
-            return pickle.dumps(LaxcosimError(describe_os_error(error)))
-        except (MemoryError, ImportError) as error:
-            return pickle.dumps(LaxcosimError(f"Its worker can't go on: {str(error) or 'out of memory'}."))
-        except Exception:
-            return pickle.dumps(
-                LaxcosimError(f"laxcosim met a fault of its own.\n{traceback.format_exc(-3)}")
-            )
-
-    def _carry_out(self, method: str, arguments: tuple[Any, ...]) -> Any:
-        if method in ("open", "close"):
-            self._agent = None
-            self._stack.close()
-            self._agent = Agent(self._stack, *arguments) if method == "open" else None
-            return None
-        if self._agent is None:
-            raise EngineError("Its worker died.")
-        return attrgetter(method)(self._agent)(*arguments)

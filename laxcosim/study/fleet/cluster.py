@@ -10,18 +10,27 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
 from importlib.util import find_spec
 from ipaddress import ip_address
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 from laxcosim.errors import EngineError, InputError, LaxcosimError
 from laxcosim.plants.scratch import Scratch
-from laxcosim.study.fleet.agent import Server
+from laxcosim.study.fleet.server import Server
 
 LOOPBACK = "127.0.0.1"
 _SILENCE = {
     "RAY_USAGE_STATS_ENABLED": "0",
     # Despite its name, on any system this stops Ray from finding its own address by a route to 8.8.8.8.
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+}
+# Constants that Ray reads from the environment on import, which may be before laxcosim asks for it.
+_SWITCHES: dict[str, Any] = {
+    "ENABLE_RAY_CLUSTER": False,
+    # Under `uv run`, Ray would copy the working folder, and install its packages afresh for the workers.
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False,
+    # It takes SIGTERM for a crash, and prints a stack.
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": True,
 }
 _STORE_BYTES = 256 * 2**20
 # Ray adds about 65 characters to its folder's path to name a socket, which may have 103.
@@ -45,7 +54,7 @@ def silenced() -> Iterator[dict[str, Any]]:
         # Even with the dashboard and usage reports off, Ray's API server asks cloud metadata services
         # where it is. No setting stops that, so the server is not started.
         with (
-            patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False),
+            patch.multiple(ray_constants, **_SWITCHES),
             patch.object(node.Node, "start_api_server", lambda *_, **__: None),
         ):
             # Finding a TPU would ask them too.
@@ -79,13 +88,15 @@ class _Session:
             if ray.is_initialized():
                 return
             if address == "local":
-                settings |= {"object_store_memory": _STORE_BYTES, "_temp_dir": self._folder()}
-                own = LOOPBACK
+                scratch = self._stack.enter_context(closing(Scratch())).path
+                settings |= {"object_store_memory": _STORE_BYTES, "_temp_dir": str(self._short(scratch))}
+                # Workers inherit this, so what one leaves when it is killed goes with the session.
+                own, inherited = LOOPBACK, {"TMPDIR": str(scratch)}
             else:
-                settings, own = {}, _own_address(address)
+                settings, own, inherited = {}, _own_address(address), {}
             self._stack.callback(ray.shutdown)
             # Ray would otherwise take over how this process ends.
-            with patch("ray._private.utils.set_sigterm_handler"), patch("sys.excepthook"):
+            with patch("ray._private.utils.set_sigterm_handler"), patch.dict(os.environ, inherited):
                 try:
                     ray.init(
                         address,
@@ -98,11 +109,12 @@ class _Session:
                     kind = LaxcosimError if address == "local" else InputError
                     raise kind(f"--ray {address} failed: {str(error)[:400]}") from None
 
-    def _folder(self) -> str:
-        scratch = self._stack.enter_context(closing(Scratch()))
-        if len(os.fsencode(scratch.path)) <= _LONGEST_FOLDER or os.name != "posix":
-            return str(scratch.path)
-        return self._stack.enter_context(tempfile.TemporaryDirectory(prefix="laxcosim.ray.", dir="/tmp"))
+    def _short(self, folder: Path) -> Path:
+        if len(os.fsencode(folder)) <= _LONGEST_FOLDER or os.name != "posix":
+            return folder
+        return Path(
+            self._stack.enter_context(tempfile.TemporaryDirectory(prefix="laxcosim.ray.", dir="/tmp"))
+        )
 
 
 session = _Session()

@@ -39,7 +39,7 @@ class LocalHost:
 
 class _Calls(Channel):
     def serve(self) -> None:
-        from laxcosim.study.fleet.agent import Server
+        from laxcosim.study.fleet.server import Server
 
         # Whatever the member's engines leave behind goes with its host's folder.
         tempfile.tempdir = str(Path.cwd())

@@ -105,6 +105,38 @@ def test_a_mixed_fleet_on_two_nodes_needs_no_shared_disk_and_survives_a_killed_a
     assert any(warning.startswith("office:") and "restarted" in warning for warning in summary["warnings"])
 
 
+@needs_ray
+def test_sigterm_on_local_ray_prints_no_stack_and_leaves_no_folder(apart, tmp_path):
+    """The stop comes while the members are busy, so Ray kills them before they can tidy up."""
+    run, folder = apart
+    script = f"""
+import os, signal, sys
+from laxcosim.cli import main
+from laxcosim.study.fleet.crew import _Line
+receive = _Line.receive
+_Line.receive = lambda line: signal.raise_signal(signal.SIGTERM) if line.calls else receive(line)
+os.dup2(1, 2)
+try:
+    main(["run", {str(write_fleet(tmp_path, HOMES))!r}, "--ray", "local", "-d", {str(tmp_path / "out")!r}])
+except SystemExit as stop:
+    sys.exit(stop.code - 1)
+"""
+    said = run(sys.executable, "-c", script)
+    assert "Stopped." in said and "SIGTERM received" not in said
+    assert not list(folder.glob("laxcosim.*"))
+
+
+@needs_ray
+def test_under_uv_run_ray_installs_nothing_for_its_workers(monkeypatch):
+    with cluster.silenced():
+        from ray._private import worker
+        from ray._private.runtime_env import uv_runtime_env_hook as uv
+
+        monkeypatch.setattr(uv, "_get_uv_run_cmdline", lambda: ["uv", "run", "laxcosim"])
+        monkeypatch.setattr(uv, "hook", lambda environment: {"py_executable": "uv run"})
+        assert worker._maybe_modify_runtime_env(None, False) is None
+
+
 def test_a_missing_extra_is_named_with_its_install_command(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "find_spec", lambda name: None)
     with pytest.raises(laxcosim.InputError, match=re.escape("pip install 'laxcosim[ray]'")):
@@ -121,9 +153,9 @@ def test_an_address_where_no_cluster_is_is_refused_at_once(tmp_path):
         laxcosim.run(path, ray=f"{cluster.LOOPBACK}:{deaf.getsockname()[1]}", quiet=True)
 
 
-def test_rays_folder_lasts_as_long_as_its_session():
+def test_a_short_folder_for_rays_sockets_lasts_as_long_as_the_session():
     session = cluster._Session()
     with session._stack:
-        folder = Path(session._folder())
+        folder = session._short(Path("long" * 20))
         assert folder.is_dir()
     assert not folder.exists()
