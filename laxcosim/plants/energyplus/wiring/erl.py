@@ -7,6 +7,7 @@ from laxcosim.errors import InputError
 from laxcosim.plants.energyplus.model.objects import Model
 
 _EMS = "EnergyManagementSystem:"
+_LOCAL = re.compile(r"\b[a-z][a-z_]*\b")
 BEFORE_LOADS = "BeginTimestepBeforePredictor"
 AFTER_LOADS = "AfterPredictorBeforeHVACManagers"
 BEFORE_REPORTS = "EndOfZoneTimestepBeforeZoneReporting"
@@ -76,7 +77,8 @@ class Erl:
         return self._add("CurveOrTableIndexVariable", name)
 
     def run(self, lines: list[str], *calling_points: str) -> None:
-        program = self._add("Program", *lines)
+        """Words in lower case are local variables. A global of the model's would take their place."""
+        program = self._add("Program", *(_LOCAL.sub(r"Laxcosim_\g<0>", line) for line in lines))
         for calling_point in calling_points:
             self._add("ProgramCallingManager", calling_point, program)
 

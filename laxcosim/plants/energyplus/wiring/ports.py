@@ -30,13 +30,12 @@ class Port:
 def plain_port(controls: Controls) -> Port:
     """What the engine offers for an ordinary thermostat, with nothing added to the model."""
     zone = controls.zone
-    control = "Zone Temperature Control" if controls.thermostat else "Zone Comfort Control"
     return Port(
         zone,
         ("Zone Air Temperature" if controls.well_mixed else "Zone Thermostat Air Temperature", zone),
         [(f"Zone Thermostat {side.title()} Setpoint Temperature", zone) for side in SIDES],
         ("Zone Thermostat Control Type", zone),
-        [(control, f"{side.title()} Setpoint", zone) for side in SIDES],
+        [(controls.actuated_as, f"{side.title()} Setpoint", zone) for side in SIDES],
         [
             Heat((f"Zone Air System Sensible {side} Energy", zone), sign)
             for side, sign in (("Heating", 1), ("Cooling", -1))

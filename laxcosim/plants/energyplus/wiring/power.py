@@ -5,7 +5,7 @@ the equipment. So the setpoint is put far enough away to fix the load's sign, an
 the load to the command. The equipment keeps its own limits, ventilation and meters.
 """
 
-from laxcosim.plants.energyplus.wiring.erl import AFTER_LOADS, is_given
+from laxcosim.plants.energyplus.wiring.erl import is_given
 from laxcosim.plants.energyplus.wiring.relay import Relay
 from laxcosim.plants.energyplus.wiring.thermostats import SIDES, Controls
 
@@ -39,7 +39,6 @@ def add_power(relay: Relay) -> None:
     relay.before_loads += [f"IF {is_given(command)}", f"SET away = {air_c} - {_AWAY_K}"]
     relay.before_loads += [f"IF {command} > 0", f"SET away = {air_c} + {_AWAY_K}", "ENDIF"]
     relay.before_loads += [*(f"SET {setter} = away" for setter in relay.setters), "ENDIF"]
-    lines = []
     for side, in_force in zip(SIDES, relay.in_force, strict=True):
         relay.before_reports += [f"IF {is_given(command)}", *relay.own_setpoint(in_force, side), "ENDIF"]
         fraction = _fraction(relay, side)
@@ -47,9 +46,8 @@ def add_power(relay: Relay) -> None:
             f"Zone System Predicted Sensible Load to {side.title()} Setpoint Heat Transfer Rate",
             controls.zone,
         )
-        lines += [f"SET {fraction} = Null", f"IF ({is_given(command)}) && ({load} <> 0)"]
-        lines += [f"SET {fraction} = {command} / {load}", "ENDIF"]
-    erl.run_in_period(lines, AFTER_LOADS)
+        relay.after_loads += [f"SET {fraction} = Null", f"IF ({is_given(command)}) && ({load} <> 0)"]
+        relay.after_loads += [f"SET {fraction} = {command} / {load}", "ENDIF"]
 
 
 def _fraction(relay: Relay, side: str) -> str:
@@ -60,9 +58,7 @@ def _fraction(relay: Relay, side: str) -> str:
     equipment["load_distribution_scheme"] = "SequentialLoad"
     group = equipment.groups()[0]
     naming = f"zone_equipment_sequential_{side}_fraction_schedule_name"
-    # An object that holds the name for a moment, since only fixed fields can be slots.
-    holder = model.new("Schedule:Constant", group[naming])
-    actuator = relay.private_schedule((holder, "name"))
+    actuator = relay.copy_schedule(group[naming])
     if actuator is None:
         name = (
             group[naming]

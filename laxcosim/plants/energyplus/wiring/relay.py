@@ -1,13 +1,15 @@
 """Passes commands on inside the model, where the engine's setpoint actuators alone won't do.
 
 Those actuators set an air temperature even for an operative thermostat, and leave a single setpoint
-single. Cutout thermostats, staged thermostats and radiant systems ignore them. A relay is Erl, so a
-replay holds the same one, and it does nothing until a command is given.
+single. Cutout thermostats, staged thermostats and radiant systems ignore them, and an actuator of the
+model's own cancels them. A relay is Erl, so a replay holds the same one, and it does nothing until a
+command is given.
 """
 
-from laxcosim.plants.energyplus.model.objects import Model, Slot, same
+from laxcosim.plants.energyplus.model.objects import Entry, Model, Slot, same
 from laxcosim.plants.energyplus.wiring import radiant
 from laxcosim.plants.energyplus.wiring.erl import (
+    AFTER_LOADS,
     BEFORE_LOADS,
     BEFORE_REPORTS,
     RELEASED,
@@ -24,7 +26,10 @@ from laxcosim.plants.energyplus.wiring.thermostats import (
     HEATING,
     SIDES,
     Controls,
+    add_dual_setpoint,
+    setpoint_fields,
     setpoint_slots,
+    type_field,
 )
 
 _SCHEDULES = ("Schedule:Compact", "Schedule:Year", "Schedule:Constant", "Schedule:File")
@@ -43,7 +48,8 @@ def needs_relay(controls: Controls) -> str | None:
         "a cutout thermostat": controls.cutout_k,
         "a radiant system": controls.radiant,
         "an operative thermostat": controls.operative,
-        "one setpoint for heating and cooling": EITHER in controls.control_types,
+        "one setpoint for heating and cooling": controls.undivided,
+        "an EMS actuator on its setpoint": controls.own_actuators,
     }
     return next((feature for feature, present in features.items() if present), None)
 
@@ -55,6 +61,7 @@ class Relay:
         self.model, self.erl, self.controls = model, erl, controls
         self.port = plain_port(controls)
         self.before_loads: list[str] = []
+        self.after_loads: list[str] = []
         self.before_reports: list[str] = []
         self._has_thermostat = bool(controls.thermostat or controls.comfort)
         # By side: the engine's setpoint actuators, the commands, and the setpoints in force.
@@ -86,20 +93,23 @@ class Relay:
         """Lines that set `target` to the model's own setpoint, if the side has one just now."""
         return self._pick(target, self._own[side])
 
-    def private_schedule(self, slot: Slot) -> Actuator | None:
-        """Point the slot at a copy of its schedule. A copy would miss what the model's own EMS does to it."""
-        entry, name = slot
-        original = next(filter(None, (self.model.find(kind, entry[name]) for kind in _SCHEDULES)), None)
+    def copy_schedule(self, name: str) -> Actuator | None:
+        """The actuator on a new copy. None where a copy would miss what EMS does to the original."""
+        original = next(filter(None, (self.model.find(kind, name) for kind in _SCHEDULES)), None)
         driven = (
             one["actuated_component_unique_name"] for one in self.model["EnergyManagementSystem:Actuator"]
         )
         if original is None or any(same(one, original.name) for one in driven):
             return None
-        entry[name] = self.model.append(original.copy(name=self.model.fresh_name("Laxcosim schedule"))).name
-        return original.kind, "Schedule Value", entry[name]
+        return original.kind, "Schedule Value", self._copied(original, "schedule")
 
     def finish(self) -> Port:
+        for side, setter in zip(SIDES, self.setters, strict=False):
+            if own := self.controls.own_actuators.get(side):
+                self._borrow(own, setter)
         self.erl.run_in_period(self.before_loads, BEFORE_LOADS)
+        if self.after_loads:
+            self.erl.run_in_period(self.after_loads, AFTER_LOADS)
         self.erl.run(self.before_reports, BEFORE_REPORTS)
         self.port.setpoints = [self.erl.output(name) for name in self.in_force]
         return self.port
@@ -115,8 +125,9 @@ class Relay:
         if switches or not self._has_thermostat:
             for side, in_force in zip(SIDES, self.in_force, strict=True):
                 self.before_reports += self._pick(in_force, self._named(self._slots(side)))
-        elif EITHER in controls.control_types:
-            self._open_deadband()
+        else:
+            for thermostat in controls.undivided:
+                self._open_deadband(thermostat)
         if controls.staged or not self._has_thermostat:
             heats, cools = (bool(self._own[side]) for side in SIDES)
             port.control_type = self._report(str(DUAL if heats and cools else HEATING if heats else COOLING))
@@ -156,8 +167,14 @@ class Relay:
     def _move(self, slots: list[Slot], side: str) -> None:
         for entry, name in slots:
             moved = f"{self.erl.schedule(entry[name])} + {side}_by"
-            if actuator := self.private_schedule((entry, name)):
-                self.before_loads += _override(self.erl.actuator(actuator), f"{side}_by <> 0", moved)
+            self._override_schedule((entry, name), f"{side}_by <> 0", moved)
+
+    def _override_schedule(self, slot: Slot, condition: str, value: str) -> None:
+        """Points the slot at a copy of its schedule, so that no other user of that is touched."""
+        entry, name = slot
+        if actuator := self.copy_schedule(entry[name]):
+            entry[name] = actuator[2]
+            self.before_loads += _override(self.erl.actuator(actuator), condition, value)
 
     def _report(self, value: str) -> Variable:
         name = self.erl.variable()
@@ -167,25 +184,25 @@ class Relay:
     def _unshare(self) -> None:
         """Setpoint and design objects may serve other zones too."""
         model, thermostat = self.model, self.controls.thermostat
-        for number in self.controls.control_types.values() if self.controls.cutout_k else ():
-            assert thermostat
-            naming = f"control_{number}_name"
-            if setpoint := model.find(thermostat[f"control_{number}_object_type"], thermostat[naming]):
-                thermostat[naming] = model.append(
-                    setpoint.copy(name=model.fresh_name("Laxcosim setpoint"))
-                ).name
+        if thermostat and self.controls.cutout_k:
+            for kind, naming in setpoint_fields(thermostat).values():
+                if setpoint := model.find(thermostat[kind], thermostat[naming]):
+                    thermostat[naming] = self._copied(setpoint, "setpoint")
         for system in self.controls.radiant:
             if design := radiant.design_of(model, system):
-                system["design_object"] = model.append(
-                    design.copy(name=model.fresh_name("Laxcosim design"))
-                ).name
+                system["design_object"] = self._copied(design, "design")
+
+    def _copied(self, original: Entry, what: str) -> str:
+        """Adds a copy to the model, and returns its name."""
+        return self.model.append(original.copy(name=self.model.fresh_name(f"Laxcosim {what}"))).name
 
     def _slots(self, side: str) -> dict[int | None, list[Slot]]:
         """The schedules whose mean is this side's setpoint, by control type; None is for all types."""
         if self.controls.staged:
             return {None: [(self.controls.staged, _STAGED[side])]}
         if self._has_thermostat:
-            slots = setpoint_slots(self.model, self.controls, side)
+            thermostat = self.controls.thermostat
+            slots = setpoint_slots(self.model, thermostat, side) if thermostat else {}
             return {
                 kind: [slot]
                 for kind, slot in slots.items()
@@ -222,21 +239,21 @@ class Relay:
             )
         return f"{share:f}" if share else None
 
-    def _open_deadband(self) -> None:
+    def _open_deadband(self, thermostat: Entry) -> None:
         """While commands are given, a single setpoint for heating and cooling becomes two."""
-        model, thermostat, types = self.model, self.controls.thermostat, self.controls.control_types
-        assert thermostat
-        free = [n for n in range(1, 5) if not thermostat[f"control_{n}_object_type"]]
-        if DUAL not in types and EITHER in self._own["heating"]:
-            schedules = self._own["heating"][EITHER] * 2
-            dual = model.add(
-                "ThermostatSetpoint:DualSetpoint", model.fresh_name("Laxcosim setpoint"), *schedules
-            )
-            thermostat[f"control_{free[0]}_object_type"] = dual.kind
-            thermostat[f"control_{free[0]}_name"] = dual.name
-        if actuator := self.private_schedule((thermostat, "control_type_schedule_name")):
-            wanted = f"({is_given(self._commands[0])}) && ({self._type} == {EITHER})"
-            self.before_loads += _override(self.erl.actuator(actuator), wanted, str(DUAL))
+        add_dual_setpoint(self.model, thermostat)
+        naming = type_field(thermostat)
+        wanted = f"({is_given(self._commands[0])}) && ({self.erl.schedule(thermostat[naming])} == {EITHER})"
+        self._override_schedule((thermostat, naming), wanted, str(DUAL))
+
+    def _borrow(self, own: str, setter: str) -> None:
+        """The model's own actuator cancels ours even while it is Null. So then the command goes through it,
+        and it is Null again before the model's programs next look at it.
+        """
+        lent = self.erl.variable()
+        self.before_loads += [f"SET {lent} = 0", f"IF {own} == Null", f"SET {own} = {setter}"]
+        self.before_loads += [f"SET {lent} = 1", "ENDIF"]
+        self.after_loads += [f"IF {lent} && ({own} == {setter})", f"SET {own} = Null", "ENDIF"]
 
 
 def _override(actuator: str, condition: str, value: str) -> list[str]:

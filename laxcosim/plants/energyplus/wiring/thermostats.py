@@ -1,6 +1,7 @@
 """What controls each zone's temperature in the user's model."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from laxcosim.plants.energyplus.model.objects import Entry, Model, Slot, same
 from laxcosim.plants.energyplus.wiring.radiant import radiant_systems
@@ -8,11 +9,11 @@ from laxcosim.plants.energyplus.wiring.radiant import radiant_systems
 SIDES = ("heating", "cooling")
 # The engine's control types.
 HEATING, COOLING, EITHER, DUAL = 1, 2, 3, 4
-CONTROL_TYPES = {
-    "thermostatsetpoint:singleheating": HEATING,
-    "thermostatsetpoint:singlecooling": COOLING,
-    "thermostatsetpoint:singleheatingorcooling": EITHER,
-    "thermostatsetpoint:dualsetpoint": DUAL,
+_CONTROL_TYPES = {
+    "singleheating": HEATING,
+    "singlecooling": COOLING,
+    "singleheatingorcooling": EITHER,
+    "dualsetpoint": DUAL,
 }
 _QUALIFIERS = ("ZoneControl:Thermostat:OperativeTemperature", "ZoneControl:Thermostat:TemperatureAndHumidity")
 
@@ -29,20 +30,22 @@ class Controls:
     equipment_list: Entry | None = None
     radiant: list[Entry] = field(default_factory=list)
     well_mixed: bool = True
+    # By side, the model's own EMS actuator on the zone's setpoint.
+    own_actuators: dict[str, str] = field(default_factory=dict)
 
     @property
-    def control_types(self) -> dict[int, int]:
-        """The number of the thermostat's field pair that holds each control type."""
-        kinds = [self.thermostat[f"control_{n}_object_type"] if self.thermostat else "" for n in range(1, 5)]
-        return {
-            CONTROL_TYPES[kind.lower()]: n + 1
-            for n, kind in enumerate(kinds)
-            if kind.lower() in CONTROL_TYPES
-        }
+    def actuated_as(self) -> str:
+        """The kind of component by which the engine's actuators know the thermostat."""
+        return "Zone Temperature Control" if self.thermostat else "Zone Comfort Control"
+
+    @property
+    def undivided(self) -> list[Entry]:
+        """The thermostats that can hold one setpoint for both heating and cooling."""
+        return [one for one in (self.thermostat, self.comfort) if one and EITHER in setpoint_fields(one)]
 
     @property
     def cutout_k(self) -> float:
-        if self.thermostat is None or self.control_types.keys() <= {EITHER}:
+        if self.thermostat is None or setpoint_fields(self.thermostat).keys() <= {EITHER}:
             return 0.0
         return self.thermostat.number("temperature_difference_between_cutout_and_setpoint")
 
@@ -76,6 +79,11 @@ def find_controls(model: Model) -> list[Controls]:
     for air in model["RoomAirModelType"]:
         if controls := zones.get(air["zone_name"].upper()):
             controls.well_mixed = air["room_air_modeling_type"].lower() in ("", "mixing")
+    for actuator in model["EnergyManagementSystem:Actuator"]:
+        controls = zones.get(actuator["actuated_component_unique_name"].upper())
+        side = actuator["actuated_component_control_type"].lower().removesuffix(" setpoint")
+        if controls and side in SIDES and same(actuator["actuated_component_type"], controls.actuated_as):
+            controls.own_actuators[side] = actuator.name
     radiant = {(one.kind.lower(), one.name.upper()): one for one in radiant_systems(model)}
     for name, controls in zones.items():
         if controls.thermostat:
@@ -87,13 +95,37 @@ def find_controls(model: Model) -> list[Controls]:
     return list(zones.values())
 
 
-def setpoint_slots(model: Model, controls: Controls, side: str) -> dict[int, Slot]:
+def type_field(thermostat: Entry) -> str:
+    """The field that names the schedule of control types."""
+    return next(name for name in thermostat.layout.fields if name.endswith("control_type_schedule_name"))
+
+
+def setpoint_fields(thermostat: Entry) -> dict[int, tuple[str, str]]:
+    """The fields for the kind and the name of each control type's setpoint object."""
+    ends = {pair: thermostat[pair[0]].rpartition(":")[2].lower() for pair in _field_pairs(thermostat)}
+    return {_CONTROL_TYPES[end]: pair for pair, end in ends.items() if end in _CONTROL_TYPES}
+
+
+def add_dual_setpoint(model: Model, thermostat: Entry) -> None:
+    """Give a thermostat with one setpoint for both sides the same as two, if it has no pair yet."""
+    fields = setpoint_fields(thermostat)
+    single = model.find(*(thermostat[name] for name in fields[EITHER]))
+    free = [(kind, name) for kind, name in _field_pairs(thermostat) if not thermostat[kind]]
+    if single and free and DUAL not in fields:
+        kind = single.kind.replace("SingleHeatingOrCooling", "DualSetpoint")
+        dual = model.add(kind, model.fresh_name("Laxcosim setpoint"), *single.values[1:2] * 2)
+        thermostat[free[0][0]], thermostat[free[0][1]] = dual.kind, dual.name
+
+
+def _field_pairs(thermostat: Entry) -> list[tuple[str, str]]:
+    return [pair for pair in pairwise(thermostat.layout.fields) if pair[0].endswith("object_type")]
+
+
+def setpoint_slots(model: Model, thermostat: Entry, side: str) -> dict[int, Slot]:
     """Where the thermostat's schedule for this side is named, by control type."""
     slots = {}
-    for control_type, number in controls.control_types.items():
-        assert controls.thermostat
-        kind, name = (controls.thermostat[f"control_{number}_{part}"] for part in ("object_type", "name"))
-        setpoint = model.find(kind, name)
+    for control_type, (kind, name) in setpoint_fields(thermostat).items():
+        setpoint = model.find(thermostat[kind], thermostat[name])
         if setpoint and control_type != (COOLING if side == "heating" else HEATING):
             prefix = f"{side}_" if control_type == DUAL else ""
             slots[control_type] = (setpoint, f"{prefix}setpoint_temperature_schedule_name")

@@ -9,15 +9,9 @@ from laxcosim.plants.energyplus.wiring.erl import Erl
 from laxcosim.plants.energyplus.wiring.ports import Port, plain_port
 from laxcosim.plants.energyplus.wiring.power import add_power, why_no_power
 from laxcosim.plants.energyplus.wiring.relay import Relay, needs_relay
-from laxcosim.plants.energyplus.wiring.thermostats import (
-    EITHER,
-    SIDES,
-    Controls,
-    find_controls,
-    split_zone_list,
-)
+from laxcosim.plants.energyplus.wiring.thermostats import SIDES, Controls, find_controls, split_zone_list
 
-NO_THERMOSTAT = "no thermostat"
+_NO_THERMOSTAT = "no thermostat"
 _NO_EQUIPMENT = "no HVAC equipment"
 
 
@@ -59,7 +53,7 @@ def _with_own_thermostats(model: Model) -> list[Controls]:
     changed = [
         controls.staged or controls.thermostat
         for controls in find_controls(model)
-        if controls.staged or controls.cutout_k or EITHER in controls.control_types
+        if controls.staged or controls.cutout_k or controls.thermostat in controls.undivided
     ]
     for control in dict.fromkeys(filter(None, changed)):
         split_zone_list(model, control)
@@ -71,7 +65,7 @@ def _why_uncontrolled(model: Model, controls: Controls) -> str | None:
         radiant.setpoint_slots(model, system, side) for system in controls.radiant for side in SIDES
     )
     if not (controls.thermostat or controls.comfort or controls.staged or has_setpoint):
-        return NO_THERMOSTAT
+        return _NO_THERMOSTAT
     if controls.equipment_list is None:
         return _NO_EQUIPMENT
     return None
@@ -79,7 +73,7 @@ def _why_uncontrolled(model: Model, controls: Controls) -> str | None:
 
 def _nothing_to_control(name: str, skipped: dict[str, str], power: bool) -> InputError:
     for zone, reason in skipped.items():
-        if reason != NO_THERMOSTAT:
+        if reason != _NO_THERMOSTAT:
             remedy = "Use --actuate setpoint." if power else "Use laxcosim.run."
             if reason == _NO_EQUIPMENT:
                 remedy = "Add its ZoneHVAC:EquipmentConnections, or check that the file is whole."

@@ -134,18 +134,57 @@ def test_a_staged_thermostat_follows_commands(tmp_path):
     assert (wide.temperature_c - own.temperature_c)[AFTERNOON].mean() == pytest.approx(1, abs=0.4)
 
 
-def test_a_comfort_thermostat_follows_commands(tmp_path):
-    comfort = """
-    ZoneControl:Thermostat:ThermalComfort, Comfort, Offices, PeopleAverage, , 10, 35, Two setpoints,
-      ThermostatSetpoint:ThermalComfort:Fanger:DualSetpoint, Votes;
-    ThermostatSetpoint:ThermalComfort:Fanger:DualSetpoint, Votes, Cool, Warm;
+def comfort_model(folder, kind, number, votes):
+    comfort = f"""
+    ZoneControl:Thermostat:ThermalComfort, Comfort, Offices, PeopleAverage, , 10, 35, Comfort type,
+      ThermostatSetpoint:ThermalComfort:Fanger:{kind}, Votes;
+    ThermostatSetpoint:ThermalComfort:Fanger:{kind}, Votes, {votes};
+    Schedule:Constant, Comfort type, Control type, {number};
     Schedule:Constant, Cool, , -0.5; Schedule:Constant, Warm, , 0.2;
     Schedule:Constant, No work, , 0; Schedule:Constant, Clothes, , 0.7; Schedule:Constant, Draught, , 0.1;
     """
     people = "Watts per person, , , , , No work, ClothingInsulationSchedule, , Clothes, Draught, Fanger;"
-    swap = {"Watts per person;": people, THERMOSTAT: ""}
-    own, wide = own_and_widened(variant(tmp_path, add=comfort, swap=swap))
+    return variant(folder, add=comfort, swap={"Watts per person;": people, THERMOSTAT: ""})
+
+
+def test_a_comfort_thermostat_follows_commands(tmp_path):
+    own, wide = own_and_widened(comfort_model(tmp_path, "DualSetpoint", 4, "Cool, Warm"))
     np.testing.assert_allclose(wide.temperature_c[AFTERNOON], own.cooling_c[AFTERNOON] + 1, atol=0.01)
+
+
+def test_a_comfort_thermostat_with_one_setpoint_does_not_heat_to_the_cooling_command(tmp_path):
+    model = comfort_model(tmp_path, "SingleHeatingOrCooling", 3, "Warm")
+    own, wide = own_and_widened(model, WINTER)
+    np.testing.assert_allclose(own.hvac_kw, plain(model, tmp_path, WINTER).hvac_kw, atol=1e-9)
+    np.testing.assert_allclose(wide.temperature_c[AFTERNOON], own.heating_c[AFTERNOON] - 1, atol=0.01)
+
+
+@pytest.mark.parametrize("point", ["BeginTimestepBeforePredictor", "BeginZoneTimestepBeforeInitHeatBalance"])
+def test_the_models_own_actuator_wins_only_while_it_holds_a_value(point, tmp_path):
+    ems = f"""
+    EnergyManagementSystem:Actuator, Cool, West, Zone Temperature Control, Cooling Setpoint;
+    EnergyManagementSystem:Program, Event, IF Hour == 14, SET Cool = 22, ELSEIF Hour == 15, SET Cool = Null,
+      ENDIF;
+    EnergyManagementSystem:ProgramCallingManager, Events, {point}, Event;
+    """
+    model = variant(tmp_path, add=ems)
+    own, wide = own_and_widened(model)
+    np.testing.assert_allclose(own.hvac_kw, plain(model, tmp_path, SUMMER).hvac_kw, atol=1e-9)
+    in_event = np.arange(96) // 4 == 14
+    np.testing.assert_allclose(wide.cooling_c[:, 0], np.where(in_event, 22, own.cooling_c[:, 0] + 1))
+
+
+def test_a_relay_leaves_the_models_own_ems_variables_alone(tmp_path):
+    ems = """
+    EnergyManagementSystem:GlobalVariable, Own;
+    EnergyManagementSystem:Actuator, Lamps, Lighting, Schedule:Compact, Schedule Value;
+    EnergyManagementSystem:Program, Start, SET Own = 0.5;
+    EnergyManagementSystem:Program, Dim, SET Lamps = Own;
+    EnergyManagementSystem:ProgramCallingManager, Starting, BeginNewEnvironment, Start;
+    EnergyManagementSystem:ProgramCallingManager, Dimming, BeginZoneTimestepBeforeInitHeatBalance, Dim;
+    """
+    model = variant(tmp_path, add=ems, swap={THERMOSTAT: THERMOSTAT.replace(";", ", , , , , , , 1.0;")})
+    np.testing.assert_allclose(run(model).hvac_kw, plain(model, tmp_path, SUMMER).hvac_kw, atol=1e-9)
 
 
 def test_a_radiant_system_with_no_thermostat_is_controlled_through_its_own_setpoint(tmp_path):
