@@ -48,7 +48,7 @@ class EnergyPlusBuilding(Building):
     ) -> None:
         source = open_source(model)
         self.name = source.path.stem
-        self.warnings = []
+        self.warnings = list(source.notes)
         self.takes_power = actuate == "power"
         self._step_limit_s = step_limit_s
         self._engine = find_engine(energyplus)
@@ -63,7 +63,7 @@ class EnergyPlusBuilding(Building):
         self.weather = read_weather(
             weather or source.weather or choose_weather(source.path, self._model, self.warnings)
         )
-        self.utc_offset_h = self.weather.utc_offset_h
+        self.utc_offset_h = timing.utc_offset_h(self._model, self.weather)
         self.files = (source.path,) * source.on_disk + (self.weather.path, *self._side_files.files.values())
         if not self._model["RunPeriod"]:
             self.warnings.append(

@@ -8,7 +8,22 @@ import pytest
 
 import laxcosim
 from laxcosim.errors import InputError
-from tests.plants.energyplus.kit import SUMMER, WEATHER, assert_same, building, plain, run, text_of
+from laxcosim.plants.base import Setpoints
+from laxcosim.plants.trace import record
+from tests.plants.energyplus.kit import (
+    AFTERNOON,
+    SUMMER,
+    WEATHER,
+    assert_same,
+    building,
+    plain,
+    row,
+    run,
+    text_of,
+    variant,
+)
+
+OPERATIVE = "ZoneControl:Thermostat:OperativeTemperature, Thermostat, Constant, 0.5;"
 
 
 def renamed(folder, add="", **names):
@@ -51,3 +66,28 @@ def test_such_a_name_is_refused_where_the_engines_ems_would_have_to_read_it(tmp_
     with pytest.raises(InputError, match=r"'C\+\+ lab'.*\nRename it"):
         building(renamed(tmp_path, West="C++ lab"), actuate="power")
     assert building(renamed(tmp_path, West="Lab (2.1)"), actuate="power").signals.heat_meters
+
+
+@pytest.mark.parametrize(
+    ("encoding", "west", "east"),
+    [("cp1251", "Западный офис", "Восточный офис"), ("cp932", "西側の事務室", "東側の会議室")],
+)
+def test_names_in_other_code_pages_are_read_commanded_and_replayed(encoding, west, east, tmp_path):
+    model = renamed(tmp_path, OPERATIVE, West=west, East=east)
+    model.write_bytes(model.read_text(encoding="utf-8").encode(encoding))
+    opened = building(model)
+    commands = Setpoints(np.full((96, 2), 18.0), np.tile([25.0, 26.0], (96, 1)))
+    with opened.plant(SUMMER) as plant:
+        assert plant.zones.names == (west, east)
+        trace = record(plant, row(commands))
+    np.testing.assert_allclose(trace.temperature_c[AFTERNOON], commands.cooling_c[AFTERNOON], atol=0.01)
+    opened.write_replay(SUMMER, commands, tmp_path / "replay")
+    replayed = plain(tmp_path / "replay" / "model.idf", tmp_path / "replay")
+    np.testing.assert_allclose(replayed.hvac_kw, trace.hvac_kw, atol=1e-7)
+
+
+def test_a_side_file_in_the_models_code_page_still_names_its_surfaces(tmp_path):
+    model = variant(tmp_path, encoding="cp1252", add="Schedule:File:Shading, sun.csv;")
+    (tmp_path / "sun.csv").write_text("Surface Name,Büro Süd\n01/01 00:15,1\n", encoding="cp1252")
+    building(model).write_replay(SUMMER, None, tmp_path / "replay")
+    assert "Büro Süd" in (tmp_path / "replay" / "model-1-sun.csv").read_text(encoding="utf-8")

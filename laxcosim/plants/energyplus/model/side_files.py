@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
+from laxcosim.inputs.text import decode
 from laxcosim.plants.energyplus.model.objects import Entry, Model
 
 # By kind: the field that names a file, and the file that a blank stands for.
@@ -19,6 +20,7 @@ _NAMING = {
     "Table:Lookup": ("external_file_name", ""),
 }
 _IMPORT = re.compile(rb"^\s*(?:from|import)\s+(\w+)", re.M)
+_TEXT = (".csv", ".tsv", ".txt", ".dat")
 _SHOWN = 3
 
 
@@ -37,7 +39,11 @@ class SideFiles:
     def copy_to(self, folder: Path) -> None:
         for name, path in self.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, folder / name)
+            if path.suffix.lower() in _TEXT and not (data := path.read_bytes()).isascii():
+                # As the model is, so that the names in both still match.
+                (folder / name).write_text(decode(data, name=f"file {path}"), encoding="utf-8")
+            else:
+                shutil.copyfile(path, folder / name)
 
 
 def gather_side_files(model: Model, path: Path, engine_folder: Path, notes: list[str]) -> SideFiles:

@@ -20,6 +20,8 @@ class Source:
     # False for an object in memory, which may differ from any file at `path`.
     on_disk: bool = True
     weather: Path | None = None
+    # Any doubt about how the file was read.
+    notes: tuple[str, ...] = ()
 
 
 def open_source(model: Any) -> Source:
@@ -27,7 +29,9 @@ def open_source(model: Any) -> Source:
         return model
     if isinstance(model, str | os.PathLike):
         path = Path(os.path.expanduser(model))  # noqa: PTH111
-        return Source(read_text(path, what="model", max_bytes=MAX_BYTES), path)
+        notes: list[str] = []
+        text = read_text(path, what="model", max_bytes=MAX_BYTES, warnings=notes)
+        return Source(text, path, notes=tuple(notes))
     packages = {parent.__module__.partition(".")[0] for parent in type(model).__mro__}
     if "eppy" in packages and hasattr(model, "idfstr"):
         path = _path(getattr(model, "idfabsname", None)) or _path(model.idfname) or Path("model.idf")

@@ -1,4 +1,4 @@
-"""A model's timestep and run period."""
+"""A model's timestep, time zone and run period."""
 
 import calendar
 from datetime import date
@@ -6,12 +6,13 @@ from datetime import date
 from laxcosim.core.clock import LEAP_DAY, Period
 from laxcosim.errors import InputError
 from laxcosim.inputs.weather import Weather
-from laxcosim.plants.energyplus.model.objects import Entry, Model
+from laxcosim.plants.energyplus.model.objects import Entry, Model, same
 
 # The year that EnergyPlus itself assumes: it starts on a Sunday and has no leap day.
 DEFAULT_YEAR = 2017
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _STEPS_PER_HOUR = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
+_FINITE_DIFFERENCE_STEPS = 20
 _DESIGN_WEEK_DAYS = 7
 _MOST_YEARS = 100
 _MIDSUMMER = (7, 21)
@@ -23,7 +24,15 @@ def step_s(model: Model) -> int:
     if any(one["override_mode"].lower().startswith("mode") for one in model["PerformancePrecisionTradeoffs"]):
         return 3600
     asked = next((int(one.number("number_of_timesteps_per_hour", 6)) for one in model["Timestep"]), 4)
-    return 3600 // min(_STEPS_PER_HOUR, key=lambda allowed: abs(allowed - (asked if asked > 0 else 4)))
+    if any(same(one["algorithm"], "ConductionFiniteDifference") for one in model["HeatBalanceAlgorithm"]):
+        asked = max(asked, _FINITE_DIFFERENCE_STEPS)
+    return 3600 // min(_STEPS_PER_HOUR, key=lambda allowed: (abs(allowed - asked), -allowed))
+
+
+def utc_offset_h(model: Model, weather: Weather) -> float:
+    """The engine's clock is in the weather's time zone, unless the model insists on its own site."""
+    kept = (site for site in model["Site:Location"] if same(site["keep_site_location_information"], "Yes"))
+    return next((site.number("time_zone") for site in kept), weather.utc_offset_h)
 
 
 def own_period(model: Model, weather: Weather) -> Period:

@@ -7,14 +7,17 @@ from laxcosim.plants.energyplus.upgrade.step import Step
 def shading_controls(step: Step) -> None:
     """A window named its control. Now a control names its windows, which must share a zone."""
     model = step.model
-    zone_of = {surface.name.upper(): surface["zone_name"] for surface in model if surface["zone_name"]}
+    surfaces = [surface for surface in model if surface["zone_name"]]
+    # One of the model's own spellings for each zone, since the engine ignores only the case of ASCII letters.
+    spelled = {surface["zone_name"].upper(): surface["zone_name"] for surface in surfaces}
+    zone_of = {surface.name.upper(): spelled[surface["zone_name"].upper()] for surface in surfaces}
     windows: dict[tuple[Entry, str], list[str]] = {}
     for window in model["FenestrationSurface:Detailed"] + model["Window"] + model["GlazedDoor"]:
         named = step.left.get(window, {}).get("shading_control_name", "")
         if control := model.find("WindowProperty:ShadingControl", named):
             step.take(window, "shading_control_name")
             zone = zone_of.get(window["building_surface_name"].upper(), "")
-            windows.setdefault((control, zone.upper()), []).append(window.name)
+            windows.setdefault((control, zone), []).append(window.name)
     zones: list[str] = []
     for (control, zone), members in windows.items():
         zones.append(zone)

@@ -17,6 +17,8 @@ def with_run(folder, fields):
     [
         ("Timestep, 1;", 24),
         ("Timestep, 7;", 144),
+        ("Timestep, 8;", 240),
+        ("Timestep, 4; HeatBalanceAlgorithm, ConductionFiniteDifference;", 480),
         ("Timestep, ;", 144),
         ("", 96),
         ("Timestep, 6; PerformancePrecisionTradeoffs, No, ScriptF, Mode01;", 24),
@@ -78,3 +80,8 @@ def test_the_clock_stays_on_standard_time_while_schedules_follow_daylight_saving
     by_day = trace.heating_c[:, 0].reshape(3, -1)
     assert (by_day.argmax(axis=1) / 6).tolist() == [6, 5, 5]
     assert trace.daylight_saving.reshape(3, -1)[:, 72].tolist() == [0, 1, 1]
+
+
+@pytest.mark.parametrize(("keep", "offset_h"), [("No", -5), ("Yes", -8)])
+def test_the_time_zone_is_the_weathers_unless_the_model_keeps_its_own(keep, offset_h, tmp_path):
+    assert building(variant(tmp_path, swap={"-5, 82;": f"-8, 82, {keep};"})).utc_offset_h == offset_h

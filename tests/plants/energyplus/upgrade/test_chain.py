@@ -125,13 +125,13 @@ def test_renamed_choices_kinds_and_outputs_follow():
 
 
 def test_a_shading_control_is_split_by_zone():
-    walls = [("Wall:Exterior", f"Wall {zone}", {"zone_name": zone}) for zone in "AB"]
-    windows = [("Window", f"Window {n}", "Glass", f"Wall {zone}", "Blind") for n, zone in enumerate("ABA")]
+    walls = [("Wall:Exterior", f"Wall {zone}", {"zone_name": zone}) for zone in "Aü"]
+    windows = [("Window", f"Window {n}", "Glass", f"Wall {zone}", "Blind") for n, zone in enumerate("AüA")]
     blind = ("WindowProperty:ShadingControl", "Blind", "InteriorBlind", "Shaded", {"setpoint": 50})
     controls = upgraded(OLDEST, *walls, *windows, blind)["WindowShadingControl"]
     assert {one["zone_name"]: one.rest for one in controls} == {
         "A": ["Window 0", "Window 2"],
-        "B": ["Window 1"],
+        "ü": ["Window 1"],
     }
     assert {(one["construction_with_shading_name"], one["setpoint"]) for one in controls} == {
         ("Shaded", "50")
