@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from laxcosim.core.arrays import Floats
-from laxcosim.core.clock import DAY_S, Period, Timeline
+from laxcosim.core.clock import DAY_S, LEAP_DAY, Period, Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.text import read_text
 from laxcosim.inputs.weather import Weather, read_weather, weather_beside
@@ -147,6 +147,10 @@ class FmuBuilding(Building):
         if not isinstance(source, str):
             return schedule_c(source, Timeline(whole, self._map.step_s).wall)
         assert self.weather
+        if self.skips_leap_day and any(
+            (day.month, day.day) == LEAP_DAY for day in whole.dates()[:warm_up_days]
+        ):
+            whole = Period(whole.start - timedelta(days=1), whole.days)
         try:
             return self.weather.series(source, Timeline(whole, self._map.step_s))
         except InputError:
@@ -158,7 +162,7 @@ class FmuBuilding(Building):
         path = self._description.path
         if self._map_path:
             self.files += (self._map_path,)
-            return read_text(self._map_path, what="map", max_bytes=mapping.MOST_BYTES)
+            return read_text(self._map_path, what="map", max_bytes=mapping.MOST_BYTES, warnings=self.warnings)
         if not is_boptest(self._description):
             raise InputError(
                 f"{path} needs a map of its variables, and {path.stem}.toml is not beside it.\n"

@@ -22,7 +22,8 @@ class Connections:
         self.columns: list[tuple[int, int]] = []
         # The table's columns. Each is a column of the weather file, by name, or a schedule.
         self.sources: dict[Edge, int] = {}
-        self.claimed: set[str] = set()
+        # Not by name, since one variable may have several.
+        self.claimed: set[Reference] = set()
 
     def read(self, variable: Variable, unit: Unit, channel: int, sampling: Sampling) -> None:
         self.gauges.append(
@@ -55,9 +56,9 @@ class Connections:
         self.drives.append(Drive(variable.reference, source, 1 / unit.scale, offset, lowest, highest))
 
     def claim(self, variable: Variable, *, always: bool = True) -> None:
-        if variable.name in self.claimed:
+        if variable.reference in self.claimed:
             raise InputError(f"It sets {variable.name} in two places.\nGive each input one use.")
-        self.claimed.add(variable.name)
+        self.claimed.add(variable.reference)
         if flag := self.variables.flag(variable.name):
             if always:
                 self.fixed_inputs.append((flag.reference, True))
@@ -66,6 +67,11 @@ class Connections:
 
     def set(self, variable: Variable, value: Any) -> None:
         """Once, before the run, in the FMU's own unit."""
+        if variable.causality == "structuralParameter":
+            raise InputError(
+                f"{variable.name} is a structural parameter, which can change the FMU's variables.\n"
+                "Set it in the modelling tool, and export the model again."
+            )
         if variable.causality != "input" and not variable.is_settable:
             raise InputError(
                 f"{variable.name} is worked out by the FMU, so it can't be set.\nName a parameter."

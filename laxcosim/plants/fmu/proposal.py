@@ -9,6 +9,7 @@ from typing import Any
 from laxcosim.plants.fmu import archive
 from laxcosim.plants.fmu.clues import having, labels, likeliest, of_zone, quantity
 from laxcosim.plants.fmu.description import Description, Variable
+from laxcosim.plants.fmu.job import Reference
 from laxcosim.plants.fmu.mapping import DEFAULT_STEP_S, FORMAT
 from laxcosim.plants.fmu.variables import activation_flag, default_temperature_unit, unit_by_start
 
@@ -71,7 +72,7 @@ class _Proposal:
         for key, variables in meters.items():
             missing = "the HVAC's electric power" if not any(meters.values()) and "electric" in key else ""
             self._add(key, variables, stated=bool(self._kpis), missing=missing)
-        zones = self._zone_temperatures()
+        zones = _distinct(self._zone_temperatures())
         zone_labels, metered = labels(zones), [one for variables in meters.values() for one in variables]
         for number in range(len(zones)):
             self._zone(number, zones, zone_labels, metered)
@@ -88,8 +89,11 @@ class _Proposal:
         outputs = _outputs(self._readable["power"]) or _outputs(self._readable["energy"])
         electric = r"electri|\b[pe]\b|\bp(el|hvac)|\bfan|compressor"
         found = having(outputs, electric, rf"{_FUEL}|\bq\b|thermal|\blig|plug|\bpv\b")
-        totals = having(found, r"total|hvac")
-        return {"electric_power": totals if len(totals) == 1 else found, "fuel_power": having(outputs, _FUEL)}
+        totals = _distinct(having(found, r"total|hvac"))
+        return {
+            "electric_power": totals if len(totals) == 1 else _distinct(found),
+            "fuel_power": _distinct(having(outputs, _FUEL)),
+        }
 
     def _zone_temperatures(self) -> list[Variable]:
         if stated := self._stated("OperativeZoneTemperature") or self._stated("AirZoneTemperature"):
@@ -197,6 +201,12 @@ def _setpoints(temperatures: list[Variable]) -> tuple[Variable | None, Variable 
 
 def _outputs(variables: list[Variable]) -> list[Variable]:
     return [one for one in variables if one.causality == "output"]
+
+
+def _distinct(variables: list[Variable]) -> list[Variable]:
+    """Leaves out aliases, which are further names of one variable."""
+    first: dict[Reference, Variable] = {}
+    return [one for one in variables if first.setdefault(one.reference, one) is one]
 
 
 def _read_kpis(description: Description) -> dict[str, list[str]]:

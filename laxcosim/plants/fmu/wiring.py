@@ -39,11 +39,14 @@ class Wiring(Connections):
         return any(isinstance(source, str) for source in self.sources)
 
     def warnings(self) -> list[str]:
-        mapped = self.claimed.union(*(zone.input_names for zone in self._zones))
+        named = (name for zone in self._zones for name in zone.input_names)
+        mapped = self.claimed | {self.variables.input(name).reference for name in named}
         idle = [
             one.name
             for one in self.variables.inputs()
-            if not (one.name in mapped or one.name.endswith("_activate") or self.variables.flag(one.name))
+            if not (
+                one.reference in mapped or one.name.endswith("_activate") or self.variables.flag(one.name)
+            )
         ]
         assumed = [f"{name} in {unit}" for name, unit in self.variables.assumed.items()]
         unlimited = np.array(self.equipment.names)[np.isinf(self.equipment.most_effort).any(axis=0)].tolist()

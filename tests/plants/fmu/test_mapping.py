@@ -5,6 +5,8 @@ import pytest
 
 from laxcosim.errors import InputError
 from laxcosim.plants.fmu.building import FmuBuilding
+from laxcosim.plants.fmu.description import read_description
+from laxcosim.plants.fmu.proposal import propose_map
 from laxcosim.plants.fmu.units import find_unit
 from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
@@ -149,3 +151,28 @@ def test_the_first_actuation_is_the_default_and_one_that_is_lacking_is_refused(h
     assert open_building(house, Options(actuate="signal")).describe()["driven by"].startswith("signal")
     with pytest.raises(InputError, match="can't be actuated by power"):
         open_building(house, Options(actuate="power"))
+
+
+def aliased(fmu, folder, **aliases):
+    edits = [
+        (f'(<Float64 name="{name}"[^>]*)/>', rf'\1><Alias name="{alias}"/></Float64>')
+        for name, alias in aliases.items()
+    ]
+    return altered(fmu, folder / "aliased.fmu", *edits)
+
+
+def test_an_alias_is_the_same_variable_and_not_a_second_one(house_fmi3, house, tmp_path):
+    fmu = aliased(house_fmi3, tmp_path, TSetHeat="thermostat.u", PFan="PFanDrive")
+    text = house.with_suffix(".toml").read_text()
+    assert not any("start values" in one for one in opened(fmu, tmp_path, text).warnings)
+    with pytest.raises(InputError, match="in two places"):
+        opened(fmu, tmp_path, f'{text}\n[inputs]\n"thermostat.u" = 293.15')
+    assert 'electric_power = ["PHeatPump", "PFan"]' in propose_map(read_description(fmu))
+
+
+def test_a_structural_parameter_is_refused(house_fmi3, house, tmp_path):
+    edit = ('(name="mass"[^>]*causality=)"parameter"', r'\1"structuralParameter"')
+    with pytest.raises(InputError, match="mass is a structural parameter"):
+        opened(
+            altered(house_fmi3, tmp_path / "a.fmu", edit), tmp_path, house.with_suffix(".toml").read_text()
+        )

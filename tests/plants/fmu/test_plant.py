@@ -238,3 +238,9 @@ def test_a_closed_plant_says_so(house):
     (plant := FmuBuilding(house).plant(DAY)).close()
     with pytest.raises(RuntimeError, match="closed"):
         plant.reset()
+
+
+def test_a_warm_up_over_a_leap_day_that_the_weather_lacks_leaves_the_run_its_own_weather(three_zone):
+    building = FmuBuilding(three_zone)
+    leap, usual = (building.job(Period(date(year, 3, 1), 1)).table for year in (2024, 2019))
+    np.testing.assert_array_equal(leap, usual)

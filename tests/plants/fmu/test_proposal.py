@@ -78,11 +78,11 @@ def test_an_override_is_activated_unless_the_model_is_left_to_its_own_setpoint(
 def described(*variables):
     """An FMU's description from lines of `causality name unit description`, with ? for no unit."""
     found = {}
-    for line in variables:
+    for number, line in enumerate(variables):
         causality, name, unit, *words = line.split()
         unit = None if unit == "?" else unit
         facts = (None, -np.inf, np.inf, False, False, False)
-        found[name] = Variable(name, Reference("Real", 0), causality, unit, " ".join(words), *facts)
+        found[name] = Variable(name, Reference("Real", number), causality, unit, " ".join(words), *facts)
     return found
 
 
