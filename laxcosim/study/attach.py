@@ -12,7 +12,7 @@ from laxcosim.errors import EngineError, InputError
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.attached import AttachedPlant, engine_folder
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
-from laxcosim.study.audit import cap_findings, command_findings
+from laxcosim.study.audit import cap_findings, command_findings, cost_findings
 from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup
@@ -26,7 +26,9 @@ class Attachment:
     def __init__(self, api: Any, state: Any, building: EnergyPlusBuilding, options: Options) -> None:
         setup = Setup(building, options)
         period, own = setup.period, building.own_period
-        if period.start < own.start or period.last > own.last:
+        # The engine may skip a leap day.
+        own_days = building.weather.days(own)
+        if not set(building.weather.days(period)) <= set(own_days):
             raise InputError(
                 f"The days {period} are not within the model's RunPeriod, {own}, which your script runs.\n"
                 "Change the RunPeriod, or leave out start and days."
@@ -42,7 +44,7 @@ class Attachment:
         def control(plant: Plant) -> None:
             self._record = run_controller(case, plant, controller)
 
-        skipped = (period.start - own.start).days * DAY_S // case.timeline.step_s
+        skipped = own_days.index(period.start) * DAY_S // case.timeline.step_s
         self._plant = AttachedPlant(api, state, building.signals, case.timeline.steps, skipped, control)
 
     @property
@@ -54,6 +56,7 @@ class Attachment:
         case, record = self._prepared.case, self._finished()
         warnings = [*self._prepared.warnings, *command_findings(case, record)]
         warnings += cap_findings(case.terms, record.outcome, self._controller)
+        warnings += cost_findings(case.terms, case.usual, record.outcome)
         if case.timeline.period != case.building.own_period:
             warnings.append(
                 "The baseline covers only part of the RunPeriod, so its warm-up and its mean position of the "

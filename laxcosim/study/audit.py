@@ -14,6 +14,7 @@ from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power, Setpoints
 from laxcosim.report.tables import amount
 
 CAP_TOLERANCE = 1.02
+_COST_TOLERANCE = 1.001
 _OVERRIDDEN_K = 0.05
 _UNDELIVERED_SHARE = 0.05
 _NAMED_ZONES = 12
@@ -42,6 +43,19 @@ def cap_findings(terms: Terms, outcome: Outcome, controller: str) -> Iterator[st
             f"The cap of {amount(cap_kw[worst])} kW was not held: "
             f"the peak under it was {amount(drawn_kw[worst])} kW."
             + (" The thermostat controller takes no notice of a cap." if controller == "thermostat" else "")
+        )
+
+
+def cost_findings(terms: Terms, usual: Outcome, outcome: Outcome) -> Iterator[str]:
+    """Paying more is a fair price only for comfort, or for holding a cap."""
+    before, after = (terms.rates.bill(run.metered_kw, run.fuel_kw) for run in (usual, outcome))
+    gained = terms.cap_kw is not None or outcome.deviation_k.mean() < usual.deviation_k.mean()
+    if not gained and after.total > _COST_TOLERANCE * before.total > 0:
+        part = max(("energy", "fuel", "demand"), key=lambda one: getattr(after, one) - getattr(before, one))
+        yield (
+            f"The controlled run cost {after.total / before.total - 1:.1%} more than the baseline, and "
+            f"gained no comfort. Its {part} charge rose most. `laxcosim compare` shows whether another "
+            "controller suits this building better."
         )
 
 

@@ -54,6 +54,13 @@ def test_an_attached_controller_does_what_run_does_and_leaves_out_zones_that_nee
     assert "part of the RunPeriod" in result["warnings"][-1]
 
 
+def test_control_starts_on_its_day_after_a_leap_day_that_the_engine_skips(tmp_path):
+    model = variant(tmp_path, swap={"7, 10, 2017, 7, 16, 2017, Monday": "2, 28, 2024, 3, 1, 2024, Wednesday"})
+    result = attached(model, tmp_path, start="2024-03-01", days=1, controller="thermostat")
+    assert "figures" in result
+    assert not any("other weather" in warning for warning in result["warnings"])
+
+
 def test_a_run_that_ends_early_gives_an_error_and_no_figures(tmp_path):
     short = variant(tmp_path, swap={"7, 16, 2017": "7, 10, 2017"})
     assert "not reached its last step" in attached(IDEAL, tmp_path, short, days=2, controller="llf")["error"]
