@@ -19,9 +19,10 @@ _YOUNG_S = 60
 class Scratch:
     """A temporary folder that goes when closed, when forgotten, or at the next run after a kill."""
 
-    def __init__(self) -> None:
-        _sweep()
-        self.path = Path(tempfile.mkdtemp(prefix=_PREFIX))
+    def __init__(self, within: Path | None = None) -> None:
+        within = within or Path(tempfile.gettempdir())
+        _sweep(within)
+        self.path = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=within))
         self.close = weakref.finalize(self, _remove, self.path, FolderLock(self.path), os.getpid())
 
 
@@ -32,8 +33,8 @@ def _remove(path: Path, lock: FolderLock, owner: int) -> None:
 
 
 @cache
-def _sweep() -> None:
-    for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
+def _sweep(within: Path) -> None:
+    for folder in within.glob(f"{_PREFIX}*"):
         with suppress(OSError):
             # A folder with nothing in it yet may be one that its maker is about to lock.
             is_empty = all(entry.name == LOCK_FILE for entry in folder.iterdir())
