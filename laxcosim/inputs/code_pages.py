@@ -9,8 +9,8 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-WESTERN = "cp1252"
-_LATIN = (WESTERN, "cp1250", "cp1254", "cp1257")
+WESTERN, _BALTIC = "cp1252", "cp1257"
+_LATIN = (WESTERN, "cp1250", "cp1254", _BALTIC)
 _OTHERS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5hkscs")
 # Shift-JIS also fits the rare characters that these pages added to their standards.
 _COMMON_PART = {"cp949": "euc_kr", "gb18030": "gb2312"}
@@ -29,8 +29,8 @@ _NOT_WESTERN = re.compile(
 )
 # How many times likelier than the next reading one must be, to leave no doubt.
 _CLEAR = 1.3
-# The same to overrule a sensible Western reading, and how many letters must then differ.
-_OVERRULING, _OVERRULING_LETTERS = 2.0, 3
+# The same to overrule a sensible Western reading, which also takes three letters of two kinds.
+_OVERRULING = 2.0
 # Below this, chardet has met next to none of the text's pairs of letters.
 _LEAST_CONFIDENCE = 0.03
 # A shorter word fits almost any page.
@@ -72,6 +72,9 @@ def _code_page(sample: bytes, looks_western: bool) -> tuple[str, bool]:
     pages = [page for page in _LATIN + (() if looks_western else _OTHERS) if _fits(sample, page)]
     if "cp932" in pages:
         pages = [page for page in pages if _fits(sample, _COMMON_PART.get(page, page))]
+    # Read as Baltic, the ø of Tromsø and the à of città are the commonest of endings.
+    if looks_western and len(set(_changed(sample, _BALTIC))) < 2:
+        pages = [page for page in pages if page != _BALTIC]
     # Units and most accents read alike in all the Latin pages.
     if all(_read(sample, page) == western for page in pages):
         return WESTERN, looks_western
@@ -81,10 +84,15 @@ def _code_page(sample: bytes, looks_western: bool) -> tuple[str, bool]:
     if not looks_western:
         return best, is_clear and sum(byte > 0x7F for byte in sample) >= _LEAST_BYTES
     _, western_confidence = readings.get(western, (WESTERN, 0.0))
-    differing = sum(a != b for a, b in zip(western, _read(sample, best), strict=True))
-    if differing >= _OVERRULING_LETTERS and confidence > _OVERRULING * western_confidence:
+    changed = _changed(sample, best)
+    if confidence > _OVERRULING * western_confidence and len(changed) > 2 and len(set(changed)) > 1:
         return best, is_clear
     return WESTERN, confidence <= _CLEAR * western_confidence
+
+
+def _changed(sample: bytes, latin_page: str) -> list[str]:
+    """The letters that this page reads otherwise than the Western one."""
+    return [a for a, b in zip(_read(sample, latin_page), _read(sample, WESTERN), strict=True) if a != b]
 
 
 def _readings(sample: bytes, pages: list[str]) -> dict[str, tuple[str, float]]:

@@ -15,6 +15,7 @@ def read(words, encoding):
     [
         ("Кухня|Спальня", "cp1251"),
         ("Pokój dzienny|Łazienka|Ściana zewnętrzna|Piętro", "cp1250"),
+        ("Tromsø|Bodø|Vadsø|Vardø", "cp1252"),
         ("Κουζίνα|Σαλόνι", "cp1253"),
         ("Oturma Odası|Çalışma Odası|Dış sıcaklık|Giriş", "cp1254"),
         # Its last word holds the byte of a backslash.
@@ -29,7 +30,22 @@ def test_a_few_names_tell_their_code_page(words, encoding):
 
 
 @pytest.mark.parametrize(
-    "word", ["T [°C]", "W/m²", "€/MWh", "£/kWh", "µg/m³", "Büro", "Größe", "Séjour", "À", "Baño", "“a” – b"]
+    "word",
+    [
+        "T [°C]",
+        "W/m²",
+        "€/MWh",
+        "£/kWh",
+        "µg/m³",
+        "Büro",
+        "Größe",
+        "Séjour",
+        "À",
+        "Baño",
+        "Tromsø",
+        "Capacità",
+        "“a” – b",
+    ],
 )
 def test_one_western_sign_or_accent_reads_right_and_needs_no_warning(word):
     assert read(word, "cp1252") == (True, [])

@@ -5,7 +5,7 @@ import pytest
 
 from laxcosim import InputError
 from laxcosim.core.clock import Period, Timeline
-from laxcosim.inputs.tariff import hours_mask, parse_hours
+from laxcosim.inputs.hours import hours_mask, parse_hours
 
 DAY = Period(date(2024, 7, 1), 1)
 

@@ -12,6 +12,8 @@ from laxcosim.inputs.table.table import Table
 from laxcosim.inputs.table.units import SECONDS
 
 _SPREADSHEET_1970 = 25_569
+# So short a table lists events, whose steps say nothing.
+_FEW_ROWS = 48
 _PACKED = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
@@ -34,7 +36,7 @@ def numeric_time(table: Table, heading: str, *, with_hours: bool) -> tuple[Float
     texts = [*unit_texts(heading), plain(heading), plain(unit_in_cells(table, heading))]
     if unit := next((text for text in texts if text in SECONDS), None):
         return values * SECONDS[unit], f"elapsed, in {unit}"
-    if low > 29_000 and distinct[-1] < 80_000 and (step < 0.5 or with_hours):
+    if low > 29_000 and distinct[-1] < 80_000 and (step < 0.5 or with_hours or len(distinct) < _FEW_ROWS):
         return np.round((values - _SPREADSHEET_1970) * DAY_S), "a spreadsheet's day count"
     if unit := _usual_unit(step):
         return values * SECONDS[unit], f"elapsed, in {unit} to judge by its step of {step:g}"

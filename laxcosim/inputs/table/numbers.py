@@ -61,11 +61,9 @@ def read_numbers(table: Table, heading: str) -> Floats:
     values = np.array([_number(cell, mark, units) for cell in cells])
     if len(units) > 1:
         raise InputError(f"{heading!r} mixes the units {' and '.join(sorted(units))}. Convert it to one.")
-    text = np.array([np.isnan(v) and not is_missing(cell) for v, cell in zip(values, cells, strict=True)])[
-        codes
-    ]
+    unread = np.array([np.isnan(v) and not is_missing(cell) for v, cell in zip(values, cells, strict=True)])
     # Repeated headings are no fault of the column.
-    text &= column.to_numpy() != heading
+    text = unread[codes] & (column.to_numpy() != heading)
     if text.any():
         fault = f"{text.sum()} cells of {heading!r} are not numbers, such as {column[text].iloc[0][:60]!r}"
         if text.mean() > 0.4:

@@ -11,7 +11,7 @@ from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.billing import WINDOW_S, DemandCharge, Rates
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError, check_format, check_keys
-from laxcosim.inputs.documents import parse_toml
+from laxcosim.inputs.documents import number, parse_toml
 from laxcosim.inputs.hours import DAY_MIN, Hours, has_minute, parse_hours
 from laxcosim.inputs.tariffs.base import Tariff, months
 from laxcosim.inputs.tariffs.calendar_names import parse_days, parse_months
@@ -21,6 +21,7 @@ FORMAT = 1
 # An hourly price for weekdays and weekends in each month takes 576.
 MAX_PERIODS = 1000
 _MAX_BYTES = 2**20
+_LARGEST = 1e12
 _KEYS = ("format", "name", "currency", "price", "fuel_price", "demand_charge", "demand_window_min", "period")
 _PERIOD_KEYS = ("name", "hours", "days", "months", "price", "demand_charge")
 
@@ -72,10 +73,10 @@ class PeriodTariff(Tariff):
         edges_s = [60 * minute for period in self.periods for span in period.hours for minute in span]
         piece_s = math.gcd(timeline.step_s, *edges_s)
         pieces = np.empty((timeline.step_s // piece_s, timeline.steps))
-        for number, piece in enumerate(pieces):
+        for at, piece in enumerate(pieces):
             for period in self.periods:
                 if period.price is not None:
-                    piece[period.covers(timeline, number * piece_s)] = period.price
+                    piece[period.covers(timeline, at * piece_s)] = period.price
         return pieces[0] + (pieces - pieces[0]).mean(axis=0)
 
 
@@ -99,11 +100,11 @@ def _tariff(content: dict[str, Any], file_name: str) -> PeriodTariff:
     if len(tables) > MAX_PERIODS:
         raise InputError(f"It has more than the limit of {MAX_PERIODS} periods. Use a table of prices.")
     periods = [TariffPeriod(price=_number(content, "price"), demand_charge=_charge(content, "demand_charge"))]
-    for number, table in enumerate(tables, start=1):
+    for at, table in enumerate(tables, start=1):
         try:
             periods.append(_period(table))
         except InputError as error:
-            raise InputError(f"Period {number}: {error}") from None
+            raise InputError(f"Period {at}: {error}") from None
     window_min = _number(content, "demand_window_min")
     if window_min is not None and (window_min < 1 or window_min % 1 or DAY_MIN % window_min):
         raise InputError(f"demand_window_min = {window_min:g} doesn't divide a day. Use 15, 30 or 60.")
@@ -138,9 +139,10 @@ def _period(table: object) -> TariffPeriod:
 def _number(table: dict[str, Any], key: str) -> float | None:
     if (value := table.get(key)) is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e12:
-        raise InputError(f"{key} = {value!r} is not a number. Write it like 0.15, with no quotes or unit.")
-    return float(value)
+    try:
+        return number(value, key, most=_LARGEST)
+    except InputError as error:
+        raise InputError(f"{error} Write it like 0.15, with no unit.") from None
 
 
 def _charge(table: dict[str, Any], key: str) -> float | None:

@@ -89,8 +89,7 @@ class PriceSeries(Tariff):
         first, last = self.start_s[0] + self.offset_s[0], self.end_s[-1] + self.offset_s[-1]
         return InputError(
             f"The price series {self.name} doesn't cover {what}: {hours:g} hours have no price, the first "
-            "from "
-            f"{spell(first_s)}. Its prices run from {spell(first)} to {spell(last)} on its own clock.\n"
+            f"from {spell(first_s)}. Its prices run from {spell(first)} to {spell(last)} on its own clock.\n"
             "Choose other days with --start YYYY-MM-DD and --days, check --timezone, or add the missing "
             "prices."
         )

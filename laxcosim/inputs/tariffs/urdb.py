@@ -78,10 +78,9 @@ class UrdbTariff(Tariff):
         return Period(self.first_day, 7) if self.first_day else None
 
     def rates(self, timeline: Timeline) -> Rates:
-        price = np.array([tiers[0].rate for tiers in self.energy.periods])[
-            self.energy.period_of_steps(timeline)
-        ]
-        price = price + np.array(self.monthly_adjustment)[timeline.month - 1]
+        first_rates = np.array([tiers[0].rate for tiers in self.energy.periods])
+        price = first_rates[self.energy.period_of_steps(timeline)]
+        price += np.array(self.monthly_adjustment)[timeline.month - 1]
         rates = Rates(
             price, timeline.step_s, window_s=self.window_s, warnings=self._warnings(timeline.period)
         )

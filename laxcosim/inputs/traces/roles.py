@@ -111,9 +111,8 @@ def _guess(table: Table, headings: list[str]) -> dict[str, list[str]]:
         ):
             found[role].append(heading)
     for role, candidates in found.items():
-        found[role] = [heading for heading in candidates if is_numeric(table, heading)] or candidates * (
-            role != "solar"
-        )
+        filled = [heading for heading in candidates if is_numeric(table, heading)]
+        found[role] = filled if filled or role == "solar" else candidates
     return found
 
 

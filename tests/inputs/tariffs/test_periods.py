@@ -42,6 +42,10 @@ def test_days_and_months_narrow_a_period(tmp_path, narrowed):
     assert rates(tmp_path, f"price = 1\n[[period]]\nprice = 2\n{narrowed}").price[[12, 36]].tolist() == [1, 2]
 
 
+def test_quotes_around_a_number_do_no_harm(tmp_path):
+    assert rates(tmp_path, 'price = "0.15"').price[0] == 0.15
+
+
 def test_a_period_that_begins_within_a_step_gives_it_the_mean_price(tmp_path):
     text = 'price = 1\n[[period]]\nhours = "00:45-02:00"\nprice = 5'
     assert rates(tmp_path, text, name="tariff.toml.txt").price[:3].tolist() == [2, 5, 1]
@@ -53,6 +57,7 @@ def test_a_period_that_begins_within_a_step_gives_it_the_mean_price(tmp_path):
         ("price = 1\ndemand_chrage = 2", "Did you mean 'demand_charge'"),
         ("currency = 'EUR'", "no price"),
         ("price = 0,15", "not valid TOML"),
+        ('price = "15 ct"', "not a number. Write it like 0.15"),
         ("price = nan", "not a number"),
         ("price = 1\ndemand_charge = -2", "negative"),
         ("format = 2\nprice = 1", "format 2"),
