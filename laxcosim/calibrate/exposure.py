@@ -1,7 +1,7 @@
 """Free gains that outdoor temperature and horizontal sun leave unexplained.
 
 They refine a fitted model where a weather file is at hand. Each is near zero on average, so the model
-stays sound without them.
+stays sound without them. An `rc.json` holds a gain for each, so their definitions are part of its format.
 """
 
 import numpy as np

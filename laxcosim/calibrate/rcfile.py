@@ -14,10 +14,10 @@ from laxcosim import __version__
 from laxcosim.calibrate.exposure import EXPOSURES
 from laxcosim.calibrate.quantities import LABELS
 from laxcosim.calibrate.result import Calibration, MeterMap
-from laxcosim.core.arrays import Floats
+from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.rc import GAINS, RcModel
 from laxcosim.disk import replace_text
-from laxcosim.errors import InputError, suggest
+from laxcosim.errors import InputError, check_format, suggest
 from laxcosim.inputs.documents import number, parse_json
 from laxcosim.inputs.text import read_text
 
@@ -37,8 +37,13 @@ _NODE_RATES = (
     "heater_air_per_h",
     "mass_ground_per_h",
 )
-_LOAD_PARTS = ("constant", "occupancy")
-_USE_PARTS = ("constant", "per_k_colder", "per_k_warmer", "per_k_humid")
+_METER_NUMBERS = ("reference_c", "usual_peak_kw")
+_METER_PARTS = {
+    "lift_per_k": MODES,
+    "base_kw": ("constant", "occupancy"),
+    "other_kw": ("constant", "occupancy"),
+    "use_kw": ("constant", "per_k_colder", "per_k_warmer", "per_k_humid"),
+}
 _EXPOSED = ("air_exposure", "mass_exposure")
 _LARGEST = 1e9
 _number = partial(number, most=_LARGEST)
@@ -52,14 +57,13 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
     content = {
         "format": FORMAT,
         "version": __version__,
+        "laxcosim": __version__,
         "zones": [_zone(calibration, index, extra) for index, extra in enumerate(extras)],
         "meter": {
-            "lift_per_k": dict(zip(MODES, meter.lift_per_k, strict=True)),
-            "reference_c": meter.reference_c,
-            "usual_peak_kw": meter.usual_peak_kw,
-            "base_kw": dict(zip(_LOAD_PARTS, meter.base_kw, strict=True)),
-            "other_kw": dict(zip(_LOAD_PARTS, meter.other_kw, strict=True)),
-            "use_kw": dict(zip(_USE_PARTS, meter.use_kw, strict=True)),
+            **{key: getattr(meter, key) for key in _METER_NUMBERS},
+            **{
+                key: dict(zip(parts, getattr(meter, key), strict=True)) for key, parts in _METER_PARTS.items()
+            },
             "hourly_kw": meter.hourly_kw,
         },
     }
@@ -76,11 +80,7 @@ def read_rc_document(path: Path | str) -> tuple[Calibration, dict[str, Any]]:
     """The calibration, and the whole document for its details."""
     path = Path(path) / "rc.json" if (Path(path) / "rc.json").is_file() else Path(path)
     content = parse_json(read_text(path, what="RC file"), path, what="RC file")
-    if isinstance(content, dict) and str(content.get("format", FORMAT)) not in (f"{FORMAT}", f"{FORMAT}.0"):
-        raise InputError(
-            f"The RC file {path} has format {content['format']!r}, and this laxcosim reads format {FORMAT}.\n"
-            "Upgrade laxcosim, or calibrate again."
-        )
+    check_format(content, FORMAT, f"The RC file {path}")
     try:
         return _calibration(content), content
     except InputError as error:
@@ -152,26 +152,17 @@ def _calibration(content: Any) -> Calibration:
         except InputError as error:
             raise InputError(f"Zone {name!r}: {error}") from None
     values = {key: np.array([row[key] for row in rows]) for key in rows[0] if key != "coupling_per_h"}
-    meter = content.get("meter") or {}
-    if not isinstance(meter, dict):
-        raise InputError('"meter" must be an object.')
     exposure_gains = np.stack([values.pop(key) for key in _EXPOSED], axis=1)
     return Calibration(
         names=names,
         capacity_kw=values.pop("capacity_kw").T,
         occupancy_scale=values.pop("occupancy_scale"),
         exposure_gains=exposure_gains if exposure_gains.any() else None,
-        meter=MeterMap(
-            idle_kw=values.pop("idle_kw"),
-            usual_peak_kw=_number(meter.get("usual_peak_kw", 0.0), "usual_peak_kw"),
-            use_kw=_parts(meter, "use_kw", _USE_PARTS),
-            hourly_kw=_hourly_kw(meter.get("hourly_kw", [[0] * 3] * 24)),
+        meter=_meter(
+            content.get("meter") or {},
             electric=values.pop("electric_per_heat").T,
             fuel=values.pop("fuel_per_heat").T,
-            lift_per_k=_parts(meter, "lift_per_k", MODES),
-            reference_c=_number(meter.get("reference_c", MeterMap.reference_c), "reference_c"),
-            base_kw=_parts(meter, "base_kw", _LOAD_PARTS),
-            other_kw=_parts(meter, "other_kw", _LOAD_PARTS),
+            idle_kw=values.pop("idle_kw"),
         ),
         model=RcModel(
             **values,
@@ -180,6 +171,19 @@ def _calibration(content: Any) -> Calibration:
             else None,
         ),
     )
+
+
+def _meter(meter: Any, **by_zone: Any) -> MeterMap:
+    if not isinstance(meter, dict):
+        raise InputError('"meter" must be an object.')
+    values: dict[str, Any] = {
+        **{key: _parts(meter, key, parts) for key, parts in _METER_PARTS.items()},
+        **{key: _number(meter.get(key, getattr(MeterMap, key)), key) for key in _METER_NUMBERS},
+        "hourly_kw": _hourly_kw(meter.get("hourly_kw", [[0] * 3] * 24)),
+    }
+    for key in meter:
+        _check_spelling(key, tuple(values))
+    return MeterMap(**by_zone, **values)
 
 
 def _hourly_kw(rows: Any) -> Floats:
@@ -199,19 +203,19 @@ def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]
     if rates["air_heater_per_h"] and not rates["heater_air_per_h"]:
         raise InputError("air_heater_per_h needs a heater_air_per_h above zero.")
     sized_kw = RcModel(**rates).heat_loss_kw_per_k * np.array(DESIGN_LIFT_K)
+    fuel = _parts(zone, "fuel_per_heat", MODES, least=0)
     values = rates | {
         "air_gains": _parts(zone, "air_gains", GAINS),
         "mass_gains": _parts(zone, "mass_gains", GAINS),
-        "capacity_kw": _parts(zone, "capacity_kw", MODES, default=sized_kw, least=0),
-        "electric_per_heat": _parts(zone, "electric_per_heat", MODES, default=np.ones(2)),
-        "fuel_per_heat": _parts(zone, "fuel_per_heat", MODES),
+        "capacity_kw": _parts(zone, "capacity_kw", MODES, least=0) if "capacity_kw" in zone else sized_kw,
+        "electric_per_heat": _parts(zone, "electric_per_heat", MODES, default=1.0 * (fuel == 0), least=0),
+        "fuel_per_heat": fuel,
         "occupancy_scale": _number(zone.get("occupancy_scale", 1.0), "occupancy_scale", least=0),
         "idle_kw": _number(zone.get("idle_kw", 0.0), "idle_kw"),
         **{key: _parts(zone, key, EXPOSURES) for key in _EXPOSED},
     }
     if "coupling_per_h" in zone:
         values["coupling_per_h"] = _parts(zone, "coupling_per_h", names, least=0)
-    # Other keys are details and pass, but a misspelt parameter would silently take its default.
     known = (*values, "coupling_per_h", "preferred_c", *LABELS)
     for key in zone:
         _check_spelling(key, known)
@@ -220,6 +224,7 @@ def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]
 
 @lru_cache
 def _check_spelling(key: str, known: tuple[str, ...]) -> None:
+    """Other keys are details and pass, but a misspelt parameter would silently take its default."""
     if key not in known and get_close_matches(key.lower(), known, cutoff=0.84):
         raise InputError(f"Unknown key {key!r}.{suggest(key, known)}")
 
@@ -229,18 +234,17 @@ def _parts(
     key: str,
     parts: tuple[str, ...],
     *,
-    default: Floats | None = None,
+    default: Values = 0.0,
     least: float | None = None,
 ) -> Floats:
-    """An object of numbers as an array. Parts left out are zero, and a null capacity has no limit."""
-    if key not in table:
-        return np.zeros(len(parts)) if default is None else default
-    given = table[key]
+    """An object of numbers as an array. Parts left out take the default, and a null capacity has no limit."""
+    values, given = np.zeros(len(parts)) + default, table.get(key, {})
     if not isinstance(given, dict):
         raise InputError(f"{key} must be an object such as {json.dumps(dict.fromkeys(parts[:3], 0))}.")
     if unknown := sorted(given.keys() - set(parts)):
         raise InputError(f"{key} has the unknown key {unknown[0]!r}.{suggest(unknown[0], parts)}")
-    unlimited = [part for part in given if given[part] is None and key == "capacity_kw"]
-    return np.array(
-        [np.inf if p in unlimited else _number(given.get(p, 0.0), f"{key}.{p}", least=least) for p in parts]
-    )
+    for at, part in enumerate(parts):
+        if part in given:
+            unlimited = key == "capacity_kw" and given[part] is None
+            values[at] = np.inf if unlimited else _number(given[part], f"{key}.{part}", least=least)
+    return values

@@ -11,16 +11,18 @@ from laxcosim.errors import InputError, suggest
 
 def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Calibration:
     """The calibration in the order of `names`. Zones match by name, or as the only one on both sides."""
-    places = {name.casefold(): place for place, name in enumerate(calibration.names)}
-    if len(names) == len(places) == 1:
+    count = len(calibration.names)
+    if len(names) == count == 1:
         return replace(calibration, names=names)
+    exact = {name: place for place, name in enumerate(calibration.names)}
+    places = {name.casefold(): place for name, place in exact.items()}
     for name in names:
         if name.casefold() not in places:
             raise InputError(
                 f"{source} has no zone {name!r}.{suggest(name, calibration.names)}\n"
                 "Give the zones the model's names, or leave --rc out to calibrate on the spot."
             )
-    order, count = [places[name.casefold()] for name in names], len(places)
+    order = [exact.get(name, places[name.casefold()]) for name in names]
 
     def pick(values: np.ndarray | float, *shape: int) -> np.ndarray:
         return np.broadcast_to(values, (count, *shape))[order]

@@ -129,11 +129,10 @@ def _result(findings: Findings, directory: Path | None) -> CalibrateResult:
         ],
         columns=["zone", "quantity", "value", "low", "high", "poorly_determined"],
     )
+    time = "time" if isinstance(findings.times, pd.DatetimeIndex) else "time_h"
     holdout = pd.DataFrame(
         {
-            "time" if isinstance(findings.times, pd.DatetimeIndex) else "time_h": findings.times.repeat(
-                len(names)
-            ),
+            time: findings.times.repeat(len(names)),
             "zone": pd.Categorical.from_codes(
                 np.tile(np.arange(len(names)), len(findings.times)), list(names)
             ),

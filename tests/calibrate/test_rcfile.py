@@ -1,14 +1,18 @@
 import json
 from dataclasses import fields
+from datetime import date
 
 import numpy as np
 import pytest
 
 from laxcosim import InputError
-from laxcosim.calibrate.exposure import EXPOSURES
+from laxcosim.calibrate.exposure import EXPOSURES, exposures, humid_k
 from laxcosim.calibrate.rcfile import read_rc, write_rc
 from laxcosim.calibrate.result import Calibration, MeterMap
-from laxcosim.core.rc import RcModel
+from laxcosim.calibrate.reuse import adapt
+from laxcosim.core.clock import Period, Timeline
+from laxcosim.core.rc import GROUND_C, RcModel
+from laxcosim.inputs.weather import read_weather
 
 ZONE = {"a_per_h": 0.1, "b_k_per_kwh": 0.5}
 
@@ -54,6 +58,37 @@ def test_a_and_b_alone_give_a_zone_with_equipment_sized_to_it(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("given", "electric"),
+    [({"electric_per_heat": {"heating": 0.3}}, [0.3, 1]), ({"fuel_per_heat": {"heating": 1.1}}, [0, 1])],
+)
+def test_a_side_with_no_stated_use_takes_a_kilowatt_of_electricity(tmp_path, given, electric):
+    assert read_rc(saved(tmp_path, {"zones": [ZONE | given]})).meter.electric.ravel().tolist() == electric
+
+
+def test_zones_match_in_any_case_but_exactly_where_they_can(tmp_path):
+    zones = [
+        ZONE | {"name": name, "a_per_h": a} for name, a in (("Hall", 0.1), ("hall", 0.2), ("Attic", 0.3))
+    ]
+    adapted = adapt(read_rc(saved(tmp_path, {"zones": zones})), ("ATTIC", "Hall", "hall"), "rc.json")
+    assert adapted.model.a_per_h.tolist() == [0.3, 0.1, 0.2]
+
+
+def test_what_stored_gains_multiply_is_as_format_1_has_it(root):
+    """These values are a record of that format. To change them is to change what every file means."""
+    weather, timeline = (
+        read_weather(next((root / "weather").glob("*.epw"))),
+        Timeline(Period(date(2017, 7, 10), 1), 3600),
+    )
+    found = exposures(weather, timeline, np.arange(24)[:, None] > 7)[[9, 17], 0]
+    stored = [
+        [-0.034, -0.032, -0.034, -0.034, 0.1, -0.204, -1.88, 2.35, -0.94, 0.5],
+        [-0.012, -0.048, -0.048, 0.13, 0.069, -2.597, 1.02, 5.1, 0.51, 0.5],
+    ]
+    np.testing.assert_allclose(found, stored, atol=1e-3)
+    assert (GROUND_C, humid_k(weather, timeline)[9]) == (20, pytest.approx(9.7))
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
         ({"format": 2, "zones": [ZONE]}, "format 2"),
@@ -64,6 +99,7 @@ def test_a_and_b_alone_give_a_zone_with_equipment_sized_to_it(tmp_path):
         ({"zones": [ZONE | {"a_per_h": -1}]}, "a_per_h is -1"),
         ({"zones": [ZONE | {"b_k_per_kwh": float("nan")}]}, "not a number"),
         ({"zones": [ZONE | {"capacity": {"heating": 3}}]}, "Did you mean 'capacity_kw'"),
+        ({"zones": [ZONE], "meter": {"base_kW": {"constant": 3}}}, "Did you mean 'base_kw'"),
         ({"zones": [ZONE | {"coupling_per_h": {"attic": 0.1}}]}, "attic"),
         ({"zones": [ZONE | {"name": "hall"}] * 2}, "Two zones"),
     ],

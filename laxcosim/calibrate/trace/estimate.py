@@ -73,9 +73,8 @@ def estimate(
         max_nfev=40,
     )
     values = np.append(found.x, start[free:])
-    charge = np.linalg.slogdet(predict(structure, values, samples).start_information / samples.change_k**2)[
-        1
-    ].sum()
+    start_information = predict(structure, values, samples).start_information
+    charge = np.linalg.slogdet(start_information / samples.change_k**2).logabsdet.sum()
     return Estimate(structure, day_ahead, values, found.fun, found.jac, samples, float(charge))
 
 

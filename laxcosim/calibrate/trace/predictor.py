@@ -82,9 +82,8 @@ def predict(structure: Structure, values: Floats, samples: Samples) -> Predictio
     errors_k, responses = reading_c - air_c[0], air_c[1:].T
     normal = np.add.reduceat(responses[:, :, None] * responses[:, None, :], starts)
     normal += np.eye(size) * (samples.change_k**2 + 1e-12 * normal.max())
-    shifts = np.linalg.solve(normal, np.add.reduceat(responses * errors_k[:, None], starts)[..., None])[
-        ..., 0
-    ]
+    moments = np.add.reduceat(responses * errors_k[:, None], starts)
+    shifts = np.linalg.solve(normal, moments[..., None])[..., 0]
     each_row = shifts[np.cumsum(samples.restarts) - 1]
     return Prediction(
         errors_k - np.einsum("ks,ks->k", responses, each_row),
