@@ -107,9 +107,8 @@ def course(trial: Trial) -> Markup:
         mean_c, spread_k = run.temperature_c.mean(axis=1), run.temperature_c.std(axis=1)
         warmth.plot(hours[1:], mean_c, linewidth=1.3, label=method, **style)
         warmth.fill_between(hours[1:], mean_c - spread_k, mean_c + spread_k, color=colour, alpha=0.13, lw=0)
-        for power in {"mpc": (paper_power, our_power)}.get(method) or [
-            our_power if "_" in method else paper_power
-        ]:
+        own_power = our_power if method.startswith("improved") else paper_power
+        for power in (paper_power, our_power) if method == "mpc" else (own_power,):
             power.stairs(np.abs(run.heat_kw).sum(axis=1), hours, baseline=None, linewidth=1.3, **style)
     price.set_ylabel("Price per MWh")
     warmth.set_ylabel("Zones, °C")

@@ -10,6 +10,7 @@ from laxcosim.errors import InputError
 from laxcosim.learn.recipe import require_training
 from laxcosim.progress import Progress
 from laxcosim.report.folder import held, staged
+from laxcosim.study.options import user_path
 from laxcosim.study.paper.claims import claims
 from laxcosim.study.paper.data import SOURCE, data_files, read_market
 from laxcosim.study.paper.experiments import Experiments, run_experiments
@@ -51,7 +52,8 @@ def paper(
     """Run the paper's experiments. Keywords are the flags of `laxcosim paper`."""
     _check_options(seeds, seed, effort)
     progress = Progress(quiet)
-    paths = data_files([Path(one) for one in ([data] if isinstance(data, Path | str) else data)])
+    paths = data_files([user_path(one) for one in ([data] if isinstance(data, Path | str) else data)])
+    scenario = user_path(scenario) if scenario else None
     source = " and ".join(path.name for path in paths) or GENERATED
     setting, warnings = _read_setting(paths, scenario, source)
     require_training()
@@ -80,7 +82,7 @@ def paper(
                 "policies": shelf.folder.relative_to(directory).as_posix(),
                 **_provenance(
                     {"seed": seed, "seeds": seeds, "effort": effort},
-                    [*paths, *([Path(scenario)] if scenario else [])],
+                    [*paths, scenario],
                 ),
             }
             write_paper(stage, summary, experiments)
@@ -98,9 +100,7 @@ def _check_options(seeds: int, seed: int, effort: float) -> None:
         )
 
 
-def _read_setting(
-    paths: list[Path], scenario_path: Path | str | None, source: str
-) -> tuple[Setting, list[str]]:
+def _read_setting(paths: list[Path], scenario_path: Path | None, source: str) -> tuple[Setting, list[str]]:
     scenario = read_scenario(scenario_path)
     if paths:
         market, warnings = read_market(paths, scenario.city)
@@ -125,7 +125,7 @@ def _front_warnings(cases: list[dict[str, Any]]) -> list[str]:
     ]
 
 
-def _provenance(options: dict[str, Any], inputs: list[Path]) -> dict[str, Any]:
+def _provenance(options: dict[str, Any], inputs: list[Path | None]) -> dict[str, Any]:
     record = versions() | fingerprint(options, inputs)
     record["versions"] |= {name: version(name) for name in ("stable-baselines3", "torch")}
     return record

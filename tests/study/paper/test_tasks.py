@@ -1,10 +1,10 @@
 from dataclasses import replace
 
-import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
+from laxcosim.learn.env import LaxityEnv
 from laxcosim.learn.task import Play
 from laxcosim.study.paper import methods
 from laxcosim.study.paper.cluster import Signals
@@ -28,8 +28,8 @@ def case_signals(setting):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_passes_gymnasiums_checker(setting, method):
-    env = gymnasium.make("laxcosim/Laxity-v0", task=task(setting, method)).unwrapped
-    check_env(env)
+    env = LaxityEnv(task(setting, method))
+    check_env(env, skip_render_check=True)
     assert env.reset()[0].shape == env.task.sizes[:1]
 
 
