@@ -1,6 +1,6 @@
 """Control the project's heat-pump house, an FMU, through its setpoint and through its compressor's signal.
 
-Run `make fmus` first. To try your own FMU, name it: python examples/heat_pump_house.py MODEL.fmu
+In a checkout, run `make fmus` first. Or name an FMU of your own: python heat_pump_house.py MODEL.fmu
 """
 
 import sys

@@ -24,6 +24,10 @@ __all__ = ["EngineError", "InputError", "LaxcosimError", *_HOMES]
 register_environment()
 
 
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'laxcosim' has no attribute {name!r}")

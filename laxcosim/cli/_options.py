@@ -77,9 +77,7 @@ period = combine(
     click.option("--days", type=int, help="How many days. [default: the model's run period]"),
 )
 
-case = combine(
-    period,
-    click.option("--tariff", type=PATH, help="TOML, URDB JSON or a price series. [default: an example]"),
+zones = combine(
     click.option(
         "--band", type=float, help="K that a zone may stray from its preferred range. [default: 1.5]"
     ),
@@ -89,6 +87,12 @@ case = combine(
         help="What the cap and the bill cover. [default: hvac]",
     ),
     click.option("--rc", type=PATH, help="An rc.json from `calibrate`. [default: calibrate on the spot]"),
+)
+
+case = combine(
+    period,
+    click.option("--tariff", type=PATH, help="TOML, URDB JSON or a price series. [default: an example]"),
+    zones,
 )
 
 cap = combine(

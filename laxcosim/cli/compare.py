@@ -12,8 +12,8 @@ from laxcosim.cli._tables import price_options
 @shared.combine(shared.contest, price_options)
 def command(models: tuple[Path, ...], **options: Any) -> None:
     """Every controller on the same case, with cost against comfort."""
-    from laxcosim.report.compare import HEADER, controller_rows
+    from laxcosim.report.compare import controller_header, controller_rows
     from laxcosim.study.compare import compare
 
     result = compare(*models, save=True, **shared.given(options))
-    shared.conclude(result, HEADER, controller_rows(result.summary))
+    shared.conclude(result, controller_header(result.summary), controller_rows(result.summary))

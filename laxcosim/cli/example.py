@@ -13,4 +13,5 @@ def command(directory: Path) -> None:
 
     for path in write_examples(directory):
         click.echo(path)
-    click.echo(f"Try: laxcosim run {directory / 'office.idf'}")
+    model = str(directory / "office.idf")
+    click.echo(f'Try: laxcosim run "{model}"' if " " in model else f"Try: laxcosim run {model}")

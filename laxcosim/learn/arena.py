@@ -12,7 +12,7 @@ from laxcosim.errors import EngineError
 from laxcosim.learn.building_task import Scene
 
 
-class Outcome(NamedTuple):
+class Gain(NamedTuple):
     """Against the building's own thermostat."""
 
     saving: float
@@ -38,7 +38,7 @@ class Arena:
 
     def play(
         self, scenes: Sequence[Scene], policies: Sequence[Sequence[Policy]], rng: np.random.Generator
-    ) -> list[list[Outcome] | None]:
+    ) -> list[list[Gain] | None]:
         """Each scene plays its own policies under one drawn tariff. None stands for a dropped episode."""
         pool = ThreadPoolExecutor(at_once(scenes) + 1)
         self._is_playing = True
@@ -51,11 +51,11 @@ class Arena:
 
     def _contest(
         self, scene: Scene, policies: Sequence[Policy], rng: np.random.Generator
-    ) -> list[Outcome] | None:
+    ) -> list[Gain] | None:
         case = scene.draw(rng)
         rates = case.terms.rates
         usual = case.usual.figures(rates)
-        outcomes = []
+        gains = []
         for policy in policies:
             if not self._is_playing:
                 return None
@@ -66,5 +66,5 @@ class Arena:
                 return None
             saving = (usual.cost - figures.cost) / max(abs(usual.cost), 1e-9)
             added_k = figures.atd_k - usual.atd_k
-            outcomes.append(Outcome(saving, added_k, saving - self.comfort_weight * added_k))
-        return outcomes
+            gains.append(Gain(saving, added_k, saving - self.comfort_weight * added_k))
+        return gains

@@ -27,9 +27,8 @@ def observation(play: Play) -> Singles:
 class LaxityEnv(gymnasium.Env):
     """One seed gives one episode. A building outlives the period, so its end is a truncation."""
 
-    def __init__(self, task: Task, render_mode: None = None) -> None:
+    def __init__(self, task: Task) -> None:
         self.task = task
-        self.render_mode = render_mode
         self.observation_space, self.action_space = spaces(task)
         self._play: Play | None = None
 

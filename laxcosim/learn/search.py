@@ -54,9 +54,9 @@ class Search:
             for own in changes
         ]
         differences = np.zeros(changes.shape[:2])
-        for row, outcomes in enumerate(self._arena.play(scenes, rivals, rng)):
-            if outcomes:
-                differences[row] = np.reshape([one.score for one in outcomes], (-1, 2)) @ (1, -1)
+        for row, gains in enumerate(self._arena.play(scenes, rivals, rng)):
+            if gains:
+                differences[row] = np.reshape([one.score for one in gains], (-1, 2)) @ (1, -1)
         if not differences.any():
             return
         limit = _MOST_DIFFERENCE * np.median(abs(differences[differences != 0]))

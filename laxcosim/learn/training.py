@@ -11,7 +11,7 @@ import numpy as np
 from laxcosim.control.policy_file import Policy, write_policy
 from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.errors import EngineError, InputError
-from laxcosim.learn.arena import Arena, Outcome
+from laxcosim.learn.arena import Arena, Gain
 from laxcosim.learn.building_task import Scene
 from laxcosim.learn.search import Search
 from laxcosim.progress import QUIET, Progress
@@ -51,7 +51,7 @@ class Plan:
 class History:
     rounds: int = 0
     engine_failures: int = 0
-    # Each validation: the episodes before it, and an `Outcome`'s fields. The first is the starting policy's.
+    # Each validation: the episodes before it, and a `Gain`'s fields. The first is the starting policy's.
     curve: list[dict[str, float]] = field(default_factory=list)
 
     @property
@@ -118,7 +118,7 @@ def _learner(scenes: Sequence[Scene], arena: Arena, start: Policy, plan: Plan) -
 
 def _score(arena: Arena, scenes: Sequence[Scene], policy: Policy, plan: Plan) -> dict[str, float]:
     """Every validation meets the same tariffs, so an episode that is dropped is played again."""
-    outcomes: list[Outcome] = []
+    gains: list[Gain] = []
     for repeat in range(-(-_LEAST_VALIDATION_EPISODES // len(scenes))):
         for _ in range(3):
             played = arena.play(
@@ -128,8 +128,8 @@ def _score(arena: Arena, scenes: Sequence[Scene], policy: Policy, plan: Plan) ->
                 break
         else:
             raise EngineError(f"The engine keeps failing in validation:\n{arena.failures[-1]}")
-        outcomes += [one[0] for one in played if one]
-    return dict(zip(Outcome._fields, np.mean(outcomes, axis=0).tolist(), strict=True))
+        gains += [one[0] for one in played if one]
+    return dict(zip(Gain._fields, np.mean(gains, axis=0).tolist(), strict=True))
 
 
 def _keep(folder: Path, learner: Learner, history: History) -> None:

@@ -22,8 +22,12 @@ from laxcosim.report.page import (
 )
 from laxcosim.report.tables import amount, cost_name, percent_change, write_csv
 
-HEADER = ("Controller", "Cost", "Change", "Against rules", "Peak, kW", "ATD, K", "Outside band, K·h")
+_HEADER = ("Change", "Against rules", "Peak, kW", "ATD, K", "Outside band, K·h")
 _COLOURS = {"thermostat": GREY, "setback": ORANGE, "llf": GREEN, "mpc": PURPLE, "rl": BLUE}
+
+
+def controller_header(summary: dict[str, Any]) -> tuple[str, ...]:
+    return ("Controller", cost_name(summary), *_HEADER)
 
 
 def controller_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
@@ -43,8 +47,9 @@ def controller_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
 
 
 def write_comparison(
-    folder: Path, summary: dict[str, Any], table: pd.DataFrame, series: pd.DataFrame
+    folder: Path, summary: dict[str, Any], table: pd.DataFrame, series: pd.DataFrame, *, all_rules: bool
 ) -> None:
+    """Without `all_rules`, the rules were tried on one week, and only the best of them ran throughout."""
     write_csv(folder / "compare.csv", table.reset_index())
     write_csv(folder / "timeseries.csv", series)
     front, (axes,) = figure(height=4.5)
@@ -66,7 +71,7 @@ def write_comparison(
             series[f"{name}_kw"][day],
             where="post",
             color=_COLOURS.get(name, RED),
-            lw=1.2,
+            lw=3 if name == "thermostat" else 1.2,
             label=name,
         )
     axes.set_ylabel("Electric power, kW")
@@ -77,7 +82,8 @@ def write_comparison(
         "compare.html",
         summary,
         title=summary["model"],
-        header=HEADER,
+        header=controller_header(summary),
+        all_rules=all_rules,
         rows=controller_rows(summary),
         front=svg(front),
         power=svg(power),

@@ -38,5 +38,6 @@ def write_training(folder: Path, summary: dict[str, Any], curve: pd.DataFrame) -
         title="Training",
         header=HEADER,
         rows=training_rows(summary),
+        played=curve["episodes"].max(),
         curve=svg(drawing),
     )

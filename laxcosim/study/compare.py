@@ -53,10 +53,8 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
                 warnings.append(f"{obstacle} It is left out.")
                 continue
             record = controllers.play(name, plant)
-            figures[name], series[f"{name}_kw"] = (
-                record.outcome.figures(terms.rates),
-                record.outcome.metered_kw,
-            )
+            figures[name] = record.outcome.figures(terms.rates)
+            series[f"{name}_kw"] = record.outcome.metered_kw
             if name != "thermostat":
                 found = [*setup.findings(case, record), *cap_findings(terms, record.outcome, name)]
                 warnings += [f"{name}: {finding}" for finding in found]
@@ -78,10 +76,10 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
             "rules_atd_cost": [(one.atd_k, one.cost) for one in rules],
             "calibration": prepared.errors_k,
             "warnings": warnings,
-            **setup.provenance(),
+            **setup.provenance(controller=None),
         }
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("controller")
         result = CompareResult(summary, table, pd.DataFrame(series), directory)
         if stage:
-            write_comparison(stage, summary, table, result.timeseries)
+            write_comparison(stage, summary, table, result.timeseries, all_rules=bool(controllers.rules))
     return result

@@ -6,7 +6,6 @@ from laxcosim.errors import InputError
 from laxcosim.learn.building_task import BuildingTask, Scene
 from laxcosim.learn.env import LaxityEnv
 from laxcosim.learn.tariffs import draw_rates
-from laxcosim.learn.task import Task
 from laxcosim.study.fleet.setup import open_setup
 from laxcosim.study.options import Options
 
@@ -14,12 +13,11 @@ from laxcosim.study.options import Options
 def make_environment(
     model: Any = None,
     *,
-    task: Task | None = None,
     random_tariffs: bool = False,
     render_mode: None = None,
     **keywords: Any,
 ) -> LaxityEnv:
-    """The environment of a model, a fleet's file or a list of models, or of a ready task.
+    """The environment of a model, a fleet's file or a list of models.
 
     Keywords are the options of `laxcosim.run`. With `random_tariffs`, each episode's seed draws a made-up
     tariff.
@@ -27,8 +25,6 @@ def make_environment(
     if render_mode is not None:
         # Stable-Baselines3 asks for pictures, and asks again without if it gets this error.
         raise TypeError("The environment has no render mode.")
-    if task:
-        return LaxityEnv(task, render_mode)
     if model is None:
         raise InputError('The environment needs a building.\nPass one, as in model="office.idf".')
     options = Options.parse({"quiet": True} | keywords)
@@ -40,4 +36,4 @@ def make_environment(
         plant.close()
         raise
     scene = Scene(case, plant, (lambda rng: draw_rates(case.terms.timeline, rng)) if random_tariffs else None)
-    return LaxityEnv(BuildingTask([scene], options.comfort_weight), render_mode)
+    return LaxityEnv(BuildingTask([scene], options.comfort_weight))

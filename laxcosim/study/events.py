@@ -1,7 +1,7 @@
 """What was asked of a run under a cap, what it delivered, and what came back afterwards."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,22 @@ from laxcosim.core.arrays import Floats
 from laxcosim.study.limit import by_window
 
 REBOUND_H = 2
+
+
+class Event(NamedTuple):
+    """A row of events.csv."""
+
+    start: str
+    hours: float
+    # Means over the event.
+    baseline_kw: float
+    requested_kw: float
+    delivered_kw: float
+    # Of the worst demand window, in the event and after it.
+    shortfall_kw: float
+    rebound_kw: float
+    rebound_kwh: float
+    added_atd_k: float
 
 
 class Events:
@@ -30,8 +46,7 @@ class Events:
     def __bool__(self) -> bool:
         return bool(self._spans)
 
-    def each(self, usual: Outcome, controlled: Outcome) -> list[dict[str, Any]]:
-        """Powers are means over the event, but for `rebound_kw`, which is the worst demand window's."""
+    def each(self, usual: Outcome, controlled: Outcome) -> list[Event]:
         timeline, rows = self._terms.timeline, []
         relief_kw = usual.metered_kw - controlled.metered_kw
         windows_kw = by_window(relief_kw, self._terms.rates)
@@ -40,28 +55,28 @@ class Events:
             after = slice(span.stop, min(span.stop + self._after, following))
             asked = self._requested_kw[span] > 0
             rows.append(
-                {
-                    "start": timeline.instants[span.start].isoformat(),
-                    "hours": (span.stop - span.start) * timeline.step_h,
-                    "baseline_kw": float(usual.metered_kw[span].mean()),
-                    "requested_kw": float(self._requested_kw[span].mean()),
-                    "delivered_kw": float(relief_kw[span].mean()),
-                    "shortfall_kw": _largest((self._requested_kw - windows_kw)[span][asked]),
-                    "rebound_kw": _largest(-windows_kw[after]),
-                    "rebound_kwh": -float(relief_kw[after].sum()) * timeline.step_h + 0.0,
-                    "added_atd_k": float((controlled.deviation_k - usual.deviation_k)[span].mean()),
-                }
+                Event(
+                    start=timeline.instants[span.start].isoformat(),
+                    hours=(span.stop - span.start) * timeline.step_h,
+                    baseline_kw=float(usual.metered_kw[span].mean()),
+                    requested_kw=float(self._requested_kw[span].mean()),
+                    delivered_kw=float(relief_kw[span].mean()),
+                    shortfall_kw=_largest((self._requested_kw - windows_kw)[span][asked]),
+                    rebound_kw=_largest(-windows_kw[after]),
+                    rebound_kwh=-float(relief_kw[after].sum()) * timeline.step_h + 0.0,
+                    added_atd_k=float((controlled.deviation_k - usual.deviation_k)[span].mean()),
+                )
             )
         return rows
 
     def overall(self, usual: Outcome, controlled: Outcome) -> dict[str, float]:
         """One member's part in all the events."""
         rows = self.each(usual, controlled)
-        hours = [row["hours"] for row in rows]
+        hours = [row.hours for row in rows]
         return {
-            "delivered_kw": float(np.average([row["delivered_kw"] for row in rows], weights=hours)),
-            "rebound_kwh": sum(row["rebound_kwh"] for row in rows),
-            "event_added_atd_k": float(np.average([row["added_atd_k"] for row in rows], weights=hours)),
+            "delivered_kw": float(np.average([row.delivered_kw for row in rows], weights=hours)),
+            "rebound_kwh": sum(row.rebound_kwh for row in rows),
+            "event_added_atd_k": float(np.average([row.added_atd_k for row in rows], weights=hours)),
         }
 
 

@@ -10,7 +10,7 @@ from laxcosim.core.billing import Rates, window_means
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.caps import read_caps
-from laxcosim.inputs.tariff import hours_mask, parse_hours
+from laxcosim.inputs.hours import hours_mask, parse_hours
 from laxcosim.report.tables import amount
 from laxcosim.study.options import Options
 

@@ -26,10 +26,9 @@ _CHOICES = {
 _PATHS = ("weather", "output_directory", "tariff", "policy", "rc", "energyplus", "map")
 # The file that is meant where a result's folder is named.
 _RESULTS = {"rc": "rc.json", "policy": "policy.json"}
-_NUMBERS = ("days", "band", "comfort_weight", "cop", "step_limit", "seed")
-_MOST_DAYS = 3660
+_POSITIVE = ("comfort_weight", "cop", "step_limit")
+_WHOLE = {"days": (1, 3660), "seed": (0, 2**31 - 1)}
 _WIDEST_BAND_K = 10.0
-_MOST_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,8 @@ class Options:
         """From a user's keywords, where None means the default and the table options lie flat."""
         known = {one.name for one in (*fields(cls), *fields(TableOptions))} - {"table"}
         for name in keywords.keys() - known:
-            raise InputError(f"There is no option {name!r}.{suggest(name, known)}")
+            remedy = "\nGive models first, with no keyword." if name in ("model", "models") else ""
+            raise InputError(f"There is no option {name!r}.{remedy or suggest(name, known)}")
         given = {name: value for name, value in keywords.items() if value is not None}
         given |= {name: option_path(name, given[name]) for name in _PATHS if name in given}
         table = TableOptions(
@@ -74,24 +74,22 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if (value := getattr(self, name)) is not None and value not in choices:
-                raise InputError(f"{_flag(name)} {value} is unknown.\nChoose from {', '.join(choices)}.")
-        for name in _NUMBERS:
-            if not isinstance(value := getattr(self, name), Real | None):
-                raise InputError(f"{name}={value!r} is not a number.\nGive an int or a float.")
+            if (value := getattr(self, name)) is not None and str(value) not in choices:
+                raise InputError(f"{flag(name)} {value} is unknown.\nChoose from {', '.join(choices)}.")
+        for name in ("band", *_POSITIVE):
+            _require_number(name, getattr(self, name))
         if not 0 <= self.band <= _WIDEST_BAND_K:
             raise InputError(f"--band {self.band} is out of range.\nGive 0 to {_WIDEST_BAND_K:g} kelvin.")
-        for name in ("comfort_weight", "cop", "step_limit"):
+        for name in _POSITIVE:
             if not 0 < getattr(self, name) < math.inf:
                 raise InputError(
-                    f"{_flag(name)} {getattr(self, name)} is out of range.\nGive a positive number."
+                    f"{flag(name)} {getattr(self, name)} is out of range.\nGive a positive number."
                 )
-        if self.days is not None and not (1 <= self.days <= _MOST_DAYS and self.days == int(self.days)):
-            raise InputError(f"--days {self.days} is out of range.\nGive 1 to {_MOST_DAYS} whole days.")
-        if not (0 <= self.seed <= _MOST_SEED and self.seed == int(self.seed)):
-            raise InputError(
-                f"--seed {self.seed} is out of range.\nGive a whole number from 0 to {_MOST_SEED}."
-            )
+        for name, limits in _WHOLE.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole_number(name, value, *limits))
+        if not isinstance(self.ray, str | None):
+            raise InputError(f'ray={self.ray!r} is not an address.\nGive "local", or the head\'s HOST:PORT.')
         if self.cap is not None and self.shed is not None:
             raise InputError("--cap and --shed both set the limit.\nGive one of them.")
         if self.cap_hours is not None and self.cap is None and self.shed is None:
@@ -126,7 +124,7 @@ class Options:
         """The days to score. What is not given comes from `own`, the model's run period."""
         start = own.start if self.start is None else _parse_date(self.start, own.start.year)
         if self.days is not None:
-            return Period(start, int(self.days))
+            return Period(start, self.days)
         remaining = (own.last - start).days + 1
         return Period(start, remaining if 0 < remaining <= own.days else own.days)
 
@@ -141,6 +139,25 @@ def option_path(name: str, value: object) -> Path:
         raise InputError(f"{name} takes a path, not a {type(value).__name__}.\nSave it, and name the file.")
     path = user_path(value)
     return path / _RESULTS[name] if name in _RESULTS and os.path.isfile(path / _RESULTS[name]) else path  # noqa: PTH113
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
+    """Also from 2.0 or a NumPy number, as a table of cases gives them."""
+    _require_number(name, value)
+    if not least <= value <= most or value % 1:
+        raise InputError(
+            f"{flag(name)} {value} is out of range.\nGive a whole number from {least} to {most}."
+        )
+    return int(value)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _require_number(name: str, value: object) -> None:
+    if not isinstance(value, Real):
+        raise InputError(f"{name}={value!r} is not a number.\nGive an int or a float.")
 
 
 def _amount(value: object) -> float:
@@ -172,7 +189,3 @@ def _parse_date(value: date | str, year: int) -> date:
     if not 1900 <= start.year <= 2200:
         raise InputError(f"--start {value} is out of range.\nGive a year from 1900 to 2200.")
     return start
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

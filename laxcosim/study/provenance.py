@@ -19,6 +19,11 @@ def versions() -> dict[str, Any]:
     return {"laxcosim": __version__, "versions": {"python": platform.python_version(), **libraries}}
 
 
+def keyed(facts: Mapping[str, str]) -> dict[str, str]:
+    """A model's facts, under names fit for a key or a column."""
+    return {name.replace(" ", "_"): fact for name, fact in facts.items()}
+
+
 def fingerprint(options: Mapping[str, Any], files: Iterable[Path | None]) -> dict[str, Any]:
     """The options that were set, and the hash of each input file, as JSON can hold them."""
     paths = list(dict.fromkeys(path.absolute() for path in files if path and path.is_file()))

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from laxcosim.calibrate.validation import Validation
 from laxcosim.control.fleet import FleetCase, FleetRecord
 from laxcosim.control.loop import Watcher
 from laxcosim.control.subject import Figures, Played, Subject
@@ -21,7 +20,7 @@ from laxcosim.report.tables import write_csv
 from laxcosim.report.zones import ZoneSheet
 from laxcosim.study.audit import cap_findings, capped_peak_kw
 from laxcosim.study.controllers import Controllers
-from laxcosim.study.events import Events
+from laxcosim.study.events import Event, Events
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.options import Options
 
@@ -36,8 +35,6 @@ class RunResult:
     timeseries: pd.DataFrame
     # Of a large fleet, only the first members'.
     zones: pd.DataFrame
-    # The calibration's held-out days; None for a fleet, and where it came from a file.
-    validation: Validation | None
     # Where the files were written, if they were.
     directory: Path | None
 
@@ -51,7 +48,8 @@ class RunResult:
 
     @property
     def events(self) -> pd.DataFrame:
-        return pd.DataFrame(self.summary["events"])
+        table = pd.DataFrame(self.summary["events"], columns=Event._fields)
+        return table.assign(start=pd.to_datetime(table["start"]))
 
     @property
     def members(self) -> pd.DataFrame:
@@ -103,13 +101,13 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                 "cap_kw": None if terms.cap_kw is None else float(terms.cap_kw.min()),
                 "capped_peak_kw": capped_peak_kw(terms, record.outcome),
                 "demand_window_min": terms.rates.window_s / 60,
-                "events": events.each(case.usual, record.outcome),
+                "events": [one._asdict() for one in events.each(case.usual, record.outcome)],
                 "skipped_zones": prepared.skipped,
                 **setup.provenance(),
             }
             if isinstance(setup, FleetSetup):
                 summary["members"] = _members(setup, case, record, events)
-            result = RunResult(summary, _timeseries(case, record), zones.kept, prepared.validation, directory)
+            result = RunResult(summary, _timeseries(case, record), zones.kept, directory)
             if stage:
                 write_run(stage, summary, result.timeseries, zones.shown, prepared.validation)
     return result

@@ -27,7 +27,7 @@ from laxcosim.study.audit import command_findings
 from laxcosim.study.buildings import open_building
 from laxcosim.study.limit import Limit
 from laxcosim.study.options import Options
-from laxcosim.study.provenance import fingerprint, versions
+from laxcosim.study.provenance import fingerprint, keyed, versions
 from laxcosim.study.shedding import Trial, try_shedding
 from laxcosim.study.zones import zone_table
 
@@ -99,11 +99,11 @@ class Groundwork(ABC, Generic[C, P]):
             )
         return replace(found, case=found.case.capped(cap_kw), warnings=warnings)
 
-    def provenance(self) -> dict[str, Any]:
-        """All that it takes to repeat the study."""
+    def provenance(self, **own: Any) -> dict[str, Any]:
+        """All that it takes to repeat the study. `own` adds options, or with None leaves them out."""
         options = self.options
         facts, files = self.inputs()
-        settings = asdict(options)
+        settings = asdict(options) | own
         settings |= {name: value for name, value in settings.pop("table").items() if value}
         return {
             **versions(),
@@ -190,7 +190,7 @@ class Setup(Groundwork[Case, Record]):
         return Prepared(case, len(zones.names), zones.skipped, validation, errors_k, warnings)
 
     def inputs(self) -> tuple[dict[str, Any], list[Path]]:
-        return self.building.describe(), list(self.building.files)
+        return keyed(self.building.describe()), list(self.building.files)
 
     def findings(self, case: Case, record: Record) -> list[str]:
         return list(command_findings(case, record))

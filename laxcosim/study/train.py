@@ -1,7 +1,6 @@
 """`laxcosim train`: trains a policy against the engine, on weeks around the one that will be scored."""
 
 import json
-import math
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass, replace
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from laxcosim import __version__
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.errors import InputError
@@ -22,11 +22,12 @@ from laxcosim.learn.scenes import any_rates, scene_of
 from laxcosim.learn.training import CHECKPOINT, LEARNERS, History, Plan, train_policy
 from laxcosim.report.folder import held, set_aside, staged, write_json
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
-from laxcosim.study.options import Options
+from laxcosim.study.options import Options, option_path, whole_number
 from laxcosim.study.setup import Groundwork
 
 FORMAT = 1
 _WEEKS = 6
+_MOST_EPISODES = 10_000_000
 # A period this long is a season to learn, and not a week to keep apart.
 _SEASON_DAYS = 56
 _RESULTS = ("policy.json", "training.csv", "report.html", "summary.json", CHECKPOINT)
@@ -55,24 +56,29 @@ def train(
 ) -> TrainResult:
     """Train one policy on a model or a fleet, under each weather.
 
-    Keywords are the flags of `laxcosim train`.
+    Keywords are the flags of `laxcosim train`. Files are always written, by default to a new folder.
     """
     from laxcosim.report.train import write_training
 
     options = Options.parse(keywords)
-    _check(models, learner, episodes, options)
-    weathers = [weather] if weather is None or isinstance(weather, Path | str) else weather
-    setups = [
-        open_setup(models, replace(options, weather=Path(one) if one else None), periods=_WEEKS)
-        for one in weathers
-    ]
+    episodes = whole_number("episodes", episodes, 1, _MOST_EPISODES)
+    _check(learner, options)
+    named = weather if isinstance(weather, list | tuple) else [weather]
+    weathers = [None if one is None else option_path("weather", one) for one in named or [None]]
+    setups = [open_setup(models, replace(options, weather=one), periods=_WEEKS) for one in weathers]
     weeks = [_weeks(setup) for setup in setups]
-    inputs = [setup.provenance() for setup in setups]
+    inputs = [setup.provenance(controller=None) for setup in setups]
     trained_on, validated_on = (
         [f"{setup.name}, {week}" for setup, own in zip(setups, weeks, strict=True) for week in own[part]]
         for part in (0, 1)
     )
-    plan = Plan(learner, episodes, options.comfort_weight, options.seed, {"trained_on": trained_on})
+    plan = Plan(
+        learner,
+        episodes,
+        options.comfort_weight,
+        options.seed,
+        {"laxcosim": __version__, "trained_on": trained_on},
+    )
     scenes: list[Scene] = []
     held_out: list[Scene] = []
     with held(options.output_directory, "policy", resumable="Finished rounds") as folder:
@@ -113,13 +119,9 @@ def _summary(plan: Plan, history: History, warnings: list[str]) -> dict[str, Any
     }
 
 
-def _check(models: tuple[Any, ...], learner: str, episodes: int, options: Options) -> None:
-    if not models:
-        raise InputError("There is no model to train on.\nName at least one.")
+def _check(learner: str, options: Options) -> None:
     if learner not in LEARNERS:
         raise InputError(f"--learner {learner} is unknown.\nChoose from {', '.join(LEARNERS)}.")
-    if not 1 <= episodes < math.inf:
-        raise InputError(f"--episodes {episodes} is out of range.\nGive a positive number.")
     if options.cap is not None or options.shed is not None:
         raise InputError("A policy is trained without a cap, and obeys any.\nGive --cap to `laxcosim run`.")
     if learner != "search":

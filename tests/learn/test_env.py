@@ -7,10 +7,8 @@ from laxcosim.learn.env import LaxityEnv
 
 
 @pytest.mark.filterwarnings("error")
-def test_the_registered_environment_passes_gymnasiums_checker(task):
-    env = gymnasium.make("laxcosim/Laxity-v0", task=task).unwrapped
-    check_env(env)
-    assert isinstance(env, LaxityEnv)
+def test_the_environment_of_any_task_passes_gymnasiums_checker(task):
+    check_env(LaxityEnv(task), skip_render_check=True)
 
 
 def test_the_end_of_the_period_is_a_truncation_after_which_a_reset_is_needed(task):

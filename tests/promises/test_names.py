@@ -1,16 +1,21 @@
-"""The public names. Add to these lists; never rename or remove what a release has had."""
+"""The public names, all of them. Add to these lists; never rename or remove what a release has had."""
 
 import inspect
+import re
 from dataclasses import fields
+from pathlib import Path
 from typing import get_type_hints
 
 import click
 import gymnasium
 import pytest
+from gymnasium.spaces import Box
 
 import laxcosim
 from laxcosim.cli import commands
+from laxcosim.control.encoding import OBSERVATIONS
 from laxcosim.study.options import Options
+from tests.kit import ColdOffice
 
 BUILDING = "-w --weather --actuate --cop --energyplus --map --fmi-backend --step-limit --start --days --quiet"
 OUTPUT = "-d --output-directory --seed --quiet"
@@ -36,13 +41,35 @@ CHOICES = {
     "--meter": "hvac facility",
     "--actuate": "setpoint power signal",
     "--fmi-backend": "fmpy pyfmi",
-    "--date-order": "dmy mdy",
+    "--date-order": "dmy mdy ymd",
     "--stamps": "start end",
     "--decimal": ". ,",
 }
+DEFAULTS = [
+    ("run", "controller", "rl"),
+    ("run", "band", 1.5),
+    ("run", "meter", "hvac"),
+    ("run", "cop", 3),
+    ("run", "comfort_weight", 0.3),
+    ("run", "fmi_backend", "fmpy"),
+    ("run", "step_limit", 120),
+    ("run", "seed", 0),
+    ("flex", "hours", 4),
+    ("train", "learner", "search"),
+    ("train", "episodes", 320),
+]
+OBSERVATION = (
+    "worth worth_1h rebound_4h rebound_12h rebounding laxity laxity_x_worth laxity_x_rise_3h "
+    "laxity_x_rise_8h excess_1h excess_3h firm_excess_2h firm_excess_6h load mean_load spike floor balance "
+    "peak_so_far usual_peak demand_charge owed"
+)
 # A function's command, whose flags are its keywords; its other parameters, in order; its result's fields.
 FUNCTIONS = {
-    "run": ("run", "*models save", "summary timeseries zones baseline controlled warnings directory"),
+    "run": (
+        "run",
+        "*models save",
+        "summary timeseries zones events members baseline controlled warnings directory",
+    ),
     "compare": ("compare", "*models save", "summary table timeseries warnings directory"),
     "flex": ("flex", "*models save", "summary table warnings directory"),
     "train": ("train", "*models", "policy summary curve warnings directory"),
@@ -59,15 +86,21 @@ def options(name):
 @pytest.mark.parametrize("name", FLAGS)
 def test_a_command_keeps_its_flags_and_their_choices(name):
     found = options(name)
-    assert set(FLAGS[name].split()) <= found.keys()
+    assert set(FLAGS[name].split()) == {flag for flag in found if flag.startswith("-")}
     for flag in CHOICES.keys() & found.keys():
-        assert set(CHOICES[flag].split()) <= set(found[flag].type.choices)
+        assert set(CHOICES[flag].split()) == set(found[flag].type.choices)
     assert not [flag for flag, option in found.items() if flag.startswith("-") and option.required]
 
 
-def test_the_defaults_stay():
-    defaults = {"controller": "rl", "band": 1.5, "meter": "hvac", "cop": 3, "seed": 0, "cap": None}
-    assert {name: getattr(Options(), name) for name in defaults} == defaults
+def test_the_commands_are_these():
+    assert set(commands.list_commands(click.Context(commands))) == FLAGS.keys()
+
+
+@pytest.mark.parametrize(("command", "name", "value"), DEFAULTS)
+def test_a_default_stays_and_the_help_states_it(command, name, value):
+    own = inspect.signature(getattr(laxcosim, command)).parameters
+    assert (own[name].default if name in own else getattr(Options(), name)) == value
+    assert f"[default: {value}]" in options(command)[f"--{name.replace('_', '-')}"].help
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -86,13 +119,16 @@ def test_a_function_keeps_its_parameters_its_keywords_and_its_results_fields(nam
 
 
 def test_the_package_keeps_its_names():
-    assert {*FUNCTIONS, "attach", "LaxcosimError", "InputError", "EngineError"} <= set(laxcosim.__all__)
+    names = {*FUNCTIONS, "attach", "LaxcosimError", "InputError", "EngineError"}
+    assert set(laxcosim.__all__) == set(dir(laxcosim)) - {"__version__"} == names
+    assert set(re.findall(r" as (\w+)", Path(laxcosim.__file__).with_suffix(".pyi").read_text())) == names
     assert list(inspect.signature(laxcosim.attach).parameters)[:3] == ["api", "state", "model"]
     assert {laxcosim.LaxcosimError, ValueError} <= set(laxcosim.InputError.__mro__)
     assert {laxcosim.LaxcosimError, RuntimeError} <= set(laxcosim.EngineError.__mro__)
 
 
-def test_the_environment_keeps_its_name_and_keywords():
+def test_the_environment_keeps_its_name_keywords_and_spaces():
     keywords = {"weather": None, "start": "07-10", "days": 1, "random_tariffs": True}
-    with pytest.raises(laxcosim.InputError, match=r"absent\.idf"):
-        gymnasium.make("laxcosim/Laxity-v0", model="absent.idf", **keywords)
+    with gymnasium.make("laxcosim/Laxity-v0", model=ColdOffice(), **keywords) as env:
+        assert (env.observation_space, env.action_space) == (Box(-10, 10, (22,)), Box(-1, 1, (2,)))
+    assert " ".join(OBSERVATIONS) == OBSERVATION

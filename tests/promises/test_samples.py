@@ -41,7 +41,7 @@ RESULTS = {
 # Their keys are the user's own names, or the libraries in use.
 OPEN_TABLES = ("sha256", "skipped_zones", "versions")
 # These of an rc.json are for people, and are worked out anew.
-NOT_READ = {"version", "heat_loss_w_per_k"}
+NOT_READ = {"laxcosim", "heat_loss_w_per_k"}
 
 
 @pytest.fixture
@@ -95,9 +95,25 @@ def test_a_result_has_every_file_key_and_column_that_it_had(desk, name):
         else:
             assert shape(read(sample)) <= shape(read(written))
             record = read(written).get("inputs", [read(written)])[0]
-            assert record["version" if name == "calibrate" else "laxcosim"] == laxcosim.__version__
+            assert record["laxcosim"] == laxcosim.__version__
             assert record["sha256"]
             assert record["options"]["seed"] == 0
+
+
+@pytest.mark.parametrize("name", ["run", "compare", "flex"])
+def test_the_options_that_a_result_records_repeat_it(desk, name):
+    study, recorded = getattr(laxcosim, name), read(SAMPLES / name / "summary.json")["options"]
+    first = study("rc.json", **recorded | {"output_directory": None}).summary
+    assert study("rc.json", **first["options"]).summary == first
+
+
+def test_the_tables_that_are_no_files_keep_their_columns(desk, capsys):
+    zones = laxcosim.inspect("rc.json", quiet=True).zones
+    assert {"zone", "heating_low_c", "heating_high_c", "cooling_low_c", "cooling_high_c"} <= set(zones)
+    intervals = laxcosim.fit_rc("log.csv", quiet=True).intervals
+    assert {"zone", "quantity", "value", "low", "high", "poorly_determined"} <= set(intervals)
+    commands(["tariff", "tariff.toml", "--quiet"], standalone_mode=False)
+    assert capsys.readouterr().out.startswith("time,price_per_kwh\n")
 
 
 @pytest.mark.parametrize("name", ["rc.json", "calibrate/rc.json"])

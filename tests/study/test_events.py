@@ -8,7 +8,7 @@ from laxcosim.control.subject import Outcome
 from laxcosim.control.terms import Terms
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
-from laxcosim.study.events import Events
+from laxcosim.study.events import Event, Events
 from laxcosim.study.limit import Limit
 from laxcosim.study.options import Options
 from tests.kit import ColdOffice
@@ -29,23 +29,23 @@ def test_an_event_has_its_request_delivery_rebound_and_comfort_cost():
     cap_kw = np.where((np.arange(24) >= 16) & (np.arange(24) < 18), 70.0, np.inf)
     controlled = outcome({16: 60, 17: 75, 18: 130, 19: 110, 20: 500}, deviation_k=0.5)
     assert events(cap_kw, outcome({}), controlled) == [
-        {
-            "start": "2017-07-10T16:00:00",
-            "hours": 2,
-            "baseline_kw": 100,
-            "requested_kw": 30,
-            "delivered_kw": 32.5,
-            "shortfall_kw": 5,
-            "rebound_kw": 30,
-            "rebound_kwh": 40,
-            "added_atd_k": 0.5,
-        }
+        Event(
+            start="2017-07-10T16:00:00",
+            hours=2,
+            baseline_kw=100,
+            requested_kw=30,
+            delivered_kw=32.5,
+            shortfall_kw=5,
+            rebound_kw=30,
+            rebound_kwh=40,
+            added_atd_k=0.5,
+        )
     ]
 
 
 def test_under_a_lasting_cap_the_events_are_where_the_baseline_would_break_it():
     found = events(np.full(24, 120.0), outcome({7: 150, 9: 150, 15: 140}), outcome({}))
-    assert [(one["start"][11:13], one["hours"], one["requested_kw"]) for one in found] == [
+    assert [(one.start[11:13], one.hours, one.requested_kw) for one in found] == [
         ("07", 3, 20),
         ("15", 1, 20),
     ]
@@ -54,6 +54,7 @@ def test_under_a_lasting_cap_the_events_are_where_the_baseline_would_break_it():
 def test_one_building_sheds_what_is_asked_in_the_hours_named():
     result = laxcosim.run(ColdOffice(), days=2, controller="llf", shed=1, cap_hours="16:00-19:00", quiet=True)
     assert list(result.events["requested_kw"]) == pytest.approx([1, 1])
+    assert list(result.events["start"].dt.hour) == [16, 16]
     assert (result.events["shortfall_kw"] < 0.1).all()
     assert result.timeseries["cap_kw"].count() == 2 * 12
 

@@ -1,5 +1,6 @@
 from datetime import date
 
+import numpy as np
 import pytest
 
 from laxcosim import InputError
@@ -32,10 +33,23 @@ def test_a_misspelt_keyword_gets_the_nearest_one():
         Options.parse({"tarif": "x.toml"})
 
 
-@pytest.mark.parametrize("keywords", [{"days": "2"}, {"band": [1, 2]}, {"tariff": 0.2}])
+@pytest.mark.parametrize(
+    "keywords",
+    [{"days": "2"}, {"days": 1.5}, {"band": [1, 2]}, {"tariff": 0.2}, {"ray": True}, {"controller": ["llf"]}],
+)
 def test_a_keyword_of_the_wrong_type_is_named(keywords):
     with pytest.raises(InputError, match=next(iter(keywords))):
         Options.parse(keywords)
+
+
+def test_whole_numbers_may_come_as_a_tables_floats():
+    options = Options.parse({"days": np.float64(2), "seed": 1.0})
+    assert [(type(one), one) for one in (options.days, options.seed)] == [(int, 2), (int, 1)]
+
+
+def test_a_model_given_by_keyword_is_told_where_it_goes():
+    with pytest.raises(InputError, match="models first"):
+        Options.parse({"model": "office.idf"})
 
 
 @pytest.mark.parametrize("name", ["rc", "policy"])

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import warnings
 
 import gymnasium
 import numpy as np
@@ -36,13 +37,14 @@ def test_compare_runs_every_controller_against_the_rules(quick, tmp_path):
     table = pd.read_csv(tmp_path / "compare.csv", index_col="controller")
     assert list(table.index) == ["thermostat", "setback", "llf", "mpc", "rl"]
     assert all(name in done.stdout for name in table.index)
+    assert "Cost, USD" in done.stdout
     assert table["cost_over_rules"]["setback"] == pytest.approx(1.0)
     assert (table["cost"][["setback", "mpc", "rl"]] < table["cost"]["thermostat"]).all()
     assert 'id="front"' in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_flex_measures_and_predicts_each_hours_shed_inside_the_band(quick, tmp_path):
-    result = laxcosim.flex(OFFICE, hours=2, cap=5, output_directory=tmp_path, quiet=True, **quick)
+    result = laxcosim.flex(OFFICE, hours=2.0, cap=5, output_directory=tmp_path, quiet=True, **quick)
     assert "--cap has no effect on flex." in result.warnings
     table = result.table
     assert len(table) == len(pd.read_csv(tmp_path / "flex.csv")) == 24
@@ -55,9 +57,13 @@ def test_flex_measures_and_predicts_each_hours_shed_inside_the_band(quick, tmp_p
     assert noon.worst_deviation_k < 1.6
 
 
-def test_the_environment_passes_the_checker_and_truncates(quick):
+def test_the_environment_passes_both_checkers_and_truncates(quick):
+    from stable_baselines3.common import env_checker
+
     with gymnasium.make("laxcosim/Laxity-v0", model=OFFICE, random_tariffs=True, **quick) as env:
-        check_env(env.unwrapped)
+        with warnings.catch_warnings(action="error", category=UserWarning):
+            check_env(env.unwrapped)
+            env_checker.check_env(env)
 
         def episode(seed):
             env.reset(seed=seed)

@@ -4,7 +4,6 @@ import logging
 import math
 import os
 import socket
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
@@ -112,9 +111,7 @@ class _Session:
     def _short(self, folder: Path) -> Path:
         if len(os.fsencode(folder)) <= _LONGEST_FOLDER or os.name != "posix":
             return folder
-        return Path(
-            self._stack.enter_context(tempfile.TemporaryDirectory(prefix="laxcosim.ray.", dir="/tmp"))
-        )
+        return self._stack.enter_context(closing(Scratch(Path("/tmp")))).path
 
 
 session = _Session()

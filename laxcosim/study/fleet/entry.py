@@ -15,6 +15,9 @@ from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
 from laxcosim.study.rc_model import open_rc_model
 
+# The options that name a file of the member's own.
+OWN_FILES = ("weather", "rc", "map")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -27,7 +30,7 @@ class Entry:
     # The settings of a population, and None for anything else.
     population: dict[str, Any] | None = None
     step_s: int = STEP_S
-    # Of one building, or of each zone of a population, where the model states none.
+    # Of one building, or of each zone of a population. It outranks the model's.
     area_m2: float | None = None
 
     @property

@@ -10,7 +10,7 @@ from laxcosim.errors import InputError, check_format, check_keys
 from laxcosim.inputs.documents import number, parse_toml
 from laxcosim.inputs.text import read_text
 from laxcosim.plants.population import SETTINGS
-from laxcosim.study.fleet.entry import Entry, naming
+from laxcosim.study.fleet.entry import OWN_FILES, Entry, naming
 from laxcosim.study.options import Options, option_path, user_path
 
 FORMAT = 1
@@ -18,7 +18,6 @@ MOST_MEMBERS = 100_000
 MOST_COUNT = 10_000_000
 _MOST_BYTES = 32 * 2**20
 _KEYS = ("format", "start", "days", "weather", "member")
-_FILES = ("weather", "rc", "map")
 _OF_ANY = ("name", "model", "count", "weather", "band", "area_m2")
 _OF_MODELS = ("rc", "map", "actuate", "cop")
 _OF_POPULATIONS = ("step_min", "seed", *SETTINGS)
@@ -30,8 +29,9 @@ class FleetFile(NamedTuple):
     options: Options
 
 
-def read_fleet(path: Path, options: Options) -> FleetFile:
-    content = parse_toml(read_text(path, what="fleet", max_bytes=_MOST_BYTES), name=f"The fleet {path}")
+def read_fleet(path: Path, options: Options, warnings: list[str] | None = None) -> FleetFile:
+    text = read_text(path, what="fleet", max_bytes=_MOST_BYTES, warnings=warnings)
+    content = parse_toml(text, name=f"The fleet {path}")
     check_format(content := _lowered(content), FORMAT, f"The fleet {path}")
     try:
         return _fleet(content, path.parent, options)
@@ -84,7 +84,7 @@ def _entry(name: str, table: dict[str, Any], place: int, folder: Path, options: 
             else f"{stray[0]} is for an RC population.\nLeave it out, or set it in the model or its map."
         )
     changes: dict[str, Any] = {
-        key: option_path(key, _path(table[key], key, folder)) for key in _FILES if key in table
+        key: option_path(key, _path(table[key], key, folder)) for key in OWN_FILES if key in table
     }
     changes |= {key: number(table[key], key) for key in ("band", "cop") if key in table}
     if "actuate" in table:

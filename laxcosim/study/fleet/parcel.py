@@ -8,9 +8,7 @@ from typing import Any, Self
 
 from laxcosim import __version__
 from laxcosim.errors import InputError
-from laxcosim.study.fleet.entry import Entry
-
-_FILES = ("weather", "rc", "map")
+from laxcosim.study.fleet.entry import OWN_FILES, Entry
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class Parcel:
     def pack(cls, entry: Entry, read: Iterable[Path], cache: dict[Path, bytes]) -> Self:
         """`read` are the files that opening the entry read. Members share the bytes in `cache`."""
         files = {}
-        for path in filter(None, (*read, *(getattr(entry.options, name) for name in _FILES))):
+        for path in filter(None, (*read, *(getattr(entry.options, name) for name in OWN_FILES))):
             if path.is_file():
                 files[_place(path)] = cache[path] = cache.get(path) or path.read_bytes()
         if isinstance(entry.model, Path):
@@ -46,7 +44,7 @@ class Parcel:
         def moved(path: Any) -> Any:
             return folder / _place(path) if isinstance(path, Path) else path
 
-        options = replace(entry.options, **{name: moved(getattr(entry.options, name)) for name in _FILES})
+        options = replace(entry.options, **{name: moved(getattr(entry.options, name)) for name in OWN_FILES})
         return replace(entry, model=moved(entry.model), options=options)
 
 

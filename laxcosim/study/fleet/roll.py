@@ -10,12 +10,11 @@ from laxcosim.calibrate.rcfile import read_rc
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Building
-from laxcosim.study.fleet.entry import Entry, named
+from laxcosim.study.fleet.entry import OWN_FILES, Entry, named
 from laxcosim.study.fleet.file import read_fleet
 from laxcosim.study.options import Options, user_path
 
 _TOLD_FAULTS = 5
-_PATHS = ("weather", "rc", "map", "energyplus")
 
 
 @dataclass(frozen=True)
@@ -48,14 +47,14 @@ def is_fleet(models: Sequence[Any], options: Options) -> bool:
     return len(models) != 1 or is_fleet_file(models[0]) or options.ray is not None
 
 
-def list_entries(models: Sequence[Any], options: Options) -> tuple[list[Entry], Options]:
+def list_entries(models: Sequence[Any], options: Options, warnings: list[str]) -> tuple[list[Entry], Options]:
     """The members, with names of their own, and the options with what the fleet's files add to them."""
     if not models:
         raise InputError("There is no model.\nName at least one.")
     entries = []
     for model in models:
         if is_fleet_file(model):
-            found, options = read_fleet(user_path(model), options)
+            found, options = read_fleet(user_path(model), options, warnings)
             entries += found
         elif isinstance(model, str | PathLike):
             entries.append(Entry(Path(model).stem, user_path(model), options))
@@ -134,7 +133,7 @@ def check_entries(entries: Sequence[Entry], options: Options, beside: Sequence[P
 def _checked(entry: Entry, building: Building, period: Period) -> Checked:
     """The worker runs in another folder, is told nothing of prices or caps, and seeks no weather."""
     options = replace(entry.options, weather=building.weather.path if building.weather else None)
-    paths = {name: path.absolute() for name in _PATHS if (path := getattr(options, name))}
+    paths = {name: path.absolute() for name in (*OWN_FILES, "energyplus") if (path := getattr(options, name))}
     own = ("band", "meter", "actuate", "comfort_weight", "cop", "fmi_backend", "step_limit", "seed")
     options = Options(
         **paths,

@@ -28,6 +28,7 @@ from laxcosim.study.fleet.roll import check_entries, is_fleet, is_fleet_file, li
 from laxcosim.study.limit import by_window
 from laxcosim.study.look import Inspection
 from laxcosim.study.options import Options, user_path
+from laxcosim.study.provenance import keyed
 from laxcosim.study.setup import ERRORS, Groundwork, Prepared, Setup
 from laxcosim.study.shedding import Trial
 
@@ -42,7 +43,8 @@ def open_setup(models: Sequence[Any], options: Options, *, periods: int = 1) -> 
 class FleetSetup(Groundwork[FleetCase, FleetRecord]):
     def __init__(self, models: Sequence[Any], options: Options, periods: int = 1) -> None:
         self._files = [user_path(model) for model in models if is_fleet_file(model)]
-        entries, options = list_entries(models, options)
+        self.warnings = []
+        entries, options = list_entries(models, options, self.warnings)
         super().__init__(options)
         self.name = "fleet" if len(models) > 1 else self._files[0].stem if self._files else entries[0].name
         beside = {file for own in self._files for file in weather_beside(own)}
@@ -50,9 +52,10 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
         require_room_here(entries, options, options.days or 1, periods)
         self.members, period, self._samples = check_entries(entries, options, sorted(beside))
         self._names = [member.entry.name for member in self.members]
+        self.populations = [one.entry.name for one in self.members if one.entry.population is not None]
         offsets_h = [one.utc_offset_h for one in self.members if one.utc_offset_h is not None]
         self._utc_offset_h = offsets_h[0] if offsets_h else None
-        self.warnings = self._merged(member.warnings for member in self.members)
+        self.warnings += self._merged(member.warnings for member in self.members)
         if len(set(offsets_h)) > 1:
             self.warnings.append(
                 "The members' weather is from several time zones. All run on one clock of local standard "
@@ -69,9 +72,8 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
         self._surveys: list[Survey] = []
 
     def obstacle(self, controller: str) -> str | None:
-        drawn = [member.entry.name for member in self.members if member.entry.population is not None]
-        if drawn and sees_zones(controller):
-            return f"{controller} plans every zone, and can't run the RC population {drawn[0]!r}."
+        if self.populations and sees_zones(controller):
+            return f"{controller} plans every zone, and can't run the RC population {self.populations[0]!r}."
         return None
 
     def check_period(self, period: Period) -> None:
@@ -148,15 +150,15 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
 
     def lone_player(self, plant: Plant) -> Callable[[Policy, Rates], Outcome] | None:
         """A fleet of one building needs no aggregator but its own, so its worker can play a policy."""
-        entry = self.members[0].entry
-        if len(self.members) > 1 or entry.count > 1 or entry.population is not None:
+        if len(self.members) > 1 or self.members[0].entry.count > 1 or self.populations:
             return None
         return lambda policy, rates: _crew(plant).ask("play", "rl", policy, rates, None)[0]
 
     def roster(self) -> list[dict[str, Any]]:
         """What summary.json says of each member."""
         rows: list[dict[str, Any]] = [
-            {"name": one.entry.name, "count": one.entry.count, "band_k": one.entry.options.band, **one.facts}
+            {"name": one.entry.name, "count": one.entry.count, "band_k": one.entry.options.band}
+            | keyed(one.facts)
             for one in self.members
         ]
         for row, survey in zip(rows, self._surveys, strict=False):

@@ -112,10 +112,12 @@ def test_compare_runs_all_that_a_population_can(tmp_path):
 
 
 def test_flex_of_a_fleet_is_the_sum_of_its_members(tmp_path):
-    both, homes, flats = (
-        laxcosim.flex(write_fleet(tmp_path, *own), hours=1, quiet=True).table
+    results = [
+        laxcosim.flex(write_fleet(tmp_path, *own), hours=1, quiet=True)
         for own in ((HOMES, FLATS + "seed = 5\n"), (HOMES,), (FLATS + "seed = 5\n",))
-    )
+    ]
+    both, homes, flats = (result.table for result in results)
+    assert "prediction equals its measurement" in results[0].warnings[-1]
     assert both["shed_kw"].min() > 0
     for key in ("shed_kw", "rebound_kwh", "baseline_kw"):
         assert list(both[key]) == pytest.approx(list(homes[key] + flats[key]))
@@ -123,9 +125,9 @@ def test_flex_of_a_fleet_is_the_sum_of_its_members(tmp_path):
 
 def test_inspect_lists_each_member(tmp_path):
     done = command("inspect", write_fleet(tmp_path, FLATS.replace("20", "500")), OFFICE)
-    assert all(text in done.stdout for text in ("Member flats:", "10 min", "EnergyPlus", "flats: zone 20"))
-    assert "flats: zone 21" not in done.stdout
-    assert "zones listed: the first 20" in done.stdout
+    assert all(text in done.stdout for text in ("Member flats:", "10 min", "EnergyPlus", "flats: zone 5"))
+    assert "flats: zone 6" not in done.stdout
+    assert "zones listed: the first 5" in done.stdout
 
 
 def test_a_model_in_memory_is_a_member_too():

@@ -1,0 +1,14 @@
+# What editors and type checkers see of the names that `__init__.py` loads on first use.
+
+from laxcosim.errors import EngineError as EngineError
+from laxcosim.errors import InputError as InputError
+from laxcosim.errors import LaxcosimError as LaxcosimError
+from laxcosim.study.attach import attach as attach
+from laxcosim.study.calibrate import fit_rc as fit_rc
+from laxcosim.study.compare import compare as compare
+from laxcosim.study.flex import flex as flex
+from laxcosim.study.inspect import inspect as inspect
+from laxcosim.study.run import run as run
+from laxcosim.study.train import train as train
+
+__version__: str
