@@ -115,16 +115,15 @@ class EnergyPlusBuilding(Building):
 
     def write_replay(self, period: Period, commands: Setpoints | Power | None, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        stem = plain_name(self.name)
         model = timing.with_period(self._model if commands is None else self._wired, period, self.weather)
         if commands is not None:
             timeline = Timeline(period, self.signals.step_s, skips_leap_day=self.weather.skips_leap_day)
-            table = folder / f"{stem}-commands.csv"
+            table = folder / f"{plain_name(self.name)}-commands.csv"
             add_commands(model, self.signals.actuators, self.signals.encode(commands), timeline, table)
-        weather = f"{stem}.epw"
+        weather = f"{self.name}.epw"
         heading = [
             f"Repeats laxcosim's run of {period} in plain {self._engine}:",
-            f'    energyplus -w {weather} "{self.name}.idf"',
+            f'    energyplus -w "{weather}" "{self.name}.idf"',
             *(note for note in self.warnings if "private copy" in note),
         ]
         (folder / f"{self.name}.idf").write_text(write_idf(model, "\n".join(heading)), encoding="utf-8")
