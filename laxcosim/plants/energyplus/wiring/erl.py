@@ -25,6 +25,11 @@ def is_given(name: str) -> str:
     return f"{name} < {RELEASED / 2:.0f}"
 
 
+def models_own(name: str) -> str:
+    """One of the model's variables, in the capitals that keep `Erl.run` from taking it for a local."""
+    return name.encode().upper().decode()
+
+
 def is_bad_pattern(key: str) -> bool:
     """The engine takes the key of a variable for a regular expression too, and stops at a faulty one."""
     try:

@@ -17,6 +17,7 @@ from laxcosim.plants.energyplus.wiring.erl import (
     Erl,
     Variable,
     is_given,
+    models_own,
 )
 from laxcosim.plants.energyplus.wiring.ports import Heat, Port, plain_port
 from laxcosim.plants.energyplus.wiring.thermostats import (
@@ -106,7 +107,7 @@ class Relay:
     def finish(self) -> Port:
         for side, setter in zip(SIDES, self.setters, strict=False):
             if own := self.controls.own_actuators.get(side):
-                self._borrow(own, setter)
+                self._borrow(models_own(own), setter)
         self.erl.run_in_period(self.before_loads, BEFORE_LOADS)
         if self.after_loads:
             self.erl.run_in_period(self.after_loads, AFTER_LOADS)

@@ -162,7 +162,7 @@ def test_a_comfort_thermostat_with_one_setpoint_does_not_heat_to_the_cooling_com
 @pytest.mark.parametrize("point", ["BeginTimestepBeforePredictor", "BeginZoneTimestepBeforeInitHeatBalance"])
 def test_the_models_own_actuator_wins_only_while_it_holds_a_value(point, tmp_path):
     ems = f"""
-    EnergyManagementSystem:Actuator, Cool, West, Zone Temperature Control, Cooling Setpoint;
+    EnergyManagementSystem:Actuator, cool, West, Zone Temperature Control, Cooling Setpoint;
     EnergyManagementSystem:Program, Event, IF Hour == 14, SET Cool = 22, ELSEIF Hour == 15, SET Cool = Null,
       ENDIF;
     EnergyManagementSystem:ProgramCallingManager, Events, {point}, Event;
