@@ -7,9 +7,9 @@ real zones need: a slow mass node, a heater node, free gains, and the coupling o
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg import expm
 
 from laxcosim.core.arrays import Floats, Values
+from laxcosim.core.exponential import discretize
 
 AIR, MASS, HEATER = range(3)
 # Inputs, in order: heat in kW (negative cools), outdoor temperature in °C, global horizontal
@@ -27,16 +27,6 @@ def step(x_c: Values, u_kw: Values, outdoor_c: Values, a: Values, b: Values, ste
     """Temperature of single zones after one step of constant power: the paper's transition, exactly."""
     settled_c = outdoor_c + b * u_kw / a
     return settled_c + (x_c - settled_c) * np.exp(-a * step_h)
-
-
-def discretize(dynamics: Floats, inputs: Floats, step_h: float) -> tuple[Floats, Floats]:
-    """Turn dx/dt = A x + B u into the exact x' = F x + G u for inputs held over a step."""
-    nodes, width = inputs.shape[-2:]
-    block = np.zeros((*inputs.shape[:-2], nodes + width, nodes + width))
-    block[..., :nodes, :nodes] = dynamics
-    block[..., :nodes, nodes:] = inputs
-    exact = expm(block * step_h)
-    return exact[..., :nodes, :nodes], exact[..., :nodes, nodes:]
 
 
 def coupling_dynamics(coupling_per_h: Floats) -> Floats:
