@@ -19,6 +19,8 @@ Actuation = Literal["setpoint", "power", "signal"]
 NO_HEATING_C = -100.0
 NO_COOLING_C = 200.0
 ABSENT_C = SIDES * [[NO_HEATING_C], [NO_COOLING_C]]
+# Heat per unit of electricity, where a model gives only heat, as with ideal loads or district energy.
+DEFAULT_COP = 3.0
 
 
 class Reading(NamedTuple):
