@@ -11,11 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from laxcosim.control.case import Case, Figures
+from laxcosim.control.case import Case
 from laxcosim.control.llf import Llf
 from laxcosim.control.loop import Controller
 from laxcosim.control.record import run_controller
 from laxcosim.control.rl import Rl, untrained_policy
+from laxcosim.control.subject import Figures
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options

@@ -21,6 +21,7 @@ from laxcosim.study.controllers import Controllers
 from laxcosim.study.fleet.memory import member_bytes
 from laxcosim.study.fleet.setup import FleetSetup
 from laxcosim.study.options import Options
+from laxcosim.study.run import RunResult
 
 DATA = bundled_package() / "data"
 WEATHER = DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
@@ -45,7 +46,7 @@ def write_fleet(folder: Path, members: list[dict]) -> Path:
     return folder / "fleet.toml"
 
 
-def added_k(result) -> float:
+def added_k(result: RunResult) -> float:
     return result.controlled.atd_k - result.baseline.atd_k
 
 

@@ -11,7 +11,6 @@ Times and memory are read from /proc, so `speed` and `memory` need Linux.
 import contextlib
 import io
 import os
-import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -68,15 +67,18 @@ def speed(model: Path, keywords: dict[str, Any], rounds: int = 5) -> None:
         for _ in range(rounds):
             controller = Controllers(setup, case).make(setup.options.controller)
             plant.reset()
-            before_s = _cpu_s(plant.pid)
+            before_s, began = _cpu_s(plant.pid), time.perf_counter()
             trace = run_controller(case, plant, controller).trace
+            controlled_s = time.perf_counter() - began
             plant.reset()
-            control_s, worker_s = _cpu_s(plant.pid) - before_s
+            used_s = _cpu_s(plant.pid) - before_s
             setpoints_c = np.concatenate([trace.heating_c, trace.cooling_c], axis=1)
             bare_s = _bare_s(model, setup.building.job(setup.period), setpoints_c)
-            ratios.append((control_s + worker_s) / bare_s)
-            print(f"CPU: control {control_s:.2f} s + worker {worker_s:.2f} s, against {bare_s:.2f} s bare")
-    print(f"median ratio {statistics.median(ratios):.2f}")
+            ratios.append((controlled_s / bare_s, used_s / bare_s))
+            print(f"controlled {controlled_s:.2f} s, with {used_s:.2f} s of CPU, against {bare_s:.2f} s bare")
+    print(
+        "median ratio {:.2f}, and {:.2f} in the CPU time of both processes".format(*np.median(ratios, axis=0))
+    )
 
 
 def _bare_s(model: Path, job: Job, setpoints_c: np.ndarray) -> float:
@@ -101,19 +103,19 @@ def _bare_s(model: Path, job: Job, setpoints_c: np.ndarray) -> float:
         fmu.exitInitializationMode()
         for step, row in enumerate([rows[0]] * job.warm_up_steps + rows):
             if step == job.warm_up_steps:
-                before_s = time.process_time()
+                before_s = time.perf_counter()
             fmu.setReal(inputs, row)
             fmu.doStep(job.start_s + step * job.step_s, job.step_s)
             fmu.getReal(outputs)
-        elapsed_s = time.process_time() - before_s
+        elapsed_s = time.perf_counter() - before_s
         fmu.freeInstance()
     return elapsed_s
 
 
-def _cpu_s(pid: int) -> np.ndarray:
+def _cpu_s(pid: int) -> float:
     """Of this process, and of the worker with its forks that have ended."""
     ticks = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[11:15]
-    return np.array([time.process_time(), sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")])
+    return time.process_time() + sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
 def backends(model: Path, keywords: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -47,7 +48,7 @@ CASES = {
 }
 
 
-def measure(write, size: int) -> tuple[float, float]:
+def measure(write: Callable[[int, Path], list], size: int) -> tuple[float, float]:
     """With the engine's processes. Memory is that of the largest process."""
     # A child's peak memory starts from its parent's, so the input is written elsewhere.
     with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(1) as writer:
@@ -65,7 +66,7 @@ def measure(write, size: int) -> tuple[float, float]:
 if __name__ == "__main__":
     factors = []
     for name, (write, size) in CASES.items():
-        (few_s, few_mb), (many_s, many_mb) = measure(write, size), measure(write, 10 * size)
+        (few_s, few_mb), (many_s, many_mb) = measure(write: Callable[[int, Path], list], size), measure(write, 10 * size)
         factors += [many_s / few_s, many_mb / few_mb]
         print(
             f"{size:,} and {10 * size:,} {name}: {few_s:.1f} and {many_s:.1f} s ({factors[-2]:.1f} ×), "

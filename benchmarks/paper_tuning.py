@@ -31,7 +31,7 @@ TRIES = [
 ]
 
 
-def main(paths):
+def main(paths: list[Path]) -> None:
     if not paths:
         sys.exit(__doc__)
     scenario = read_scenario()

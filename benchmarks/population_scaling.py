@@ -5,6 +5,7 @@ Run from the checkout: python -m benchmarks.population_scaling
 
 import resource
 import sys
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from time import process_time
@@ -29,7 +30,7 @@ def peak_mb() -> float:
     )
 
 
-def median_ms(work) -> float:
+def median_ms(work: Callable[[], object]) -> float:
     return 1000 * float(np.median(repeat(work, timer=process_time, number=1, repeat=9)))
 
 
