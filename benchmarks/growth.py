@@ -66,7 +66,7 @@ def measure(write: Callable[[int, Path], list], size: int) -> tuple[float, float
 if __name__ == "__main__":
     factors = []
     for name, (write, size) in CASES.items():
-        (few_s, few_mb), (many_s, many_mb) = measure(write: Callable[[int, Path], list], size), measure(write, 10 * size)
+        (few_s, few_mb), (many_s, many_mb) = measure(write, size), measure(write, 10 * size)
         factors += [many_s / few_s, many_mb / few_mb]
         print(
             f"{size:,} and {10 * size:,} {name}: {few_s:.1f} and {many_s:.1f} s ({factors[-2]:.1f} ×), "
