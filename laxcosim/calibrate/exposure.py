@@ -9,7 +9,8 @@ import pandas as pd
 
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.clock import Timeline
-from laxcosim.core.rc import RcModel, discretize
+from laxcosim.core.exponential import discretize
+from laxcosim.core.rc import RcModel
 from laxcosim.inputs.weather import Weather
 
 # Direct sun on four walls, and diffuse sun, in kW/m². How much warmer outdoors was lately than it is now,

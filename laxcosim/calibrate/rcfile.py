@@ -56,7 +56,6 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
     meter = calibration.meter
     content = {
         "format": FORMAT,
-        "version": __version__,
         "laxcosim": __version__,
         "zones": [_zone(calibration, index, extra) for index, extra in enumerate(extras)],
         "meter": {

@@ -11,18 +11,8 @@ from scipy.optimize import least_squares, nnls
 
 from laxcosim.calibrate.exposure import EXPOSURES, SUN_SHARES
 from laxcosim.core.arrays import Floats, Values
-from laxcosim.core.rc import (
-    AIR,
-    CONSTANT,
-    GROUND_C,
-    HEAT,
-    MASS,
-    OCCUPANCY,
-    OUTDOOR,
-    SOLAR,
-    RcModel,
-    discretize,
-)
+from laxcosim.core.exponential import discretize
+from laxcosim.core.rc import AIR, CONSTANT, GROUND_C, HEAT, MASS, OCCUPANCY, OUTDOOR, SOLAR, RcModel
 from laxcosim.plants.trace import Trace
 
 # Per hour: air to outdoors, air to mass, mass to air, mass to outdoors, mass to ground.

@@ -5,15 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from laxcosim.errors import InputError
-from laxcosim.inputs.hours import hours_mask, parse_hours
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.tariffs.base import Tariff
 from laxcosim.inputs.tariffs.periods import read_toml_tariff
 from laxcosim.inputs.tariffs.prices import read_prices
 from laxcosim.inputs.tariffs.urdb_record import read_urdb
 from laxcosim.inputs.text import decode, read_bytes
-
-__all__ = ["Tariff", "hours_mask", "parse_hours", "read_tariff"]
 
 EXAMPLE = Path(__file__).parent / "tariffs" / "example.toml"
 

@@ -8,17 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from laxcosim.core.arrays import Floats, Values
-from laxcosim.core.rc import (
-    AIR,
-    CONSTANT,
-    HEAT,
-    OCCUPANCY,
-    OUTDOOR,
-    SOLAR,
-    RcModel,
-    coupling_dynamics,
-    discretize,
-)
+from laxcosim.core.exponential import discretize
+from laxcosim.core.rc import AIR, CONSTANT, HEAT, OCCUPANCY, OUTDOOR, SOLAR, RcModel, coupling_dynamics
 from laxcosim.errors import EngineError
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Command, Plant, Power, Reading, Zones
 

@@ -18,7 +18,7 @@ from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.trace import read_trace
 from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options, user_path
-from laxcosim.study.provenance import fingerprint, versions
+from laxcosim.study.provenance import fingerprint, keyed, versions
 from laxcosim.study.registry import MODELS
 
 _MOST_NOTES = 24
@@ -113,7 +113,7 @@ def _model_job(model: Any, options: Options) -> _Job:
         findings = model_findings(found, jackknife(found, building.weather, options.progress))
         unused = ["The options for tables have no effect on a model."] * (options.table != TableOptions())
         warnings = [*building.warnings, *unused, *findings.warnings]
-        return replace(findings, details=findings.details | building.describe(), warnings=warnings)
+        return replace(findings, details=findings.details | keyed(building.describe()), warnings=warnings)
 
     return _Job(building.name, building.files, fit)
 

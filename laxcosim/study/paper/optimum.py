@@ -9,7 +9,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from laxcosim.core.arrays import Floats
-from laxcosim.core.rc import coupling_dynamics, discretize
+from laxcosim.core.exponential import discretize
+from laxcosim.core.rc import coupling_dynamics
 from laxcosim.errors import LaxcosimError
 from laxcosim.study.paper.cluster import Cluster, Signals
 
