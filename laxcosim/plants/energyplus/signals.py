@@ -26,6 +26,8 @@ _OTHER = (
     "WaterSystems",
     "Refrigeration",
     "Cogeneration",
+    # Their basin heaters, and nothing else of theirs.
+    "Chillers",
 )
 _DISTRICT = ("DistrictCooling", "DistrictHeating", "DistrictHeatingWater", "DistrictHeatingSteam", "Steam")
 _FUELS = (
@@ -163,12 +165,11 @@ class Codec:
         self._places = np.where(found, found.cumsum() - 1, 0)[: 5 * count + len(_SITE) + len(heats)]
         self._exists = found[: len(self._places)].astype(float)
         joules_to_kw = 1e-3 / signals.step_s
-        heat_zones = [number for number, _ in heats]
-        self._first_heats = np.searchsorted(heat_zones, range(count))
-        self._heat_scale = joules_to_kw * np.array([heat.sign for _, heat in heats])
-        # Meters, unlike the variables that they sum, include the zone's multipliers.
-        if not signals.heat_meters:
-            self._heat_scale *= multiplier[heat_zones]
+        self._first_heats = np.searchsorted([zone for zone, _ in heats], range(count))
+        multiplied = ("always", "metered") if signals.heat_meters else ("always",)
+        self._heat_scale = joules_to_kw * np.array(
+            [heat.sign * (1 if heat.multiplied in multiplied else multiplier[zone]) for zone, heat in heats]
+        )
         uses = signals.end_uses()
         used = found[len(self._places) : -1]
         self._parts = np.array(list(uses.values()))[used].T * joules_to_kw

@@ -1,17 +1,10 @@
 """For each zone, the variables that are read and the actuators that are written."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from laxcosim.plants.energyplus.wiring.erl import Actuator, Variable
+from laxcosim.plants.energyplus.wiring.heat import Heat, air_heat
 from laxcosim.plants.energyplus.wiring.thermostats import SIDES, Controls
-
-
-class Heat(NamedTuple):
-    """An energy that a zone gets. `sign` is -1 for cooling."""
-
-    variable: Variable
-    sign: int
 
 
 @dataclass
@@ -36,8 +29,5 @@ def plain_port(controls: Controls) -> Port:
         [(f"Zone Thermostat {side.title()} Setpoint Temperature", zone) for side in SIDES],
         ("Zone Thermostat Control Type", zone),
         [(controls.actuated_as, f"{side.title()} Setpoint", zone) for side in SIDES],
-        [
-            Heat((f"Zone Air System Sensible {side} Energy", zone), sign)
-            for side, sign in (("Heating", 1), ("Cooling", -1))
-        ],
+        air_heat(zone),
     )

@@ -3,7 +3,7 @@
 import re
 
 from laxcosim.plants.energyplus.model.objects import Entry, Model, Slot
-from laxcosim.plants.energyplus.wiring.erl import Erl, Variable
+from laxcosim.plants.energyplus.wiring.erl import Erl
 
 _KINDS = ("LowTemperatureRadiant:", "HighTemperatureRadiant", "CoolingPanel:", "VentilatedSlab")
 _SETPOINT = r"_(high_|low_)?(control|setpoint)_temperature_schedule_name"
@@ -56,12 +56,3 @@ def keep_apart(model: Model, erl: Erl, system: Entry) -> list[str]:
             "ENDIF",
         ]
     return lines
-
-
-def energies(system: Entry) -> list[tuple[Variable, int]]:
-    """What the system gives and the zone's air system does not count, with -1 for cooling."""
-    if "CoolingPanel" in system.kind:
-        return []
-    stem = "Zone Ventilated Slab Radiant" if "VentilatedSlab" in system.kind else "Zone Radiant HVAC"
-    sides = [("Heating", 1)] + [("Cooling", -1)] * any("cooling" in name for name in system.layout.fields)
-    return [((f"{stem} {side} Energy", system.name), sign) for side, sign in sides]

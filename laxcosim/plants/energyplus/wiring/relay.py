@@ -19,7 +19,8 @@ from laxcosim.plants.energyplus.wiring.erl import (
     is_given,
     models_own,
 )
-from laxcosim.plants.energyplus.wiring.ports import Heat, Port, plain_port
+from laxcosim.plants.energyplus.wiring.heat import radiant_heat
+from laxcosim.plants.energyplus.wiring.ports import Port, plain_port
 from laxcosim.plants.energyplus.wiring.thermostats import (
     COOLING,
     DUAL,
@@ -133,7 +134,7 @@ class Relay:
             heats, cools = (bool(self._own[side]) for side in SIDES)
             port.control_type = self._report(str(DUAL if heats and cools else HEATING if heats else COOLING))
         port.gap_k = _STAGED_GAP_K if controls.staged else 2 * controls.cutout_k
-        port.heat += [Heat(*energy) for system in controls.radiant for energy in radiant.energies(system)]
+        port.heat += [heat for system in controls.radiant for heat in radiant_heat(system)]
 
     def _pass_on(self, share: str | None) -> None:
         """Between what the thermostat senses and the air temperatures in which the engine works."""
