@@ -5,7 +5,7 @@ from typing import Any
 
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.weather import Weather, read_weather
-from laxcosim.plants.base import Building, Power, Setpoints
+from laxcosim.plants.base import DEFAULT_COP, Building, Power, Setpoints
 from laxcosim.plants.energyplus.engine import find_engine
 from laxcosim.plants.energyplus.model import timing
 from laxcosim.plants.energyplus.model.boreholes import python_boreholes
@@ -23,7 +23,6 @@ from laxcosim.plants.energyplus.wiring.zones import wire
 from laxcosim.plants.remote import STEP_LIMIT_S
 from laxcosim.plants.scratch import Scratch
 
-DEFAULT_COP = 3.0
 _NOT_ELECTRIC = ("ZoneHVAC:IdealLoadsAirSystem", "DistrictHeating", "DistrictCooling")
 
 

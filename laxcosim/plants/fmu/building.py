@@ -13,7 +13,7 @@ from laxcosim.core.clock import DAY_S, LEAP_DAY, Period, Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.text import read_text
 from laxcosim.inputs.weather import Weather, read_weather, weather_beside
-from laxcosim.plants.base import Actuation, Building, Zones
+from laxcosim.plants.base import DEFAULT_COP, Actuation, Building, Zones
 from laxcosim.plants.fmu import mapping
 from laxcosim.plants.fmu.description import read_description
 from laxcosim.plants.fmu.job import CO_SIMULATION, MODEL_EXCHANGE, Binary, Job
@@ -38,7 +38,7 @@ class FmuBuilding(Building):
         weather: Path | None = None,
         actuate: str | None = None,
         backend: str = "fmpy",
-        cop: float = 3.0,
+        cop: float = DEFAULT_COP,
         step_limit_s: float = STEP_LIMIT_S,
     ) -> None:
         self.name, self.files, self.warnings = path.stem, (path,), []
