@@ -18,7 +18,7 @@ from laxcosim.plants.base import Command, Reading
 from laxcosim.report.folder import result_folder, staged
 from laxcosim.report.tables import write_csv
 from laxcosim.report.zones import ZoneSheet
-from laxcosim.study.audit import cap_findings, capped_peak_kw
+from laxcosim.study.audit import cap_findings, capped_peak_kw, cost_findings
 from laxcosim.study.controllers import Controllers
 from laxcosim.study.events import Event, Events
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
@@ -97,6 +97,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                     *[f"--policy has no effect on {options.controller}."] * unused_policy,
                     *setup.findings(case, record),
                     *cap_findings(terms, record.outcome, options.controller),
+                    *cost_findings(terms, case.usual, record.outcome),
                 ],
                 "cap_kw": None if terms.cap_kw is None else float(terms.cap_kw.min()),
                 "capped_peak_kw": capped_peak_kw(terms, record.outcome),

@@ -82,12 +82,13 @@ def train(
     scenes: list[Scene] = []
     held_out: list[Scene] = []
     with held(options.output_directory, "policy", resumable="Finished rounds") as folder:
-        _keep_or_clear(folder, plan, inputs)
         with ExitStack() as stack:
             for setup, (training, validation) in zip(setups, weeks, strict=True):
                 made = _scenes(setup, training + validation, stack)
                 scenes += made[: len(training)]
                 held_out += made[len(training) :]
+            # Only now, so that a model which the engine refuses leaves an earlier policy in place.
+            _keep_or_clear(folder, plan, inputs)
             history = train_policy(scenes, held_out, setups[0].policy, plan, folder, options.progress)
         summary = _summary(plan, history, [warning for setup in setups for warning in setup.warnings])
         summary |= {"trained_on": trained_on, "validated_on": validated_on, "inputs": inputs}
@@ -179,7 +180,7 @@ def _rates(setup: Groundwork, timeline: Timeline) -> Rates:
 
 def _keep_or_clear(folder: Path, plan: Plan, inputs: list[dict[str, Any]]) -> None:
     """An unfinished training of the same plan and inputs goes on. Anything else is set aside."""
-    ignored = ("quiet", "output_directory")
+    ignored = ("quiet", "output_directory", "step_limit")
     same = [
         one | {"options": {k: v for k, v in one["options"].items() if k not in ignored}} for one in inputs
     ]

@@ -107,6 +107,16 @@ def test_the_options_that_a_result_records_repeat_it(desk, name):
     assert study("rc.json", **first["options"]).summary == first
 
 
+def test_a_stopped_run_keeps_its_columns(desk, monkeypatch):
+    def crash(*_):
+        raise laxcosim.EngineError("It died.")
+
+    monkeypatch.setattr("laxcosim.study.controllers.Controllers.play", crash)
+    with pytest.raises(laxcosim.EngineError):
+        laxcosim.run("rc.json", rc="rc.json", days=1, output_directory="out", quiet=True)
+    assert {"time", "price", "baseline_kw", "controlled_kw"} <= set(pd.read_csv("out/stopped.csv"))
+
+
 def test_the_tables_that_are_no_files_keep_their_columns(desk, capsys):
     zones = laxcosim.inspect("rc.json", quiet=True).zones
     assert {"zone", "heating_low_c", "heating_high_c", "cooling_low_c", "cooling_high_c"} <= set(zones)

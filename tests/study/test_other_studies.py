@@ -11,7 +11,7 @@ from gymnasium.utils.env_checker import check_env
 import laxcosim
 from laxcosim.control.rl import load_policy
 from laxcosim.study.environment import make_environment
-from tests.kit import OFFICE, command
+from tests.kit import OFFICE, ColdOffice, command
 
 
 @pytest.fixture(scope="module")
@@ -103,6 +103,17 @@ def test_train_keeps_off_the_scored_days_and_writes_a_policy_that_run_takes(fmus
     result = laxcosim.run(house, days=2, policy=tmp_path / "policy.json", quiet=True)
     assert hashlib.sha256((tmp_path / "policy.json").read_bytes()).hexdigest() in json.dumps(result.summary)
     assert result.controlled != result.baseline
+
+
+def test_a_training_that_cannot_start_leaves_the_earlier_policy_in_place(tmp_path):
+    class Refused(ColdOffice):
+        def plant(self, period, outputs=None):
+            raise laxcosim.InputError("The engine refuses it.")
+
+    (tmp_path / "policy.json").write_text("earlier")
+    with pytest.raises(laxcosim.InputError, match="refuses"):
+        laxcosim.train(Refused(), weather=[], output_directory=tmp_path, quiet=True)
+    assert [path.name for path in tmp_path.iterdir()] == ["policy.json"]
 
 
 def test_the_bundled_policy_saves_in_a_slow_house_with_no_peak_from_its_rebound(fmus):
