@@ -11,6 +11,7 @@ With --cache, the calibration experiments and plain EnergyPlus's results are kep
 import argparse
 import hashlib
 import json
+import os
 import pickle
 import subprocess
 import sys
@@ -192,7 +193,7 @@ def main() -> None:
     parser.add_argument(
         "--cache", type=Path, help="a folder; empty it when the plant or its excitation changes"
     )
-    parser.add_argument("--jobs", type=int, default=1, help="models to run at once")
+    parser.add_argument("--jobs", type=int, default=min(os.cpu_count() or 1, 4), help="models to run at once")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         if options.collection == "archive":
