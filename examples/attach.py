@@ -17,7 +17,7 @@ api.runtime.set_console_output_status(state, False)
 core_c = []
 
 
-def watch_core(state):
+def watch_core(state: object) -> None:
     if not api.exchange.warmup_flag(state) and api.exchange.kind_of_sim(state) == 3:
         handle = api.exchange.get_variable_handle(state, "Zone Air Temperature", "Core")
         core_c.append(api.exchange.get_variable_value(state, handle))

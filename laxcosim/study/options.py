@@ -14,6 +14,7 @@ from laxcosim.core.clock import Period
 from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs.table.options import TableOptions
+from laxcosim.plants.base import DEFAULT_COP
 from laxcosim.progress import Progress
 from laxcosim.study.registry import CONTROLLERS
 
@@ -48,7 +49,7 @@ class Options:
     meter: str = "hvac"
     actuate: str | None = None
     comfort_weight: float = COMFORT_WEIGHT
-    cop: float = 3.0
+    cop: float = DEFAULT_COP
     energyplus: Path | None = None
     map: Path | None = None
     fmi_backend: str = "fmpy"
