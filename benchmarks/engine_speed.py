@@ -1,19 +1,22 @@
 """What control and resets cost beside the bare engine, on the medium reference office. Linux only.
 
-Run from the checkout: python -m benchmarks.engine_speed year [DAYS]|reset|episodes
+Run from the checkout: python -m benchmarks.engine_speed year [DAYS [ROUNDS]]|reset|episodes
 """
 
+import gc
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from laxcosim.control.case import Case
 from laxcosim.control.record import run_controller
 from laxcosim.core.clock import Period
 from laxcosim.plants.energyplus.engine import bundled_package
@@ -78,16 +81,13 @@ def cpu_s() -> float:
     return sum(os.times()[:4])
 
 
-def year(days: str = "365") -> None:
-    period = Period(date(2017, 1, 1), int(days))
-    bare_s, bare_cpu_s, bare_mb = bare_engine(period)
-    setup = Setup(MODEL, Options(weather=WEATHER, start=period.start, days=period.days, quiet=True))
-    with setup.building.plant(period) as plant:
-        case = setup.prepare(plant).case
-    # From here on: the engine's start-up, the site's preparation, the steps, and the engine's own files.
+def controlled_pass(setup: Setup, case: Case) -> tuple[float, float, float]:
+    """As `bare_engine`, with the engine's start-up, the site's preparation, and the engine's own files."""
+    case = replace(case)
+    gc.collect()
     Path("/proc/self/clear_refs").write_text("5")
     engine_mb, began, began_cpu = [0.0], time.perf_counter(), cpu_s()
-    with tempfile.TemporaryDirectory() as folder, setup.building.plant(period, Path(folder)) as plant:
+    with tempfile.TemporaryDirectory() as folder, setup.building.plant(setup.period, Path(folder)) as plant:
         [worker], calls = descendants(os.getpid()), iter(range(plant.steps))
 
         def watch_memory(_: float) -> None:
@@ -95,12 +95,25 @@ def year(days: str = "365") -> None:
                 engine_mb[0] = status_mb(worker, "VmHWM")
 
         run_controller(case, plant, Controllers(setup, case).make("rl"), watch_memory)
-    controlled_s, used_s = time.perf_counter() - began, cpu_s() - began_cpu
-    total_mb = status_mb(os.getpid(), "VmHWM") + engine_mb[0]
-    print(f"bare engine {bare_s:.1f} s, controlled pass {controlled_s:.1f} s: {controlled_s / bare_s:.2f} x")
-    print(f"in CPU time of all processes, {bare_cpu_s:.1f} s and {used_s:.1f} s: {used_s / bare_cpu_s:.2f} x")
+    return time.perf_counter() - began, cpu_s() - began_cpu, status_mb(os.getpid(), "VmHWM") + engine_mb[0]
+
+
+def year(days: str = "365", rounds: str = "5") -> None:
+    """The two take turns, since a shared machine's speed drifts."""
+    setup = Setup(MODEL, Options(weather=WEATHER, start=date(2017, 1, 1), days=int(days), quiet=True))
+    with setup.building.plant(setup.period) as plant:
+        case = setup.prepare(plant).case
+    found = []
+    for _ in range(int(rounds)):
+        bare_s, bare_cpu_s, bare_mb = bare_engine(setup.period)
+        wall_s, used_s, total_mb = controlled_pass(setup, case)
+        found.append((wall_s / bare_s, used_s / bare_cpu_s, total_mb - bare_mb))
+        print(
+            f"bare {bare_s:.1f} s and {bare_mb:.0f} MB, controlled {wall_s:.1f} s and {total_mb:.0f} MB",
+            flush=True,
+        )
     print(
-        f"bare engine {bare_mb:.0f} MB, controlled pass {total_mb:.0f} MB: {total_mb - bare_mb:.0f} MB more"
+        "medians: {:.2f} x the time, {:.2f} x the CPU time, {:.0f} MB more".format(*np.median(found, axis=0))
     )
 
 
