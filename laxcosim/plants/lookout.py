@@ -11,16 +11,16 @@ from time import perf_counter
 
 # Beside a longer wait, waking up costs little.
 _LONGEST_S = 2e-3
-# Offering the core to others takes a microsecond, unless one of them wants it.
-_TAKEN_S = 100e-6
-_MOST_RESTS = 1000
+# The two ends may start out on one core, and the system takes some waits to part them.
+_PATIENCE = 32
+_RESTS = (128, 16_384)
 
 
 class Lookout:
-    """After a watch in vain it lets some waits pass unwatched, and twice as many each time."""
+    """After too many watches in vain it sleeps through some waits, and twice as many each time."""
 
     def __init__(self, descriptor: int) -> None:
-        self._rests, self._resting = 0.0, 0
+        self._misses, self._resting, self._rests = 0, 0, _RESTS[0]
         self._pipe = select.poll() if sys.platform == "linux" else None
         if self._pipe:
             self._pipe.register(descriptor, select.POLLIN)
@@ -30,18 +30,26 @@ class Lookout:
         if self._resting:
             self._resting -= 1
         elif self._pipe and not self._pipe.poll(0):
-            if _came_soon(self._pipe):
-                self._rests *= 0.8
-            else:
-                self._rests = min(2 * self._rests + 1, _MOST_RESTS)
-                self._resting = int(self._rests)
+            self._misses = max(self._misses + (-1 if _came_soon(self._pipe) else 1), 0)
+            if not self._misses:
+                self._rests = max(self._rests - _RESTS[0] // 8, _RESTS[0])
+            elif self._misses >= _PATIENCE:
+                self._misses, self._resting, self._rests = 0, self._rests, min(2 * self._rests, _RESTS[1])
 
 
 def _came_soon(pipe: "select.poll") -> bool:
-    began = now = perf_counter()
+    """The core is offered to others at every look, and one that takes it ends the watch."""
+    end, switches = perf_counter() + _LONGEST_S, _switches()
     while not pipe.poll(0):
         os.sched_yield()
-        before, now = now, perf_counter()
-        if now - before > _TAKEN_S or now - began > _LONGEST_S:
+        if _switches() != switches or perf_counter() > end:
             return False
     return True
+
+
+def _switches() -> int:
+    """How often this thread has left its core."""
+    import resource
+
+    usage = resource.getrusage(resource.RUSAGE_THREAD)
+    return usage.ru_nvcsw + usage.ru_nivcsw
