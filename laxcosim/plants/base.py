@@ -53,8 +53,8 @@ class Setpoints(NamedTuple):
     @classmethod
     def from_sides(cls, sides_c: Floats, gap_k: Values = 0.0) -> "Setpoints":
         """From the heating setpoints and minus the cooling ones. Where they clash, heating gives way."""
-        heating_c, cooling_c = np.maximum(sides_c, ABSENT_C) * SIDES
-        return cls(np.minimum(heating_c, cooling_c - gap_k), cooling_c)
+        cooling_c = np.minimum(-sides_c[1], NO_COOLING_C)
+        return cls(np.minimum(np.maximum(sides_c[0], NO_HEATING_C), cooling_c - gap_k), cooling_c)
 
 
 class Power(NamedTuple):

@@ -143,7 +143,7 @@ class RemotePlant(Plant):
 
     def _reading(self, payload: bytes) -> Reading:
         values = np.frombuffer(payload)
-        if not np.isfinite(values).all():
+        if np.count_nonzero(np.isfinite(values)) < len(values):
             raise self._failure("returned a value that is not a number", False)
         return self.decode(values)
 

@@ -1,8 +1,9 @@
 """Handles into a running engine: what is read after each zone step, and what is overridden before it."""
 
 import ctypes
+import math
 from array import array
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import repeat
 from operator import add
 from typing import Any
@@ -39,7 +40,8 @@ class Probe:
         self._sums: list[float] = []
         self._meters: list[int] = []
         self._actuators: list[int] = []
-        self._written: list[float | None] = []
+        self._released: Sequence[float] = []
+        self._written: Sequence[float] = []
         self.connected = False
         for name, key in spec["variables"] + spec["sums"]:
             # The engine stops at a key that looks like a faulty regular expression.
@@ -60,7 +62,7 @@ class Probe:
         self._summed = [handle for handle in summed if handle >= 0]
         self._sums = [0.0] * len(self._summed)
         self._meters = [handle for handle in meters if handle >= 0]
-        self._written = [None] * len(self._actuators)
+        self._written = self._released = [math.nan] * len(self._actuators)
         self.connected = True
         return {
             "found": [handle >= 0 for handle in variables + summed + meters],
@@ -86,15 +88,16 @@ class Probe:
         values.append(self._library.daylightSavingsTimeIndicator(self._state))
         return values
 
-    def write(self, command: Iterable[float]) -> None:
+    def write(self, command: Sequence[float]) -> None:
         """Override each actuator with its value. NaN, or an empty command, gives it back to the model."""
-        wanted = [value if value == value else None for value in command] or [None] * len(self._actuators)
+        pointer, set_actuator, double = self._pointer, self._set_actuator, ctypes.c_double
+        wanted = command or self._released
         for handle, value, written in zip(self._actuators, wanted, self._written, strict=True):
             if handle < 0:
                 continue
-            # Written at every step, since the model's own EMS may have changed it.
-            if value is not None:
-                self._set_actuator(self._pointer, handle, ctypes.c_double(value))
-            elif written is not None:
+            # Written at every step, since the model's own EMS may have changed it. NaN is not itself.
+            if value == value:
+                set_actuator(pointer, handle, double(value))
+            elif written == written:
                 self._library.resetActuator(self._state, handle)
         self._written = wanted
