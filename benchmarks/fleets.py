@@ -151,6 +151,8 @@ def spent(models: list[Path], ray: str | None = None) -> dict[str, float]:
 
 
 def cost(folder: Path) -> None:
+    """On one core, as in a busy cluster. With a core to spare, waiting would count as processor time."""
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:1])
     rows = {name: spent([model(name)]) for name in ("SmallOffice", "MediumOffice", "PrimarySchool")}
     print(pd.DataFrame(rows).T.round(1).to_string())
     # The aggregator's work does not depend on what a member simulates.
