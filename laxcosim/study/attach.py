@@ -87,13 +87,13 @@ def attach(api: Any, state: Any, model: Any, **keywords: Any) -> Attachment:
 
     The baseline and the calibration run first, in processes of their own.
     """
-    options = Options.parse(keywords)
-    options = replace(options, energyplus=options.energyplus or engine_folder(api))
-    if options.actuate == "power" or options.output_directory or options.ray:
+    options = Options.parse(keywords, "attach")
+    if options.actuate not in (None, "setpoint"):
         raise InputError(
-            "attach leaves the model and its files to your script, so it takes no power commands, no "
-            "output_directory and no ray.\nUse laxcosim.run for those."
+            "attach leaves the model to your script, so it acts by setpoint only.\n"
+            "Leave actuate out, or use laxcosim.run."
         )
+    options = replace(options, energyplus=options.energyplus or engine_folder(api))
     building = EnergyPlusBuilding(
         model,
         weather=options.weather,

@@ -55,7 +55,7 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
     from laxcosim.report.calibration import write_calibration
     from laxcosim.report.folder import result_folder
 
-    options = Options.parse(keywords)
+    options = Options.parse(keywords, "fit_rc")
     if isinstance(source, str | Path):
         source = user_path(source)
     is_trace = (

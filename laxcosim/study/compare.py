@@ -37,7 +37,7 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
     """Keywords are the flags of `laxcosim compare`. Files are written as by `run`."""
     from laxcosim.report.compare import write_comparison
 
-    options = Options.parse(keywords)
+    options = Options.parse(keywords, "compare")
     setup = open_setup(models, replace(options, controller="thermostat"))
     with ExitStack() as stack:
         directory, stage = stack.enter_context(

@@ -19,15 +19,15 @@ def make_environment(
 ) -> LaxityEnv:
     """The environment of a model, a fleet's file or a list of models.
 
-    Keywords are the options of `laxcosim.run`. With `random_tariffs`, each episode's seed draws a made-up
-    tariff.
+    Keywords are the options of `laxcosim.run` that set up the case. With `random_tariffs`, each episode's
+    seed draws a made-up tariff.
     """
     if render_mode is not None:
         # Stable-Baselines3 asks for pictures, and asks again without if it gets this error.
         raise TypeError("The environment has no render mode.")
     if model is None:
         raise InputError('The environment needs a building.\nPass one, as in model="office.idf".')
-    options = Options.parse({"quiet": True} | keywords)
+    options = Options.parse({"quiet": True} | keywords, "the environment")
     setup = open_setup(model if isinstance(model, list | tuple) else [model], options)
     plant = setup.plant(setup.period)
     try:

@@ -15,13 +15,12 @@ from laxcosim.errors import InputError
 from laxcosim.report.folder import result_folder
 from laxcosim.study.events import REBOUND_H
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
-from laxcosim.study.options import Options, flag, whole_number
+from laxcosim.study.options import Options, whole_number
 from laxcosim.study.shedding import Trial, require_whole_hours
 
 FORMAT = 1
 _MOST_HOURS = 12
 _USUAL_DAYS = 7
-_UNUSED = ("tariff", "cap", "shed", "cap_hours", "controller", "policy", "comfort_weight")
 # A shed lasts while it stays above this share of its first hour's.
 _LASTING = 0.5
 
@@ -57,11 +56,11 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
     """
     from laxcosim.report.flex import write_flexibility
 
-    options = Options.parse(keywords)
+    options = Options.parse(keywords, "flex")
     hours = whole_number("hours", hours, 1, _MOST_HOURS)
     setup = open_setup(models, replace(options, controller="thermostat"))
     asked = setup.period
-    warnings = [f"{flag(name)} has no effect on flex." for name in _UNUSED if keywords.get(name) is not None]
+    warnings = ["--tariff has no effect on flex."] * (options.tariff is not None)
     if options.days is None and asked.days > _USUAL_DAYS:
         asked = replace(asked, days=_USUAL_DAYS)
         warnings.append(f"Only the first week, {asked}, is studied. Name other days with --start and --days.")
@@ -70,7 +69,7 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
             "An RC population is its own model, so its prediction equals its measurement and tests nothing."
         )
     setup.period = asked
-    provenance = setup.provenance(hours=hours, **dict.fromkeys(_UNUSED))
+    provenance = setup.provenance(hours=hours, tariff=None, controller=None, comfort_weight=None)
     del provenance["tariff"], provenance["currency"]
     # The last evening's events end on the next day. Without its weather, they are left out.
     with suppress(InputError):

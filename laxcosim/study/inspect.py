@@ -32,7 +32,7 @@ def proposed_map(model: Path, *, always: bool = False, **keywords: Any) -> str |
 
 def inspect(*models: Any, **keywords: Any) -> Inspection:
     """Start a model or a fleet, and watch its first days. Keywords are the flags of `laxcosim inspect`."""
-    options = Options.parse(keywords)
+    options = Options.parse(keywords, "inspect")
     if is_fleet(models, options):
         return _inspect_fleet(FleetSetup(models, options))
     building = open_building(models[0], options)

@@ -12,10 +12,11 @@ from typing import Any, Self
 from laxcosim.core.arrays import Values
 from laxcosim.core.clock import Period
 from laxcosim.core.metrics import COMFORT_WEIGHT
-from laxcosim.errors import InputError, suggest
+from laxcosim.errors import InputError
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.plants.base import DEFAULT_COP
 from laxcosim.progress import Progress
+from laxcosim.study.keywords import check_keywords
 from laxcosim.study.registry import CONTROLLERS
 
 _CHOICES = {
@@ -60,12 +61,9 @@ class Options:
     table: TableOptions = field(default_factory=TableOptions)
 
     @classmethod
-    def parse(cls, keywords: dict[str, Any]) -> Self:
-        """From a user's keywords, where None means the default and the table options lie flat."""
-        known = {one.name for one in (*fields(cls), *fields(TableOptions))} - {"table"}
-        for name in keywords.keys() - known:
-            remedy = "\nGive models first, with no keyword." if name in ("model", "models") else ""
-            raise InputError(f"There is no option {name!r}.{remedy or suggest(name, known)}")
+    def parse(cls, keywords: dict[str, Any], function: str = "run") -> Self:
+        """From a user's keywords to `function`. None means the default, and the table options lie flat."""
+        check_keywords(function, keywords)
         given = {name: value for name, value in keywords.items() if value is not None}
         given |= {name: option_path(name, given[name]) for name in _PATHS if name in given}
         table = TableOptions(

@@ -60,9 +60,9 @@ def train(
     """
     from laxcosim.report.train import write_training
 
-    options = Options.parse(keywords)
+    options = Options.parse(keywords, "train")
     episodes = whole_number("episodes", episodes, 1, _MOST_EPISODES)
-    _check(learner, options)
+    _check(learner)
     named = weather if isinstance(weather, list | tuple) else [weather]
     weathers = [None if one is None else option_path("weather", one) for one in named or [None]]
     setups = [open_setup(models, replace(options, weather=one), periods=_WEEKS) for one in weathers]
@@ -120,11 +120,9 @@ def _summary(plan: Plan, history: History, warnings: list[str]) -> dict[str, Any
     }
 
 
-def _check(learner: str, options: Options) -> None:
+def _check(learner: str) -> None:
     if learner not in LEARNERS:
         raise InputError(f"--learner {learner} is unknown.\nChoose from {', '.join(LEARNERS)}.")
-    if options.cap is not None or options.shed is not None:
-        raise InputError("A policy is trained without a cap, and obeys any.\nGive --cap to `laxcosim run`.")
     if learner != "search":
         require_training()
 

@@ -14,6 +14,7 @@ from gymnasium.spaces import Box
 import laxcosim
 from laxcosim.cli import commands
 from laxcosim.control.encoding import OBSERVATIONS
+from laxcosim.inputs.table.options import TableOptions
 from laxcosim.study.options import Options
 from tests.kit import ColdOffice
 
@@ -116,6 +117,27 @@ def test_a_function_keeps_its_parameters_its_keywords_and_its_results_fields(nam
         function("absent.idf", **keywords)
     result = get_type_hints(function)["return"]
     assert set(attributes.split()) <= {*dir(result), *(field.name for field in fields(result))}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_refuses_every_keyword_that_is_no_flag_of_its_command(name):
+    flags = {flag[2:].replace("-", "_") for flag in options(FUNCTIONS[name][0])}
+    others = {field.name for field in (*fields(Options), *fields(TableOptions))} - flags - {"table"}
+    for keyword in others:
+        with pytest.raises(laxcosim.InputError, match=f"'{keyword}' is no option of {name}, only of"):
+            getattr(laxcosim, name)("absent.idf", **{keyword: 1})
+
+
+@pytest.mark.parametrize("keyword", ["output_directory", "map", "holdout", "actuate"])
+def test_attach_refuses_what_it_has_no_use_for(keyword):
+    with pytest.raises(laxcosim.InputError, match=keyword):
+        laxcosim.attach(None, None, "absent.idf", **{keyword: "signal"})
+
+
+@pytest.mark.parametrize("keyword", ["output_directory", "controller", "policy", "indoor"])
+def test_the_environment_refuses_what_it_has_no_use_for(keyword):
+    with pytest.raises(laxcosim.InputError, match=f"'{keyword}' is no option of the environment"):
+        gymnasium.make("laxcosim/Laxity-v0", model="absent.idf", **{keyword: "llf"})
 
 
 def test_the_package_keeps_its_names():

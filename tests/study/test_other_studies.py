@@ -11,6 +11,7 @@ from gymnasium.utils.env_checker import check_env
 import laxcosim
 from laxcosim.control.rl import load_policy
 from laxcosim.study.environment import make_environment
+from laxcosim.study.keywords import check_keywords
 from tests.kit import OFFICE, ColdOffice, command
 
 
@@ -44,8 +45,8 @@ def test_compare_runs_every_controller_against_the_rules(quick, tmp_path):
 
 
 def test_flex_measures_and_predicts_each_hours_shed_inside_the_band(quick, tmp_path):
-    result = laxcosim.flex(OFFICE, hours=2.0, cap=5, output_directory=tmp_path, quiet=True, **quick)
-    assert "--cap has no effect on flex." in result.warnings
+    result = laxcosim.flex(OFFICE, hours=2.0, output_directory=tmp_path, quiet=True, **quick)
+    check_keywords("flex", result.summary["options"].keys() - {"hours"})
     table = result.table
     assert len(table) == len(pd.read_csv(tmp_path / "flex.csv")) == 24
     night, noon = table.iloc[1], table.iloc[12]
