@@ -83,6 +83,11 @@ def read_caps(path: Path, options: TableOptions) -> CapSeries:
             dates = [one for one in table.headings if has_dates(table, one) and not names_end(one)]
             table.options = replace(own, time=",".join(dict.fromkeys([*dates, *starts])))
         times = read_times(table, filled=np.isfinite(power_kw))
+        if not times.dated and (days := table.matching(r"^(week ?)?days?\b|^months?\b|^dow$")):
+            raise InputError(
+                f"The column {days[0]!r} is not read, and times with no date hold on every day.\n"
+                "Give each event a row with its date."
+            )
         rows = np.flatnonzero(np.isfinite(times.seconds))
         rows = rows[times.seconds[rows].argsort(kind="stable")]
         if not np.isfinite(power_kw[rows]).any():

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from laxcosim.disk import LOCK_FILE, FolderLock, is_full, replace_text
 from laxcosim.errors import InputError, LaxcosimError
+from laxcosim.progress import QUIET, Progress
 
 _STAGE = "laxcosim.unfinished."
 # Scripts take these as the sign of a finished result, so they arrive last and leave first.
@@ -22,23 +23,29 @@ _WITH_REPORT = ("summary.json", "baseline", "controlled", "replay", *(f"{name}.c
 
 
 @contextmanager
-def result_folder(directory: Path | None, name: str, save: bool) -> Iterator[tuple[Path | None, Path | None]]:
+def result_folder(
+    directory: Path | None, name: str, save: bool, *, inputs: Iterable[Path] = (), progress: Progress = QUIET
+) -> Iterator[tuple[Path | None, Path | None]]:
     """The folder and its stage, or two Nones if the caller named no folder and does not `save`."""
     if directory is None and not save:
         yield None, None
         return
-    with held(directory, name) as folder, staged(folder) as stage:
+    with held(directory, name, inputs=inputs) as folder, staged(folder, progress) as stage:
         yield folder, stage
 
 
 @contextmanager
-def held(directory: Path | str | None, name: str, *, resumable: str | None = None) -> Iterator[Path]:
+def held(
+    directory: Path | str | None, name: str, *, inputs: Iterable[Path] = (), resumable: str | None = None
+) -> Iterator[Path]:
     """The user's folder, or else a new one here called `laxcosim-NAME`, closed to other runs meanwhile.
 
     `resumable` names the work that a stopped run leaves there, such as "Finished rounds".
     """
     folder = Path(f"laxcosim-{name}" if directory is None else directory)
     is_new = directory is None or not folder.exists()
+    if not is_new:
+        _spare(inputs, folder)
     try:
         folder, lock = _take_new(folder) if directory is None else _take(folder)
     except BlockingIOError:
@@ -65,7 +72,7 @@ def held(directory: Path | str | None, name: str, *, resumable: str | None = Non
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
+def staged(folder: Path, progress: Progress = QUIET) -> Iterator[Path]:
     """Yield a place to write in, whose contents move to a `held` folder if the block succeeds.
 
     What they would replace or outdate is set aside.
@@ -77,9 +84,11 @@ def staged(folder: Path) -> Iterator[Path]:
         names = sorted((entry.name for entry in stage.iterdir()), key=_SIGNS.__contains__)
         outdated = _WITH_REPORT if (folder / _REPORT).exists() else ("stopped.csv",)
         with _moving() as move:
-            _set_aside(folder, {*names, *outdated} if _REPORT in names else names, move)
+            moved = _set_aside(folder, {*names, *outdated} if _REPORT in names else names, move)
             for name in names:
                 move(stage / name, folder / name)
+        if moved:
+            progress.note(f"Moved to {moved[0].parent}: {', '.join(sorted(one.name for one in moved))}.")
     finally:
         shutil.rmtree(stage, ignore_errors=True)
 
@@ -93,6 +102,18 @@ def set_aside(folder: Path, names: Iterable[str]) -> None:
 def write_json(path: Path, content: object) -> None:
     """Replace a JSON file in one move, so that no reader sees half of it."""
     replace_text(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
+
+
+def _spare(inputs: Iterable[Path], folder: Path) -> None:
+    """Refuse an input that the result would push aside, since the command could not then be repeated."""
+    places = {folder.resolve() / name for name in (_REPORT, *_WITH_REPORT)}
+    for path in inputs:
+        real = path.resolve()
+        if found := places.intersection([real, *real.parents]):
+            raise InputError(
+                f"{path} is an input, and results in {folder} take the name {found.pop().name}.\n"
+                "Move it, or name another folder with -d."
+            )
 
 
 def _take(folder: Path) -> tuple[Path, FolderLock]:
@@ -124,11 +145,13 @@ def _is_bare(folder: Path) -> bool:
     return all(entry.name == LOCK_FILE for entry in folder.glob("*"))
 
 
-def _set_aside(folder: Path, names: Iterable[str], move: Callable[[Path, Path], None]) -> None:
-    if present := [name for name in names if (folder / name).exists()]:
-        earlier = next(filter(_make, _numbered(folder / "earlier")))
-        for name in sorted(present, key=lambda name: name not in _SIGNS):
-            move(folder / name, earlier / name)
+def _set_aside(folder: Path, names: Iterable[str], move: Callable[[Path, Path], None]) -> list[Path]:
+    if not (present := [name for name in names if (folder / name).exists()]):
+        return []
+    earlier = next(filter(_make, _numbered(folder / "earlier")))
+    for name in sorted(present, key=lambda name: name not in _SIGNS):
+        move(folder / name, earlier / name)
+    return [earlier / name for name in present]
 
 
 @contextmanager

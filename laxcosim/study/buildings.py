@@ -6,33 +6,26 @@ from typing import Any
 
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Building
-from laxcosim.study.options import Options, user_path
-from laxcosim.study.registry import MODELS, build
+from laxcosim.study.options import Options, flag, user_path
+from laxcosim.study.registry import MODELS, build, parameters
+
+# The options that only some kinds of model take, by the parameter that takes each.
+_OF_SOME = {"cop": "cop", "energyplus": "energyplus", "map_path": "map", "backend": "fmi_backend"}
 
 
 def open_building(model: Any, options: Options) -> Building:
     """`model` is a path, an eppy `IDF`, an idfkit document, or a building that is open already."""
-    offered = {
-        "options": options,
-        "weather": options.weather,
-        "actuate": options.actuate,
-        "cop": options.cop,
-        "step_limit_s": options.step_limit,
-        "energyplus": options.energyplus,
-        "map_path": options.map,
-        "backend": options.fmi_backend,
-    }
     if isinstance(model, Building):
         building = model
     elif isinstance(model, str | PathLike):
         path = user_path(model)
-        building = build(MODELS[kind_of(path)], offered, path)
+        building = _open(MODELS[kind_of(path)], path, options)
     elif isinstance(model, list | tuple):
         raise InputError(
             f"A {type(model).__name__} is not a model.\nUnpack a fleet's models, as in run(*models)."
         )
     else:
-        building = build(MODELS[".idf"], offered, model)
+        building = _open(MODELS[".idf"], model, options)
     if options.actuate not in (None, *building.actuations):
         raise InputError(
             f"{building.name} can't be actuated by {options.actuate}.\n"
@@ -54,3 +47,20 @@ def kind_of(path: Path) -> str:
             f"{path} {cause}.\nName a file that ends in {', '.join(MODELS)}, or a fleet's .toml."
         )
     return path.suffix.lower()
+
+
+def _open(entry: str, model: Any, options: Options) -> Building:
+    offered = {
+        "options": options,
+        "weather": options.weather,
+        "actuate": options.actuate,
+        "step_limit_s": options.step_limit,
+        **{parameter: getattr(options, name) for parameter, name in _OF_SOME.items()},
+    }
+    building: Building = build(entry, offered, model)
+    building.warnings.extend(
+        f"{flag(name)} has no effect on this kind of model."
+        for parameter, name in _OF_SOME.items()
+        if parameter not in parameters(entry) and getattr(options, name) != getattr(Options, name)
+    )
+    return building

@@ -64,7 +64,10 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
         else isinstance(source, pd.DataFrame)
     )
     job = _trace_job(source, options, keywords.get("cop")) if is_trace else _model_job(source, options)
-    with result_folder(options.output_directory, job.name, save) as (directory, stage):
+    results = result_folder(
+        options.output_directory, job.name, save, inputs=job.files, progress=options.progress
+    )
+    with results as (directory, stage):
         findings = job.fit()
         result = _result(findings, directory)
         if stage:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.core.metrics import lower_front
-from laxcosim.report.folder import result_folder
 from laxcosim.study.audit import cap_findings
 from laxcosim.study.controllers import Controllers
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
@@ -40,9 +39,7 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
     options = Options.parse(keywords, "compare")
     setup = open_setup(models, replace(options, controller="thermostat"))
     with ExitStack() as stack:
-        directory, stage = stack.enter_context(
-            result_folder(options.output_directory, f"{setup.name}-compare", save)
-        )
+        directory, stage = stack.enter_context(setup.results(save, "-compare"))
         plant = stack.enter_context(setup.plant(setup.period))
         prepared = setup.prepare(plant)
         case, terms, warnings = prepared.case, prepared.case.terms, prepared.warnings

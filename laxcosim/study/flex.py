@@ -12,7 +12,6 @@ from laxcosim.control.subject import Subject
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
-from laxcosim.report.folder import result_folder
 from laxcosim.study.events import REBOUND_H
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.options import Options, whole_number
@@ -76,9 +75,7 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
         setup.check_period(longer := Period(asked.start, asked.days + 1))
         setup.period = longer
     with ExitStack() as stack:
-        directory, stage = stack.enter_context(
-            result_folder(options.output_directory, f"{setup.name}-flex", save)
-        )
+        directory, stage = stack.enter_context(setup.results(save, "-flex"))
         plant = stack.enter_context(setup.plant(setup.period))
         require_whole_hours(plant.step_s)
         prepared = setup.prepare(plant, priced=False)

@@ -15,7 +15,7 @@ from laxcosim.control.subject import Figures, Played, Subject
 from laxcosim.core.arrays import Values
 from laxcosim.errors import EngineError
 from laxcosim.plants.base import Command, Reading
-from laxcosim.report.folder import result_folder, staged
+from laxcosim.report.folder import staged
 from laxcosim.report.tables import write_csv
 from laxcosim.report.zones import ZoneSheet
 from laxcosim.study.audit import cap_findings, capped_peak_kw, cost_findings
@@ -71,7 +71,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
     setup = open_setup(models, options)
     unused_policy = options.policy is not None and options.controller != "rl"
     with ExitStack() as stack:
-        directory, stage = stack.enter_context(result_folder(options.output_directory, setup.name, save))
+        directory, stage = stack.enter_context(setup.results(save))
         # Both engines warm up at once. One that keeps no files can simply be reset.
         plant = stack.enter_context(setup.plant(setup.period, stage and stage / "baseline"))
         second = stack.enter_context(setup.plant(setup.period, stage / "controlled")) if stage else plant

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -21,8 +22,10 @@ from laxcosim.control.subject import Played, Subject
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.tariff import read_tariff
+from laxcosim.inputs.tariffs.series import PriceSeries
 from laxcosim.plants.base import Plant, Zones
 from laxcosim.progress import Advance
+from laxcosim.report.folder import result_folder
 from laxcosim.study.audit import command_findings
 from laxcosim.study.buildings import open_building
 from laxcosim.study.limit import Limit
@@ -93,6 +96,9 @@ class Groundwork(ABC, Generic[C, P]):
         terms = found.case.terms
         cap_kw = self._limit.cap_kw(terms.timeline, terms.rates, found.case.usual.metered_kw)
         warnings = [*found.warnings, *terms.rates.warnings, *self._limit.warnings]
+        table = self.options.table
+        if (table.price_column or table.price_unit) and not isinstance(self.tariff, PriceSeries):
+            warnings.append("--price-column and --price-unit have no effect: --tariff names no price table.")
         if priced and self.options.tariff is None:
             warnings.append(
                 "No tariff was named, so costs follow a made-up example tariff. Name yours with --tariff."
@@ -101,20 +107,33 @@ class Groundwork(ABC, Generic[C, P]):
 
     def provenance(self, **own: Any) -> dict[str, Any]:
         """All that it takes to repeat the study. `own` adds options, or with None leaves them out."""
-        options = self.options
-        facts, files = self.inputs()
-        settings = asdict(options) | own
+        settings = asdict(self.options) | own
         settings |= {name: value for name, value in settings.pop("table").items() if value}
         return {
             **versions(),
             "model": self.name,
-            **facts,
+            **self.facts(),
             "start": str(self.period.start),
             "days": self.period.days,
             "tariff": self.tariff.name,
             "currency": self.tariff.currency,
-            **fingerprint(settings, [*files, options.tariff, options.rc, options.policy, options.cap_file]),
+            **fingerprint(settings, self.files),
         }
+
+    @property
+    def files(self) -> list[Path]:
+        """All that the study reads."""
+        options = self.options
+        named = (options.tariff, options.rc, options.policy, options.cap_file)
+        return [*self.model_files(), *filter(None, named)]
+
+    def results(
+        self, save: bool, suffix: str = ""
+    ) -> AbstractContextManager[tuple[Path | None, Path | None]]:
+        options = self.options
+        return result_folder(
+            options.output_directory, self.name + suffix, save, inputs=self.files, progress=options.progress
+        )
 
     @abstractmethod
     def check_period(self, period: Period) -> None: ...
@@ -127,8 +146,11 @@ class Groundwork(ABC, Generic[C, P]):
         """The case of any period, with no cap. All periods share the calibration for the scored one."""
 
     @abstractmethod
-    def inputs(self) -> tuple[dict[str, Any], list[Path]]:
-        """Facts about the models, and the files that they were read from."""
+    def facts(self) -> dict[str, Any]:
+        """About the models, for the summary."""
+
+    @abstractmethod
+    def model_files(self) -> list[Path]: ...
 
     @abstractmethod
     def findings(self, case: C, record: P) -> list[str]:
@@ -189,8 +211,11 @@ class Setup(Groundwork[Case, Record]):
         case = Case(building, zones, timeline, baseline, calibration, rates, options.band, options.meter)
         return Prepared(case, len(zones.names), zones.skipped, validation, errors_k, warnings)
 
-    def inputs(self) -> tuple[dict[str, Any], list[Path]]:
-        return keyed(self.building.describe()), list(self.building.files)
+    def facts(self) -> dict[str, Any]:
+        return keyed(self.building.describe())
+
+    def model_files(self) -> list[Path]:
+        return list(self.building.files)
 
     def findings(self, case: Case, record: Record) -> list[str]:
         return list(command_findings(case, record))

@@ -81,7 +81,8 @@ def train(
     )
     scenes: list[Scene] = []
     held_out: list[Scene] = []
-    with held(options.output_directory, "policy", resumable="Finished rounds") as folder:
+    files = [file for setup in setups for file in setup.files]
+    with held(options.output_directory, "policy", inputs=files, resumable="Finished rounds") as folder:
         with ExitStack() as stack:
             for setup, (training, validation) in zip(setups, weeks, strict=True):
                 made = _scenes(setup, training + validation, stack)
@@ -93,7 +94,7 @@ def train(
         summary = _summary(plan, history, [warning for setup in setups for warning in setup.warnings])
         summary |= {"trained_on": trained_on, "validated_on": validated_on, "inputs": inputs}
         curve = pd.DataFrame(history.curve)
-        with staged(folder) as stage:
+        with staged(folder, options.progress) as stage:
             write_training(stage, summary, curve)
     return TrainResult(folder / "policy.json", summary, curve, folder)
 

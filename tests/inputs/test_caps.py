@@ -22,6 +22,9 @@ def by_hour(tmp_path, text, timeline=DAYS):
     "text",
     [
         "start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\n",
+        "start,stop,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\n",
+        "Date,Start,Finish,Shed\n2017-07-14,16:00,19:00,200\n",
+        "Day,Date,Start,End,Shed\nFriday,2017-07-14,16:00,19:00,200\n",
         "Start date,Start time,End date,End time,Shed\n2017-07-14,16:00,2017-07-14,19:00,200\n",
         "Date,Start,End,Reduction (kW)\n2017-07-14,16:00,19:00,200\n",
         "time,shed_kw\n2017-07-14 16:00,200\n2017-07-14 19:00,0\n",
@@ -58,6 +61,7 @@ def test_times_with_no_date_hold_on_every_day_of_the_wall_clock(tmp_path, text):
             "line 5",
         ),
         ("start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\nTotal,,200\n", "no readable time"),
+        ("days,start,end,cap_kw\nweekdays,16:00,19:00,200\n", "'days' is not read"),
         ("time,cap %\n2017-07-14 16:00,80\n", "percent"),
         ("time,cap_kw\n2017-07-14 16:00,200\n2017-07-14 16:00,100\n", "Line 3"),
         ("time,cap_kw\n2018-07-14 16:00,200\n", "No row.*2017-07-14 to 2017-07-15"),

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from laxcosim import InputError
+from laxcosim.progress import Progress
 from laxcosim.report.folder import held, result_folder
 
 
@@ -13,7 +14,7 @@ def texts(folder):
 
 
 def write(folder, text):
-    with result_folder(folder, "office", save=True) as (folder, stage):
+    with result_folder(folder, "office", save=True, progress=Progress()) as (folder, stage):
         for name in ("summary.json", "report.html"):
             (stage / name).write_text(text)
     return folder
@@ -72,3 +73,17 @@ def test_an_earlier_result_is_set_aside_whole_but_for_what_later_runs_read(tmp_p
         (tmp_path / name).write_text("earlier")
     kept = {name for name, text in texts(write(tmp_path, "later")).items() if text == "earlier"}
     assert kept == {"earlier/report.html", "earlier/events.csv", "policy.json"}
+
+
+def test_a_file_of_the_users_own_is_not_moved_without_a_word(tmp_path, capsys):
+    (tmp_path / "report.html").write_text("mine")
+    assert texts(write(tmp_path, "result"))["earlier/report.html"] == "mine"
+    assert capsys.readouterr().err == f"Moved to {tmp_path / 'earlier'}: report.html.\n"
+
+
+@pytest.mark.parametrize(("name", "taken"), [("events.csv", "events.csv"), ("replay/office.idf", "replay")])
+def test_an_input_that_the_result_would_displace_is_refused(tmp_path, name, taken):
+    with held(tmp_path, "office", inputs=[tmp_path / "office.idf", tmp_path / "rc.json"]) as folder:
+        assert folder == tmp_path
+    with pytest.raises(InputError, match=f"the name {taken}"), held(tmp_path, "o", inputs=[tmp_path / name]):
+        pass

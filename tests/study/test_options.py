@@ -3,9 +3,11 @@ from datetime import date
 import numpy as np
 import pytest
 
+import laxcosim
 from laxcosim import InputError
 from laxcosim.core.clock import Period
 from laxcosim.study.options import Options
+from tests.kit import ROOT
 
 JULY = Period(date(2017, 7, 1), 31)
 
@@ -56,3 +58,11 @@ def test_a_model_given_by_keyword_is_told_where_it_goes():
 def test_a_results_folder_stands_for_its_file_so_that_it_is_hashed(name, tmp_path):
     (tmp_path / f"{name}.json").touch()
     assert getattr(Options.parse({name: tmp_path}), name) == tmp_path / f"{name}.json"
+
+
+def test_an_option_that_the_model_or_tariff_has_no_use_for_is_pointed_out():
+    model, [weather] = ROOT / "tests/promises/samples/rc.json", (ROOT / "weather").glob("*.epw")
+    keywords = {"weather": weather, "days": 1, "rc": model, "controller": "thermostat", "quiet": True}
+    assert "no effect" not in " ".join(laxcosim.run(model, **keywords).warnings)
+    warnings = laxcosim.run(model, cop=4, map="house.toml", price_unit="MWh", **keywords).warnings
+    assert [one.split()[0] for one in warnings if "no effect" in one] == ["--cop", "--map", "--price-column"]

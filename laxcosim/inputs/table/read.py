@@ -22,6 +22,10 @@ def read_table(path: Path, options: TableOptions, *, what: str) -> Table:
     name = f"{what} {path}"
     doubts: list[str] = []
     text, notes = table_text(path, what, doubts)
+    if text[:9].upper() == "LOCATION," and "\nDATA PERIODS," in text[:20_000].upper():
+        raise InputError(
+            f"{path} is an EPW weather file, not a {what}.\nWeather goes after -w, with a model."
+        )
     if not text.isascii() and re.search("[０-９]", text):
         text = text.translate(_FULL_WIDTH)
     layout = find_layout(text, name)

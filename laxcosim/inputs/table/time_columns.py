@@ -10,7 +10,7 @@ from laxcosim.inputs.table.numbers import is_numeric
 from laxcosim.inputs.table.table import Table, listed
 
 # "Weekend", "trend" and "calendar" name no end.
-_ENDING = r"(?<!week)(?<!\btr)(?<![ck]al)end(?!pkt)|\b(he|to|until|bis)\b"
+_ENDING = r"(?<!week)(?<!\btr)(?<![ck]al)end(?!pkt)|\b(he|to|until|till|stop|finish|bis)\b"
 _TIME = (
     r"time|date|datum|stamp|epoch|unix|elapsed|zeit"
     r"|^(t|ts|dt|temps|tid|s|sec|seconds?|min|minutes?|h|hours?|days?)$"

@@ -21,6 +21,10 @@ _KEYS = ("format", "start", "days", "weather", "member")
 _OF_ANY = ("name", "model", "count", "weather", "band", "area_m2")
 _OF_MODELS = ("rc", "map", "actuate", "cop")
 _OF_POPULATIONS = ("step_min", "seed", *SETTINGS)
+_OTHER_KINDS = {
+    "price": "a tariff.\nName a model first, and this after --tariff",
+    "zone": "an FMU's map.\nName the FMU first, and this after --map",
+}
 
 
 class FleetFile(NamedTuple):
@@ -40,6 +44,8 @@ def read_fleet(path: Path, options: Options, warnings: list[str] | None = None) 
 
 
 def _fleet(content: dict[str, Any], folder: Path, options: Options) -> FleetFile:
+    if "member" not in content and (key := next(filter(content.__contains__, _OTHER_KINDS), None)):
+        raise InputError(f"It has no member, and looks like {_OTHER_KINDS[key]}.")
     tables = content.get("member", [])
     tables = tables if isinstance(tables, list) else [tables]
     if not tables or not all(isinstance(table, dict) for table in tables):

@@ -166,9 +166,12 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
             row["calibration"] = survey.errors_k
         return rows
 
-    def inputs(self) -> tuple[dict[str, Any], list[Path]]:
+    def facts(self) -> dict[str, Any]:
+        return {"members": self.roster()}
+
+    def model_files(self) -> list[Path]:
         files = [file for one in self.members for file in (*one.files, one.entry.options.rc) if file]
-        return {"members": self.roster()}, [*self._files, *files]
+        return [*self._files, *files]
 
     def findings(self, case: FleetCase, record: FleetRecord) -> list[str]:
         return [*self._merged(self._scored.ask("findings")), *self._scored.take_warnings()]

@@ -63,12 +63,12 @@ def paper(
         warnings.append(
             f"Training was cut to {effort:g} of its usual length, so the learners are not at their best."
         )
-    with held(output_directory, "paper", resumable="Finished policies") as directory:
+    with held(output_directory, "paper", inputs=paths, resumable="Finished policies") as directory:
         with progress.task("Choosing the weight of improved_economy"):
             plan = lessons(setting, effort)
         shelf = Shelf(directory, plan, source)
         policies = shelf.fill(range(seed, seed + seeds), workers or default_workers(), progress)
-        with progress.task("Scoring and writing the report"), staged(directory) as stage:
+        with progress.task("Scoring and writing the report"), staged(directory, progress) as stage:
             experiments = run_experiments(setting, plan, policies)
             found = figures(experiments, setting.scenario.cases, plan, policies)
             summary = {
