@@ -71,13 +71,12 @@ def fit_rc(source: Any, *, save: bool = False, **keywords: Any) -> CalibrateResu
         findings = job.fit()
         result = _result(findings, directory)
         if stage:
+            given = {name: value for name, value in keywords.items() if value} | {"seed": options.seed}
             record = {
                 "source": job.name,
                 "warnings": findings.warnings,
                 **versions(),
-                **fingerprint(
-                    {name: v for name, v in keywords.items() if v} | {"seed": options.seed}, job.files
-                ),
+                **fingerprint(given, job.files, source if isinstance(source, pd.DataFrame) else None),
             }
             write_calibration(stage, job.name, findings, result.intervals, result.holdout)
             write_rc(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from laxcosim import __version__
 
@@ -24,13 +25,20 @@ def keyed(facts: Mapping[str, str]) -> dict[str, str]:
     return {name.replace(" ", "_"): fact for name, fact in facts.items()}
 
 
-def fingerprint(options: Mapping[str, Any], files: Iterable[Path | None]) -> dict[str, Any]:
-    """The options that were set, and the hash of each input file, as JSON can hold them."""
+def fingerprint(
+    options: Mapping[str, Any], files: Iterable[Path | None], frame: pd.DataFrame | None = None
+) -> dict[str, Any]:
+    """The options that were set, and the hash of each input, as JSON can hold them."""
     paths = list(dict.fromkeys(path.absolute() for path in files if path and path.is_file()))
     names = Counter(path.name for path in paths)
+    hashes = {path.name if names[path.name] == 1 else str(path): _sha256(path) for path in paths}
+    if frame is not None:
+        hashes["DataFrame"] = hashlib.sha256(
+            frame.to_csv(lineterminator="\n").encode(errors="replace")
+        ).hexdigest()
     return {
         "options": {name: _plain(value) for name, value in options.items() if value is not None},
-        "sha256": {path.name if names[path.name] == 1 else str(path): _sha256(path) for path in paths},
+        "sha256": hashes,
     }
 
 

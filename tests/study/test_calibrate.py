@@ -1,3 +1,4 @@
+import hashlib
 import json
 
 import numpy as np
@@ -48,6 +49,12 @@ def test_a_dataframe_gives_dataframes_and_writes_nothing(tmp_path, monkeypatch):
     assert result.zones.loc["indoor_c", "b_k_per_kwh"] == pytest.approx(0.25, rel=0.03)
     np.testing.assert_array_equal(result.holdout["measured_c"], TRACE["indoor_c"][-50:])
     assert not list(tmp_path.iterdir())
+
+
+def test_a_saved_fit_of_a_dataframe_records_its_hash(tmp_path):
+    laxcosim.fit_rc(TRACE, output_directory=tmp_path, quiet=True)
+    digest = hashlib.sha256(TRACE.to_csv(lineterminator="\n").encode()).hexdigest()
+    assert json.loads((tmp_path / "rc.json").read_text())["sha256"] == {"DataFrame": digest}
 
 
 def test_run_times_with_no_rating_leave_the_heat_loss_marked_as_poorly_determined():

@@ -1,5 +1,6 @@
 from datetime import date
 
+import idfkit
 import numpy as np
 import pytest
 
@@ -7,7 +8,8 @@ import laxcosim
 from laxcosim import InputError
 from laxcosim.core.clock import Period
 from laxcosim.study.options import Options
-from tests.kit import ROOT
+from laxcosim.study.setup import Setup
+from tests.kit import OFFICE, ROOT
 
 JULY = Period(date(2017, 7, 1), 31)
 
@@ -66,3 +68,11 @@ def test_an_option_that_the_model_or_tariff_has_no_use_for_is_pointed_out():
     assert "no effect" not in " ".join(laxcosim.run(model, **keywords).warnings)
     warnings = laxcosim.run(model, cop=4, map="house.toml", price_unit="MWh", **keywords).warnings
     assert [one.split()[0] for one in warnings if "no effect" in one] == ["--cop", "--map", "--price-column"]
+
+
+def test_a_model_in_memory_is_told_from_its_edited_self_in_what_a_result_records():
+    document, options = idfkit.load_idf(str(OFFICE)), Options(quiet=True)
+    before = Setup(document, options).provenance()["model_sha256"]
+    assert Setup(document, options).provenance()["model_sha256"] == before
+    document["Building"][0].north_axis = 90
+    assert Setup(document, options).provenance()["model_sha256"] != before

@@ -1,5 +1,6 @@
 """A user's EnergyPlus model with its weather."""
 
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,8 @@ class EnergyPlusBuilding(Building):
     ) -> None:
         source = open_source(model)
         self.name = source.path.stem
+        # A model in memory has no file whose hash a result could record.
+        self._digest = None if source.on_disk else sha256(source.text.encode(errors="replace")).hexdigest()
         self.warnings = list(source.notes)
         self.takes_power = actuate == "power"
         self._step_limit_s = step_limit_s
@@ -88,6 +91,7 @@ class EnergyPlusBuilding(Building):
             "model version": str(self.written_for),
             "weather": self.weather.path.name,
             "own period": f"{self.own_period}{origin}",
+            **({"model sha256": self._digest} if self._digest else {}),
         }
 
     def plant(self, period: Period, outputs: Path | None = None) -> EnergyPlusPlant:
