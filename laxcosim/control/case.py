@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
+from laxcosim.control.carryover import carryover_kwh
 from laxcosim.control.foresight import Foresight
 from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.record import Record, Recording
@@ -119,6 +120,10 @@ class Case:
         eased_c = edges_c - self.band_k * (np.arange(len(edges_c)) < length)[:, None, None]
         usual, eased = (tracker.simulate(steps.start, tracker.nodes_c, one)[0] for one in (edges_c, eased_c))
         return ((usual - eased) * self.foresight.electric(steps)).sum(axis=(1, 2))
+
+    def carryover_kwh(self, trace: Trace) -> float | None:
+        """Of the run that has just ended. None where the site keeps no model of its own."""
+        return carryover_kwh(self.site.tracker, self.calibration.meter.fuel, self.baseline, trace)
 
     def tally(self) -> Tally:
         return Tally(self.timeline, self.zones.weights, self.preferred_c, self.band_k, self.meter)

@@ -12,7 +12,7 @@ from laxcosim.control.tally import Tally
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.plants.rc_building import MeteredPlant
-from laxcosim.plants.trace import Recorder
+from laxcosim.plants.trace import Recorder, Trace
 
 LISTED_ZONES = 100
 
@@ -62,4 +62,7 @@ class PopulationCase(Case):
         return lower_c, upper_c
 
     def predicted_relief_kw(self, steps: slice, length: int) -> None:
+        return None
+
+    def carryover_kwh(self, trace: Trace) -> None:
         return None

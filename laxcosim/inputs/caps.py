@@ -37,6 +37,7 @@ class CapSeries:
     zoned: bool
     # True for times with no date, which hold on every day.
     daily: bool
+    notes: list[str]
     warnings: list[str]
 
     def on(self, timeline: Timeline) -> Floats:
@@ -106,7 +107,9 @@ def read_caps(path: Path, options: TableOptions) -> CapSeries:
         steady = len(rows) > 1 and usual_step_s(start_s) <= 3600 and np.isfinite(power_kw[rows[-1]])
         end_s = start_s + (usual_step_s(start_s) if steady else np.inf)
     power_kw = np.where(sheds & (power_kw[rows] == 0), np.nan, power_kw[rows])
-    return CapSeries(path, start_s, end_s, power_kw, sheds, times.zoned, not times.dated, table.warnings)
+    return CapSeries(
+        path, start_s, end_s, power_kw, sheds, times.zoned, not times.dated, table.notes, table.warnings
+    )
 
 
 def _power_column(table: Table) -> tuple[str, bool]:
@@ -120,11 +123,15 @@ def _power_column(table: Table) -> tuple[str, bool]:
 
 
 def _kilowatts(table: Table, heading: str) -> float:
-    written = f"{heading} {unit_in_cells(table, heading)}"
-    if "%" in written:
+    in_cells = unit_in_cells(table, heading)
+    if "%" in heading + in_cells:
         raise InputError(f"The column {heading!r} is in percent.\nGive kW.")
-    unit = re.search(r"\b[km]?w\b", plain(written))
-    return KILOWATTS[unit[0]] if unit else 1.0
+    units = {*re.findall(r"\b[km]?w\b", plain(heading))[-1:], plain(in_cells)} - {""}
+    if len(units) > 1 or not units <= set(KILOWATTS):
+        raise InputError(f"The column {heading!r} has cells in {in_cells}.\nGive plain numbers of kW.")
+    scale = KILOWATTS[units.pop()] if units else 1.0
+    table.notes.append(f"power: {heading!r}" + (", in kW" if scale == 1 else f", times {scale:g} for kW"))
+    return scale
 
 
 def _ends_s(table: Table, times: Times, rows: np.ndarray, power_kw: Floats) -> Floats | None:

@@ -18,6 +18,8 @@ from laxcosim.inputs.text import decode, read_bytes, read_text
 
 # Two years of minutes, or a century of hours.
 MAX_RECORDS = 1_100_000
+# The format's own limit.
+_HOTTEST_C = 70
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,21 @@ class Weather(Location):
 
     def check(self, period: Period) -> None:
         """Raise `InputError` unless the file has whole records for all of these days."""
-        self._rows(period)
+        outdoor_c = self._outdoor_c(period)
+        known_c = outdoor_c[outdoor_c < FIELDS["outdoor_c"].missing]
+        if (hottest_c := known_c.max(initial=0.0)) > _HOTTEST_C:
+            raise InputError(
+                f"The weather file {self.path} has an air temperature of {hottest_c:g} °C in {period}.\n"
+                "If its temperatures are in °F, convert them."
+            )
+
+    def gaps(self, period: Period) -> list[str]:
+        """A warning, if any air temperature of these days is marked as missing."""
+        count = np.count_nonzero(self._outdoor_c(period) >= FIELDS["outdoor_c"].missing)
+        told = (
+            f"{self.path.name} lacks the air temperature in {count} records of the run. They are filled in."
+        )
+        return [told] if count else []
 
     def series(self, column: str, timeline: Timeline) -> Floats:
         """One of `FIELDS` per step: radiation at the step's middle, the rest at its end, as in EnergyPlus."""
@@ -80,6 +96,9 @@ class Weather(Location):
         """The first record of each month and day."""
         dates = pd.DataFrame(self.records[:, [MONTH, DAY]]).dropna().drop_duplicates()
         return {(int(month), int(day)): row for row, month, day in dates.itertuples()}
+
+    def _outdoor_c(self, period: Period) -> Floats:
+        return self.records[self._rows(period), FIELDS["outdoor_c"].position]
 
     def _rows(self, period: Period) -> Ints:
         per_day = 24 * self.per_hour

@@ -11,13 +11,17 @@ from laxcosim.control.terms import Terms
 from laxcosim.core.arrays import Bools
 from laxcosim.core.billing import window_means
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power, Setpoints
+from laxcosim.plants.trace import Trace
 from laxcosim.report.tables import amount
 
 CAP_TOLERANCE = 1.02
 _COST_TOLERANCE = 1.001
 _OVERRIDDEN_K = 0.05
+_PLAINLY_EASED_K = 0.5
 _UNDELIVERED_SHARE = 0.05
 _NAMED_ZONES = 12
+# Of the baseline's HVAC energy.
+_NOTABLE_CARRYOVER = 0.02
 
 
 def capped_peak_kw(terms: Terms, outcome: Outcome) -> float | None:
@@ -70,10 +74,38 @@ def command_findings(case: Case, record: Record) -> Iterator[str]:
         )
         if (heating | cooling).any():
             yield f"The model's own EMS or controls overrode setpoints in {_zones(case, heating | cooling)}."
+        if _is_deaf(case.baseline, trace, commands):
+            yield (
+                "Setpoints were eased while the equipment ran, and no temperature changed. Check that the "
+                "model's thermostats are in charge, and that no input is held that overrides them."
+            )
     if isinstance(commands, Power):
         tolerance_kw = _UNDELIVERED_SHARE * abs(commands.heat_kw).max(axis=0) + 1e-3
         if (missed := abs(trace.heat_kw - commands.heat_kw) > tolerance_kw).any():
             yield f"The power delivered differed from the power dispatched in {_zones(case, missed)}."
+
+
+def carryover_findings(case: Case, record: Record) -> Iterator[str]:
+    """A short run of a heavy building can save by running its mass down, or pay for heat that it leaves."""
+    if record.commands is None or not (carried_kwh := case.carryover_kwh(record.trace)):
+        return
+    used_kwh = float(np.sum(np.add(case.baseline.hvac_kw, case.baseline.fuel_kw))) * case.timeline.step_h
+    if abs(carried_kwh) > _NOTABLE_CARRYOVER * used_kwh > 0:
+        less, more, better = ("less", "more", "better") if carried_kwh > 0 else ("more", "less", "worse")
+        yield (
+            f"The controlled run ends with {less} heat or cold in store than the baseline. By the RC models, "
+            f"the next days would use {amount(abs(carried_kwh))} kWh {more}, or "
+            f"{abs(carried_kwh) / used_kwh:.0%} of the baseline's HVAC energy. The figures leave that out, "
+            f"and so look {better} than they are. It weighs less over more --days."
+        )
+
+
+def _is_deaf(baseline: Trace, trace: Trace, commands: Setpoints) -> bool:
+    """Whether nothing changed, though setpoints were eased to well past a zone that was being served."""
+    now_c, heat_kw = baseline.temperature_c, baseline.heat_kw
+    heated = (heat_kw > 0) & (commands.heating_c < np.minimum(now_c, baseline.heating_c) - _PLAINLY_EASED_K)
+    cooled = (heat_kw < 0) & (commands.cooling_c > np.maximum(now_c, baseline.cooling_c) + _PLAINLY_EASED_K)
+    return bool((heated | cooled).any() and np.array_equal(trace.temperature_c, now_c))
 
 
 def _zones(case: Case, steps: Bools) -> str:

@@ -52,6 +52,8 @@ def _inspect_fleet(setup: FleetSetup) -> Inspection:
     facts = {"fleet": setup.name, "run period": str(setup.period)}
     for member, (name, found) in zip(setup.members, each.items(), strict=True):
         own = {"count": f"{member.entry.count:,}", **found.facts, **member.facts}
+        if member.entry.area_m2:
+            own["area, as the fleet gives it"] = f"{member.entry.area_m2:g} m²"
         facts[f"member {name}"] = "".join(f"\n  {key}: {fact}" for key, fact in own.items())
     zones = pd.concat({name: found.zones for name, found in each.items()}, names=["member"])
     skipped = {f"{name}: {zone}": why for name, found in each.items() for zone, why in found.skipped.items()}

@@ -24,6 +24,8 @@ class Limit:
         self._hours = parse_hours(options.cap_hours) if options.cap_hours is not None else None
         self._series = read_caps(options.cap_file, options.table) if options.cap_file else None
         self.warnings = self._series.warnings if self._series else []
+        if self._series:
+            options.progress.note("\n  ".join(["The cap was understood as:", *self._series.notes]))
 
     def check(self, timeline: Timeline) -> None:
         if self._series:

@@ -29,7 +29,7 @@ def open_rc_model(path: Path, options: Options) -> RcBuilding:
         f"The thermostats hold {'; '.join(list(ranges)[:4])} at all hours, and a kW of heating or cooling "
         "takes "
         f"{meter.electric[calibration.capacity_kw > 0].max(initial=0):.3g} kW of electricity at most. "
-        f"To change that, edit preferred_c and electric_per_heat in {path.name}."
+        f"To change that, edit preferred_c and electric_per_heat in {path.name}; --cop does not apply."
     ]
     if options.weather is None:
         warnings.append(f"No weather was named, so {weather.path.name} beside the model is used.")

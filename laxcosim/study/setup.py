@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from laxcosim.calibrate.identify import identify
@@ -26,7 +27,7 @@ from laxcosim.inputs.tariffs.series import PriceSeries
 from laxcosim.plants.base import Plant, Zones
 from laxcosim.progress import Advance
 from laxcosim.report.folder import result_folder
-from laxcosim.study.audit import command_findings
+from laxcosim.study.audit import carryover_findings, command_findings
 from laxcosim.study.buildings import open_building
 from laxcosim.study.limit import Limit
 from laxcosim.study.options import Options
@@ -188,7 +189,10 @@ class Setup(Groundwork[Case, Record]):
     def calibrate(self, zones: Zones) -> Calibrated:
         options = self.options
         if self.calibrated is None and self._rc:
-            self.calibrated = Calibrated(adapt(self._rc, zones.names, str(options.rc)), None, [])
+            calibration, own = adapt(self._rc, zones.names, str(options.rc)), self._rc.names
+            paired = f"The zone {own[0]!r} of {options.rc} is taken to be the model's {zones.names[0]!r}."
+            differ = len(own) == 1 and own[0].casefold() != zones.names[0].casefold()
+            self.calibrated = Calibrated(calibration, None, [paired] * differ)
         elif self.calibrated is None:
             found = identify(self.building, self.period, seed=options.seed, progress=options.progress)
             self.calibrated = Calibrated(found.calibration, found.validation, found.warnings)
@@ -202,6 +206,10 @@ class Setup(Groundwork[Case, Record]):
         rates = tariff(timeline)
         calibration, validation, remarks = self.calibrate(zones)
         warnings = [*building.warnings, *remarks]
+        if building.weather:
+            warnings += building.weather.gaps(period)
+        if options.meter == "facility" and np.array_equal(baseline.facility_kw, baseline.hvac_kw):
+            warnings.append("The model has no other load, so --meter facility counts its HVAC alone.")
         errors_k = dict.fromkeys(ERRORS) | (validation.overall(zones.weights) if validation else {})
         if (error_k := errors_k["rmse_24h_k"]) and error_k > _POOR_FIT_K:
             warnings.append(
@@ -218,7 +226,7 @@ class Setup(Groundwork[Case, Record]):
         return list(self.building.files)
 
     def findings(self, case: Case, record: Record) -> list[str]:
-        return list(command_findings(case, record))
+        return [*command_findings(case, record), *carryover_findings(case, record)]
 
     def zone_tables(self, case: Case, record: Record) -> Iterator[pd.DataFrame]:
         yield zone_table(case, record)

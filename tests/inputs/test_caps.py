@@ -23,6 +23,8 @@ def by_hour(tmp_path, text, timeline=DAYS):
     [
         "start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\n",
         "start,stop,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\n",
+        "start,end,shed\n2017-07-14 16:00,2017-07-14 19:00,0.2 MW\n",
+        "start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200 kW\n",
         "Date,Start,Finish,Shed\n2017-07-14,16:00,19:00,200\n",
         "Day,Date,Start,End,Shed\nFriday,2017-07-14,16:00,19:00,200\n",
         "Start date,Start time,End date,End time,Shed\n2017-07-14,16:00,2017-07-14,19:00,200\n",
@@ -62,6 +64,8 @@ def test_times_with_no_date_hold_on_every_day_of_the_wall_clock(tmp_path, text):
         ),
         ("start,end,shed_kw\n2017-07-14 16:00,2017-07-14 19:00,200\nTotal,,200\n", "no readable time"),
         ("days,start,end,cap_kw\nweekdays,16:00,19:00,200\n", "'days' is not read"),
+        ("time,cap_kw\n2017-07-14 16:00,1.2 MW\n", "cells in MW"),
+        ("time,cap\n2017-07-14 16:00,90 kWh\n", "cells in kWh"),
         ("time,cap %\n2017-07-14 16:00,80\n", "percent"),
         ("time,cap_kw\n2017-07-14 16:00,200\n2017-07-14 16:00,100\n", "Line 3"),
         ("time,cap_kw\n2018-07-14 16:00,200\n", "No row.*2017-07-14 to 2017-07-15"),

@@ -231,3 +231,11 @@ def test_a_doubtful_code_page_is_named_in_a_warning_or_beside_the_refusal(tmp_pa
 )
 def test_only_a_heading_that_names_an_end_marks_ends(tmp_path, heading, marks):
     assert read(tmp_path, CLEAN.rename(columns={"time": heading})).marks == marks
+
+
+def test_electricity_or_an_overruled_unit_is_pointed_out(tmp_path):
+    assert not read(tmp_path, CLEAN, power_unit="kW").warnings
+    [warning] = read(tmp_path, swapped("power_kw", "Heat pump electricity, kW", POWER)).warnings
+    assert "looks like electricity" in warning
+    [warning] = read(tmp_path, CLEAN, power_unit="W").warnings
+    assert "also names 'kw'" in warning

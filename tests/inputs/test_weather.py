@@ -93,3 +93,14 @@ def test_the_weather_beside_a_model_is_its_namesake_or_else_all_that_are_not_hid
         (tmp_path / name).touch()
     assert weather_beside(tmp_path / "b.idf") == [tmp_path / "b.epw"]
     assert weather_beside(tmp_path / "c.idf") == [tmp_path / "a.EPW", tmp_path / "b.epw"]
+
+
+def test_fahrenheit_is_refused_and_a_missing_temperature_is_told(tmp_path):
+    lines, day = epw(days=2), Period(date(2017, 1, 1), 1)
+    assert read(tmp_path, lines).gaps(day) == []
+    lines[9] = lines[9].replace(",1.01,", ",99.9,")
+    read(tmp_path, lines).check(day)
+    assert "in 1 records" in read(tmp_path, lines).gaps(day)[0]
+    lines[10] = lines[10].replace(",1.01,", ",86.0,")
+    with pytest.raises(InputError, match=r"(?s)86 °C.*°F"):
+        read(tmp_path, lines).check(day)

@@ -68,6 +68,7 @@ def test_an_option_that_the_model_or_tariff_has_no_use_for_is_pointed_out():
     assert "no effect" not in " ".join(laxcosim.run(model, **keywords).warnings)
     warnings = laxcosim.run(model, cop=4, map="house.toml", price_unit="MWh", **keywords).warnings
     assert [one.split()[0] for one in warnings if "no effect" in one] == ["--cop", "--map", "--price-column"]
+    assert "HVAC alone" in " ".join(laxcosim.run(model, meter="facility", **keywords).warnings)
 
 
 def test_a_model_in_memory_is_told_from_its_edited_self_in_what_a_result_records():

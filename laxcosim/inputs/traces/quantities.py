@@ -1,6 +1,7 @@
 """A trace's columns in the project's units: °C, kW and kW/m²."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ _ROOM = {"C": (0, 42), "F": (50, 108), "K": (273, 315)}
 _POSSIBLE_C = {"indoor": (-35, 65), "outdoor": (-65, 60)}
 # What loggers write when a sensor fails.
 _FAILED = (-99.0, -99.9, -999.0, -999.9, -9999.0, -32768.0, 9999.0, 99999.0)
+_ELECTRIC = r"\b(ele[ck]tri|elec\b|strom|compressor)"
 
 
 class PowerColumn(NamedTuple):
@@ -117,11 +119,26 @@ def read_power(table: Table, heading: str, cooling: bool) -> PowerColumn:
             if unit in scales:
                 spelt = unit.replace("wh", "Wh").replace("kw", "kW") if unit != "w" else "W"
                 table.notes.append(f"{'cooling' if cooling else 'heating'}: {heading!r}, {kind} in {spelt}")
+                table.warnings += _doubts(table, heading, scales, unit)
                 return PowerColumn(values * scales[unit], kind)
     problem = f"--power-unit {given!r} is not known" if given else f"{heading!r} has no unit"
     raise InputError(
         f"{problem}. Give --power-unit W, kW, Wh or kWh per row, Btu/h, or s, min or % of running."
     )
+
+
+def _doubts(table: Table, heading: str, scales: Mapping[str, float], unit: str) -> Iterator[str]:
+    named = next(
+        (one for one in _units(table, heading) if scales.get(one, scales[unit]) != scales[unit]), None
+    )
+    if named:
+        yield f"{heading!r} is read in the unit {unit!r}, though the table also names {named!r}."
+    if re.search(_ELECTRIC, plain(heading)):
+        yield (
+            f"{heading!r} looks like electricity, and is taken as the heat that was delivered. For a "
+            "heat pump or a chiller, multiply it by the COP and give --cop. Or leave --cop out: costs then "
+            "hold, but heat loss and capacity are too small by that factor."
+        )
 
 
 def power_kw(

@@ -82,12 +82,18 @@ def _entry(name: str, table: dict[str, Any], place: int, folder: Path, options: 
     if model is None and "count" not in table:
         raise InputError('It has no model.\nGive model = "office.idf", or for an RC population a count.')
     may_be_drawn = model is None or model.suffix.lower() == ".json"
-    is_population = may_be_drawn and any(key in table for key in ("count", *_OF_POPULATIONS))
+    count, drawn_by = (
+        _whole(table.get("count", 1), "count", 1),
+        [key for key in table if key in _OF_POPULATIONS],
+    )
+    # One calibrated building is that building, and no draw after it.
+    is_population = may_be_drawn and "count" in table and (model is None or count > 1 or bool(drawn_by))
     if stray := [key for key in (_OF_MODELS if is_population else _OF_POPULATIONS) if key in table]:
+        remedy = ", or give a count" if may_be_drawn else " or its map"
         raise InputError(
             f"{stray[0]} is not for an RC population.\nLeave it out."
             if is_population
-            else f"{stray[0]} is for an RC population.\nLeave it out, or set it in the model or its map."
+            else f"{stray[0]} is for an RC population.\nLeave it out, or set it in the model{remedy}."
         )
     changes: dict[str, Any] = {
         key: option_path(key, _path(table[key], key, folder)) for key in OWN_FILES if key in table
@@ -95,7 +101,7 @@ def _entry(name: str, table: dict[str, Any], place: int, folder: Path, options: 
     changes |= {key: number(table[key], key) for key in ("band", "cop") if key in table}
     if "actuate" in table:
         changes["actuate"] = str(table["actuate"]).strip().lower()
-    entry = Entry(name, model, replace(options, **changes), _whole(table.get("count", 1), "count", 1))
+    entry = Entry(name, model, replace(options, **changes), count)
     if "area_m2" in table:
         entry = replace(entry, area_m2=number(table["area_m2"], "area_m2", least=1))
     if not is_population:

@@ -135,3 +135,14 @@ def test_any_file_is_read_or_refused_in_words(tmp_path_factory, lines):
         assert read_fleet(path, Options()).entries[-1].count == 1
     except laxcosim.InputError as error:
         assert "fuzzed.toml" in str(error)
+
+
+def test_one_calibrated_building_is_not_drawn_afresh(tmp_path):
+    def entry(keys):
+        (tmp_path / "fleet.toml").write_text(f'[[member]]\nmodel = "rc.json"\n{keys}')
+        return read_fleet(tmp_path / "fleet.toml", Options()).entries[0]
+
+    assert entry("").population is entry("count = 1").population is None
+    assert entry("count = 2").population == {}
+    with pytest.raises(laxcosim.InputError, match="or give a count"):
+        entry("preferred_c = [19, 25]")
