@@ -93,19 +93,19 @@ class Agent:
 
     def outcome(self) -> Outcome:
         """Of the run that has just ended."""
-        self._record = self.member.record()
+        self._played, self._record = self.member.case, self.member.record()
         return self.member.of_all(self._record.outcome)
 
     def play(self, controller: str, policy: Policy, rates: Rates, cap_kw: Floats | None) -> Outcome:
         """A whole run under a controller of this member's own."""
         case = self.member.case.under(rates)
         case = case if cap_kw is None else case.capped(cap_kw / self._entry.copies)
-        self._setup.given_policy = policy
+        self._setup.given_policy, self._played = policy, case
         self._record = run_controller(case, self._plant, Controllers(self._setup, case).make(controller))
         return self.member.of_all(self._record.outcome)
 
     def findings(self) -> list[str]:
-        return self._setup.findings(self.member.case, self._record)
+        return self._setup.findings(self._played, self._record)
 
     def zone_table(self) -> pd.DataFrame:
         [table] = self._setup.zone_tables(self.member.case, self._record)
