@@ -16,7 +16,7 @@ HEADER = (
     "Lasts, h",
     "Predicted",
     "Rebound, kW",
-    "ATD, K",
+    "ATD added, K",
 )
 _MAPS = {
     "shed_kw": ("Shed in the first hour, kW", "Blues"),
@@ -35,7 +35,7 @@ def best_hours(table: pd.DataFrame) -> list[tuple[str, ...]]:
             f"{row.duration_h:.1f}",
             f"{row.predicted_duration_h:.1f}",
             amount(row.rebound_kw),
-            f"{row.atd_k:.2f}",
+            f"{row.added_atd_k:.2f}",
         )
         for row in best.itertuples()
     ]

@@ -111,6 +111,7 @@ def _row(case: Subject, hour: int, hours: int, trial: Trial) -> dict[str, Any]:
         "baseline_kw": case.usual.metered_kw[hour * per_hour :][:per_hour].mean(),
         **measured._asdict(),
         "atd_k": trial.atd_k,
+        "added_atd_k": trial.atd_k - case.usual.deviation_k[hour * per_hour :][: hours * per_hour].mean(),
         "worst_deviation_k": trial.worst_deviation_k,
         **{f"predicted_{name}": value for name, value in predicted._asdict().items()},
         "laxity_h": trial.laxity_h,
@@ -125,7 +126,9 @@ def _response(relief_kw: Floats, length: int, per_hour: int) -> Response:
         np.convolve(part, np.ones(width) / width, "valid")
         for part in (relief_kw[:length], -relief_kw[length:])
     )
-    faded = np.flatnonzero(during_kw < _LASTING * shed_kw)
+    holding = during_kw >= _LASTING * shed_kw
+    # Slow equipment takes a while to let go, and a shed can't fade before it has begun.
+    faded = np.flatnonzero(~holding & np.logical_or.accumulate(holding))
     lasted = (faded[0] if len(faded) else length) if shed_kw > 1e-6 else 0
     rebound_kwh = -float(relief_kw[length:].sum()) / per_hour
     return Response(
