@@ -12,7 +12,7 @@ from laxcosim.errors import EngineError, InputError
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.attached import AttachedPlant, engine_folder
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
-from laxcosim.study.audit import cap_findings, command_findings, cost_findings
+from laxcosim.study.audit import cap_findings, carryover_findings, command_findings, cost_findings
 from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup
@@ -55,6 +55,7 @@ class Attachment:
     def warnings(self) -> list[str]:
         case, record = self._prepared.case, self._finished()
         warnings = [*self._prepared.warnings, *command_findings(case, record)]
+        warnings += carryover_findings(case, record)
         warnings += cap_findings(case.terms, record.outcome, self._controller)
         warnings += cost_findings(case.terms, case.usual, record.outcome)
         if case.timeline.period != case.building.own_period:

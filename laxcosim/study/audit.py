@@ -20,6 +20,7 @@ _OVERRIDDEN_K = 0.05
 _PLAINLY_EASED_K = 0.5
 _UNDELIVERED_SHARE = 0.05
 _NAMED_ZONES = 12
+_NOTABLE_FUEL_KWH = 0.1
 # Of the baseline's HVAC energy.
 _NOTABLE_CARRYOVER = 0.02
 
@@ -47,6 +48,14 @@ def cap_findings(terms: Terms, outcome: Outcome, controller: str) -> Iterator[st
             f"The cap of {amount(cap_kw[worst])} kW was not held: "
             f"the peak under it was {amount(drawn_kw[worst])} kW."
             + (" The thermostat controller takes no notice of a cap." if controller == "thermostat" else "")
+        )
+
+
+def fuel_findings(terms: Terms, usual: Outcome) -> Iterator[str]:
+    if not terms.rates.fuel_price and (fuel_kwh := usual.figures(terms.rates).fuel_kwh) > _NOTABLE_FUEL_KWH:
+        yield (
+            f"The baseline burns {amount(fuel_kwh)} kWh of fuel that has no price, so costs leave it out. "
+            "A TOML tariff can set fuel_price."
         )
 
 

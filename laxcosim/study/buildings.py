@@ -29,7 +29,7 @@ def open_building(model: Any, options: Options) -> Building:
     if options.actuate not in (None, *building.actuations):
         raise InputError(
             f"{building.name} can't be actuated by {options.actuate}.\n"
-            f"Use --actuate {building.actuations[0]}."
+            f"Use --actuate {' or '.join(building.actuations)}."
         )
     return building
 

@@ -14,16 +14,29 @@ from laxcosim.control.setback import Rule
 from laxcosim.control.subject import Figures, Played, Subject
 from laxcosim.core.clock import DAY_S, Period
 from laxcosim.plants.base import Plant
+from laxcosim.study.options import Options, flag
 from laxcosim.study.registry import CONTROLLERS, build, parameters
 from laxcosim.study.setup import Groundwork
 
 # In a longer run, rules are tried on the week of its peak.
 _MOST_TUNING_DAYS = 14
+# Options, and the parameters through which each reaches a controller.
+_USED_BY = {"policy": {"policy"}, "comfort_weight": {"comfort_weight", "rule"}}
 
 
 def sees_zones(name: str) -> bool:
     """A controller that asks for the `case` gets one building's temperatures and RC models."""
     return "case" in parameters(CONTROLLERS[name])
+
+
+def unused_options(options: Options) -> list[str]:
+    """Warnings for the options that were given, and that the chosen controller does not ask for."""
+    asked = parameters(CONTROLLERS[options.controller])
+    return [
+        f"{flag(name)} has no effect on {options.controller}."
+        for name, users in _USED_BY.items()
+        if getattr(options, name) != getattr(Options, name) and users.isdisjoint(asked)
+    ]
 
 
 class Controllers:

@@ -19,7 +19,7 @@ from laxcosim.report.folder import staged
 from laxcosim.report.tables import write_csv
 from laxcosim.report.zones import ZoneSheet
 from laxcosim.study.audit import cap_findings, capped_peak_kw, cost_findings
-from laxcosim.study.controllers import Controllers
+from laxcosim.study.controllers import Controllers, unused_options
 from laxcosim.study.events import Event, Events
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.options import Options
@@ -69,7 +69,6 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
 
     options = Options.parse(keywords)
     setup = open_setup(models, options)
-    unused_policy = options.policy is not None and options.controller != "rl"
     with ExitStack() as stack:
         directory, stage = stack.enter_context(setup.results(save))
         # Both engines warm up at once. One that keeps no files can simply be reset.
@@ -94,7 +93,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                 "calibration": prepared.errors_k,
                 "warnings": [
                     *prepared.warnings,
-                    *[f"--policy has no effect on {options.controller}."] * unused_policy,
+                    *unused_options(options),
                     *setup.findings(case, record),
                     *cap_findings(terms, record.outcome, options.controller),
                     *cost_findings(terms, case.usual, record.outcome),

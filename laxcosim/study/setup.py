@@ -27,7 +27,7 @@ from laxcosim.inputs.tariffs.series import PriceSeries
 from laxcosim.plants.base import Plant, Zones
 from laxcosim.progress import Advance
 from laxcosim.report.folder import result_folder
-from laxcosim.study.audit import carryover_findings, command_findings
+from laxcosim.study.audit import carryover_findings, command_findings, fuel_findings
 from laxcosim.study.buildings import open_building
 from laxcosim.study.limit import Limit
 from laxcosim.study.options import Options
@@ -97,6 +97,7 @@ class Groundwork(ABC, Generic[C, P]):
         terms = found.case.terms
         cap_kw = self._limit.cap_kw(terms.timeline, terms.rates, found.case.usual.metered_kw)
         warnings = [*found.warnings, *terms.rates.warnings, *self._limit.warnings]
+        warnings += fuel_findings(terms, found.case.usual)
         table = self.options.table
         if (table.price_column or table.price_unit) and not isinstance(self.tariff, PriceSeries):
             warnings.append("--price-column and --price-unit have no effect: --tariff names no price table.")

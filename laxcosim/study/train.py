@@ -21,6 +21,7 @@ from laxcosim.learn.recipe import require_training
 from laxcosim.learn.scenes import any_rates, scene_of
 from laxcosim.learn.training import CHECKPOINT, LEARNERS, History, Plan, train_policy
 from laxcosim.report.folder import held, set_aside, staged, write_json
+from laxcosim.study.audit import fuel_findings
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.options import Options, option_path, whole_number
 from laxcosim.study.setup import Groundwork
@@ -91,7 +92,10 @@ def train(
             # Only now, so that a model which the engine refuses leaves an earlier policy in place.
             _keep_or_clear(folder, plan, inputs)
             history = train_policy(scenes, held_out, setups[0].policy, plan, folder, options.progress)
-        summary = _summary(plan, history, [warning for setup in setups for warning in setup.warnings])
+        warnings = [warning for setup in setups for warning in setup.warnings]
+        warnings += [one for scene in (*scenes, *held_out) for one in scene.case.terms.rates.warnings]
+        warnings += fuel_findings(scenes[0].case.terms, scenes[0].case.usual)
+        summary = _summary(plan, history, warnings)
         summary |= {"trained_on": trained_on, "validated_on": validated_on, "inputs": inputs}
         curve = pd.DataFrame(history.curve)
         with staged(folder, options.progress) as stage:
@@ -174,7 +178,12 @@ def _rates(setup: Groundwork, timeline: Timeline) -> Rates:
         return setup.tariff.rates(timeline)
     except InputError:
         own = setup.tariff.rates(replace(timeline, period=setup.period, daylight_saving=None))
-        return Rates(np.resize(own.price, timeline.steps), timeline.step_s, own.fuel_price)
+        repeated = (
+            f"{setup.tariff.name} doesn't cover all the weeks of the training, so those got the prices of "
+            f"{setup.period}, repeated. A policy may then suit those prices better than any others."
+        )
+        price = np.resize(own.price, timeline.steps)
+        return Rates(price, timeline.step_s, own.fuel_price, warnings=[*own.warnings, repeated])
 
 
 def _keep_or_clear(folder: Path, plan: Plan, inputs: list[dict[str, Any]]) -> None:

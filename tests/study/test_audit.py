@@ -10,7 +10,7 @@ from laxcosim.control.terms import Terms
 from laxcosim.core.billing import DemandCharge, Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.plants.trace import record
-from laxcosim.study.audit import carryover_findings, command_findings, cost_findings
+from laxcosim.study.audit import carryover_findings, command_findings, cost_findings, fuel_findings
 from tests.kit import WEEK, make_case
 
 
@@ -27,6 +27,15 @@ def test_a_dearer_run_is_told_with_its_cause_unless_it_bought_comfort_or_a_cap()
     assert not found(usual)
     assert not found(peaky._replace(deviation_k=np.zeros(24)))
     assert not found(peaky, cap_kw=np.full(24, 12.0))
+
+
+@pytest.mark.parametrize(
+    ("fuel_kw", "price", "told"), [(2.0, 0.0, True), (2.0, 0.05, False), (0.0, 0.0, False)]
+)
+def test_fuel_that_is_burnt_for_nothing_is_told(fuel_kw, price, told):
+    terms = Terms(Timeline(Period(date(2017, 1, 9), 1), 3600), Rates(np.full(24, 0.1), 3600, price), None)
+    usual = Outcome(np.ones(24), np.full(24, fuel_kw), np.zeros(24), 0.0, 0.0)
+    assert ["burns 48" in one for one in fuel_findings(terms, usual)] == [True] * told
 
 
 def shifted(case, offset_k):

@@ -7,6 +7,7 @@ import pytest
 import laxcosim
 from laxcosim import InputError
 from laxcosim.core.clock import Period
+from laxcosim.study.buildings import open_building
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup
 from tests.kit import OFFICE, ROOT
@@ -68,7 +69,18 @@ def test_an_option_that_the_model_or_tariff_has_no_use_for_is_pointed_out():
     assert "no effect" not in " ".join(laxcosim.run(model, **keywords).warnings)
     warnings = laxcosim.run(model, cop=4, map="house.toml", price_unit="MWh", **keywords).warnings
     assert [one.split()[0] for one in warnings if "no effect" in one] == ["--cop", "--map", "--price-column"]
+    for controller, unused in (("llf", True), ("mpc", False)):
+        warnings = laxcosim.run(model, **keywords | {"controller": controller, "comfort_weight": 2}).warnings
+        assert (f"--comfort-weight has no effect on {controller}." in warnings) == unused
     assert "HVAC alone" in " ".join(laxcosim.run(model, meter="facility", **keywords).warnings)
+
+
+def test_a_cop_is_pointed_out_where_an_fmu_meters_its_own_electricity(fmus):
+    house = fmus / "heat_pump_house.fmu"
+    assert not any("--cop" in one for one in open_building(house, Options()).warnings)
+    assert any("--cop has no effect" in one for one in open_building(house, Options(cop=4)).warnings)
+    with pytest.raises(InputError, match="--actuate setpoint or signal"):
+        open_building(house, Options(actuate="power"))
 
 
 def test_a_model_in_memory_is_told_from_its_edited_self_in_what_a_result_records():

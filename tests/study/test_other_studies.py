@@ -11,6 +11,7 @@ from gymnasium.utils.env_checker import check_env
 import laxcosim
 from laxcosim.control.rl import load_policy
 from laxcosim.study.environment import make_environment
+from laxcosim.study.flex import _response
 from laxcosim.study.keywords import check_keywords
 from tests.kit import OFFICE, ColdOffice, command
 
@@ -56,6 +57,18 @@ def test_flex_measures_and_predicts_each_hours_shed_inside_the_band(quick, tmp_p
     assert noon.rebound_kw > 0
     assert noon.predicted_shed_kw == pytest.approx(noon.shed_kw, rel=0.4)
     assert noon.worst_deviation_k < 1.6
+    assert 0.3 < noon.added_atd_k <= noon.atd_k
+
+
+def test_flex_does_not_charge_an_event_with_what_the_building_strays_by_itself():
+    table = laxcosim.flex(ColdOffice(), days=1, band=0, quiet=True).table
+    assert table.atd_k.max() > 0.01
+    assert table.added_atd_k.abs().max() < 1e-9
+
+
+def test_a_shed_that_is_slow_to_begin_lasts_until_it_fades():
+    relief_kw = np.array([0, 0, 8, 8, 8, 8, 0, 0, *[-1] * 8], float)
+    assert _response(relief_kw, length=8, per_hour=4).duration_h == 1.5
 
 
 def test_the_environment_passes_both_checkers_and_truncates(quick):
@@ -104,6 +117,21 @@ def test_train_keeps_off_the_scored_days_and_writes_a_policy_that_run_takes(fmus
     result = laxcosim.run(house, days=2, policy=tmp_path / "policy.json", quiet=True)
     assert hashlib.sha256((tmp_path / "policy.json").read_bytes()).hexdigest() in json.dumps(result.summary)
     assert result.controlled != result.baseline
+
+
+def test_train_tells_when_it_repeats_a_short_price_series(tmp_path):
+    hours = pd.date_range("2017-02-06", periods=7 * 24, freq="h")
+    prices = pd.DataFrame({"time": hours, "price_per_kwh": 0.1 + 0.2 * (hours.hour > 16)})
+    prices.to_csv(tmp_path / "prices.csv", index=False)
+    result = laxcosim.train(
+        ColdOffice(),
+        tariff=tmp_path / "prices.csv",
+        episodes=1,
+        output_directory=tmp_path / "out",
+        quiet=True,
+    )
+    assert sum("doesn't cover all the weeks" in one for one in result.warnings) == 1
+    assert sum("no demand charge" in one for one in result.warnings) == 1
 
 
 def test_a_training_that_cannot_start_leaves_the_earlier_policy_in_place(tmp_path):

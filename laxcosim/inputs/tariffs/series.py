@@ -36,10 +36,7 @@ class PriceSeries(Tariff):
         return Period(_EPOCH + timedelta(days=first), last - first + 1)
 
     def rates(self, timeline: Timeline) -> Rates:
-        warnings = [
-            *self.warnings,
-            "The price series sets no fuel price or demand charge, so neither is billed.",
-        ]
+        warnings = [*self.warnings, "The price series sets no demand charge, so none is billed."]
         if not self.zoned:
             begin_s, shift_s = _seconds(timeline.wall), 0.0
         elif timeline.utc_offset_h is not None:

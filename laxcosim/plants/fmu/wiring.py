@@ -6,7 +6,7 @@ import numpy as np
 
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs.epw import FIELDS
-from laxcosim.plants.base import Actuation
+from laxcosim.plants.base import DEFAULT_COP, Actuation
 from laxcosim.plants.fmu import job
 from laxcosim.plants.fmu.actuators import connect_actuators
 from laxcosim.plants.fmu.connections import Connections
@@ -59,6 +59,8 @@ class Wiring(Connections):
         if self.ideal_cop or self._map.district_power:
             what = "With no electric_power, heat" if self.ideal_cop else "District heat"
             found.append(f"{what} counts as electricity at a COP of {self._cop:g} (--cop).")
+        elif self._cop != DEFAULT_COP:
+            found.append("--cop has no effect: the map names electric power, and no district heat.")
         if not (self._map.outdoor_temperature or self.reads_weather):
             found.append("The map has no outdoor_temperature, so it reads 0 °C and the RC models do without.")
         return found
