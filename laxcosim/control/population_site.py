@@ -66,7 +66,8 @@ class PopulationSite:
         self._now_c = reading.temperature_c
         self._free_c = plant.unaided_c(nodes_c, now, self._unheated_c[:, AIR])
         if step % self._hour == 0:
-            self._store_merit = self._need.store_merit(step // self._hour)
+            merit = self._need.store_merit(step // self._hour)
+            self._store_merit = merit * np.where(merit > 0, *_Side(*self._sides).metered)
             # The best of all would rise with the number of zones, and fewer of the rest would store.
             self._best_merit = np.abs(self._store_merit[self._delegation.zones]).max()
             low_c, high_c = plant.building.preferred_c

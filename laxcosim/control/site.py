@@ -154,7 +154,8 @@ class BuildingSite:
         if reach < 0:
             knots_c[3:] = due_c - self.band_k * easing(-reach, now.merit, self.usual_merit)
         if reach > 0:
-            merit = self._outlook.store_merit(self._step)
+            # Fuel costs the same at all hours and counts under no cap, so storing it only loses heat.
+            merit = self._outlook.store_merit(self._step) * self._metered
             knots_c[4] += np.maximum(now.store_c - due_c, 0.0) * storing(reach, merit)
         reached_c = self._reached_c(knots_c)
         rise_k = reached_c[1:] - reached_c[:-1]

@@ -57,6 +57,17 @@ def test_a_cap_outranks_the_band():
     assert figures.discomfort_kh > USUAL.discomfort_kh + 1
 
 
+def test_a_zone_that_burns_fuel_stores_nothing_while_the_others_do():
+    case = make_case()
+    meter = case.calibration.meter
+    electric, fuel = meter.electric.copy(), meter.fuel.copy()
+    electric[0, 0], fuel[0, 0] = 0.02, 1.2
+    calibration = replace(case.calibration, meter=replace(meter, electric=electric, fuel=fuel))
+    _, record = play(replace(case, calibration=calibration), lambda state: Budget(np.inf, reach=1.0))
+    stored_k = (record.commands.heating_c - case.baseline.heating_c).mean(axis=0)
+    assert stored_k[0] < 0.3 < 1 < stored_k[1:].min()
+
+
 def test_load_that_ignores_setpoints_costs_no_comfort():
     building = ColdOffice(other_kw=200.0)
     case = make_case(cap_kw=100.0, meter="facility", building=building)
