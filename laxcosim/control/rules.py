@@ -1,14 +1,21 @@
 """Tunes the `setback` yardstick by trying plain rules on the engine."""
 
+from collections.abc import Iterator
 from itertools import product
+
+import numpy as np
 
 from laxcosim.control.record import run_controller
 from laxcosim.control.setback import Rule, Setback
-from laxcosim.control.subject import Figures, Subject
+from laxcosim.control.subject import Figures, Outcome, Subject
+from laxcosim.control.terms import CAP_TOLERANCE
 from laxcosim.plants.base import Plant
 from laxcosim.progress import QUIET, Progress
 
 _PEAK_SHARES = (0.9, 0.8, 0.7)
+# Feedback swings if the load changes from step to step by this many times as much as the baseline's does.
+_SWINGING = 5.0
+_GENTLER_GAINS = (1 / 3, 1 / 9)
 
 
 def try_rules(case: Subject, plant: Plant, progress: Progress = QUIET) -> dict[Rule, Figures]:
@@ -24,10 +31,37 @@ def try_rules(case: Subject, plant: Plant, progress: Progress = QUIET) -> dict[R
     tried = {}
     with progress.task(f"Tuning setback over {len(rules)} rules", total=len(rules)) as advance:
         for rule in rules:
-            tried[rule] = run_controller(case, plant, Setback(case, rule), advance).outcome.figures(rates)
+            outcome = run_controller(case, plant, Setback(case, rule), advance).outcome
+            tried[rule] = outcome.figures(rates)
+            if capped or rule.peak_share < np.inf:
+                tried.update(_gentler(case, plant, rule, outcome))
     return tried
 
 
 def best_rule(case: Subject, tried: dict[Rule, Figures], comfort_weight: float) -> Rule:
     usual = abs(case.usual.figures(case.terms.rates).cost)
     return min(tried, key=lambda rule: tried[rule].cost + comfort_weight * usual * tried[rule].atd_k)
+
+
+def _gentler(case: Subject, plant: Plant, rule: Rule, outcome: Outcome) -> Iterator[tuple[Rule, Figures]]:
+    """Fast equipment sets the usual feedback swinging, which would make the yardstick easy to beat.
+
+    Less gain is then tried too, as long as it holds a cap no worse.
+    """
+    for gain in _GENTLER_GAINS:
+        if _roughness_kw(outcome) <= _SWINGING * _roughness_kw(case.usual):
+            return
+        rule, allowed = rule._replace(gain=gain), max(_peak_over_cap(case, outcome), CAP_TOLERANCE)
+        outcome = run_controller(case, plant, Setback(case, rule)).outcome
+        if _peak_over_cap(case, outcome) > allowed:
+            return
+        yield rule, outcome.figures(case.terms.rates)
+
+
+def _roughness_kw(outcome: Outcome) -> float:
+    return float(np.abs(np.diff(outcome.metered_kw)).sum())
+
+
+def _peak_over_cap(case: Subject, outcome: Outcome) -> float:
+    cap_kw = np.inf if case.terms.cap_kw is None else np.maximum(case.terms.cap_kw, 1e-9)
+    return case.terms.rates.peak_kw(outcome.metered_kw / cap_kw)

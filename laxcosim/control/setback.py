@@ -24,20 +24,25 @@ class Rule(NamedTuple):
     all_day: float = 0.0
     dear_hours: float = 0.0
     peak_share: float = np.inf
+    # The feedback's, as a share of the usual.
+    gain: float = 1.0
 
 
 class Feedback:
     """One offset for all zones, which grows while the meter is over a limit. Only a cap outranks the band."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, gain: float = 1.0) -> None:
         self._band_k, self._cap_kw = subject.band_k, subject.terms.aim_kw
+        self._rise_k, self._fall_k = gain * _RISE_K, gain * _FALL_K
         self._offset_k = 0.0
 
     def offset_k(self, state: State, limit_kw: float, least_k: float = 0.0) -> float:
         cap_kw = float(self._cap_kw[state.step])
         excess = min(float(state.metered_kw) / max(min(limit_kw, cap_kw), 1e-9) - 1, 1.0)
         most_k = self._band_k + BEYOND_K if cap_kw <= limit_kw and cap_kw < np.inf else self._band_k
-        moved_k = self._offset_k + (_RISE_K if excess > 0 else _FALL_K) * excess if state.step else 0.0
+        moved_k = (
+            self._offset_k + (self._rise_k if excess > 0 else self._fall_k) * excess if state.step else 0.0
+        )
         self._offset_k = min(max(moved_k, least_k), most_k)
         return self._offset_k
 
@@ -52,7 +57,7 @@ class Setback:
     interval = 1
 
     def __init__(self, subject: Subject, rule: Rule) -> None:
-        self._subject, self._feedback = subject, Feedback(subject)
+        self._subject, self._feedback = subject, Feedback(subject, rule.gain)
         peak_kw = subject.terms.rates.peak_kw(subject.usual.metered_kw)
         self._limit_kw = rule.peak_share * peak_kw if peak_kw else np.inf
         self._planned_k = subject.band_k * np.maximum(rule.all_day, rule.dear_hours * _dear(subject.terms))

@@ -10,6 +10,8 @@ from laxcosim.core.clock import DAY_S, Timeline
 
 # Control aims a little under a cap, so that its errors seldom cross it.
 CAP_AIM = 0.99
+# A cap counts as held up to this.
+CAP_TOLERANCE = 1.02
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,14 +7,13 @@ import numpy as np
 from laxcosim.control.case import Case
 from laxcosim.control.record import Record
 from laxcosim.control.subject import Outcome
-from laxcosim.control.terms import Terms
+from laxcosim.control.terms import CAP_TOLERANCE, Terms
 from laxcosim.core.arrays import Bools
 from laxcosim.core.billing import window_means
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power, Setpoints
 from laxcosim.plants.trace import Trace
 from laxcosim.report.tables import amount
 
-CAP_TOLERANCE = 1.02
 _COST_TOLERANCE = 1.001
 _OVERRIDDEN_K = 0.05
 _PLAINLY_EASED_K = 0.5

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import laxcosim
 from laxcosim.control.mpc import Mpc
 from laxcosim.control.rules import best_rule, try_rules
 from laxcosim.control.setback import Rule, Setback
@@ -36,6 +37,18 @@ def test_the_comfort_weight_picks_the_rule(tried):
     thrifty, fussy = (tried[best_rule(CASE, tried, weight)] for weight in (0.001, 100.0))
     assert thrifty.cost == min(one.cost for one in tried.values())
     assert fussy == USUAL
+
+
+def test_feedback_is_tried_again_only_where_it_swings(tried):
+    assert {rule.gain for rule in tried} == {1.0}
+
+
+def test_setback_holds_a_cap_on_fast_equipment_without_swinging(fmus):
+    house = fmus / "heat_pump_house.fmu"
+    result = laxcosim.run(house, days=3, controller="setback", cap="75%", comfort_weight=1, quiet=True)
+    assert result.controlled.peak_kw < 1.02 * result.summary["cap_kw"]
+    changes_kw = result.timeseries[["baseline_kw", "controlled_kw"]].diff().abs().mean()
+    assert changes_kw.controlled_kw < 5 * changes_kw.baseline_kw
 
 
 def test_mpc_on_a_true_model_beats_every_rule_inside_the_band(tried):
