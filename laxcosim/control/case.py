@@ -73,6 +73,7 @@ class Case:
             interval=self.interval,
             meter=self.meter,
             takes_power=self.building.takes_power,
+            holds_setpoints=self.building.holds_setpoints,
         )
 
     def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:

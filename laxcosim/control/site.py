@@ -11,6 +11,7 @@ import numpy as np
 
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.agenda import HORIZON_H, Agenda
+from laxcosim.control.droop import Droop
 from laxcosim.control.foresight import Foresight
 from laxcosim.control.messages import Allocation, Requests, Status
 from laxcosim.control.outlook import Outlook
@@ -65,9 +66,11 @@ class BuildingSite:
         interval: int,
         meter: str = "hvac",
         takes_power: bool = False,
+        holds_setpoints: bool = True,
     ) -> None:
         self.band_k = band_k
-        self.tracker = Tracker(calibration, foresight, takes_power)
+        self.tracker = Tracker(calibration, foresight, holds_setpoints and not takes_power)
+        self._droop = None if holds_setpoints else Droop()
         self._outlook = Outlook(calibration, self.tracker, zones.weights, interval, band_k, meter)
         self._foresight, self._facility, self._takes_power = foresight, meter == "facility", takes_power
         self._gap_k, self._weights = zones.gap_k, zones.weights
@@ -107,8 +110,11 @@ class BuildingSite:
         return float(reading.facility_kw if self._facility else reading.hvac_kw)
 
     def observe(self, step: int, reading: Reading) -> None:
-        tracker = self.tracker
-        tracker.observe(step, reading, self.metered_kw(reading))
+        tracker, metered_kw = self.tracker, self.metered_kw(reading)
+        tracker.observe(step, reading, metered_kw)
+        if self._droop:
+            self._droop = self._droop if step else Droop()
+            self._droop.observe(metered_kw)
         self._step, self._laxity_h = step, None
         self._now = now = self._agenda[step]
         if step == 0:
@@ -165,7 +171,7 @@ class BuildingSite:
         firm_kw = base_kw + float(np.add.reduce(power_kw[0])) + ROUNDING_KW
         # Where each tier's laxity is zero.
         self._zero_c = zero_c = np.array([knots_c[2], knots_c[2], knots_c[4] - self._wait_k])
-        self._knots_c = knots_c[1:]
+        self._knots_c, self._base_kw = knots_c[1:], base_kw
         laxity_h, gain_h = (reached_c[1:-1] - zero_c) * self._h_per_k, rise_k[1:] * self._h_per_k
         return Requests(power_kw, laxity_h.reshape(3, -1), gain_h.reshape(3, -1), base_kw, firm_kw)
 
@@ -174,7 +180,17 @@ class BuildingSite:
         if self._takes_power:
             rise_k = self._reached_c(targets_c) - self._free_c
             return Power((rise_k[0] - rise_k[1]) / self.tracker.k_per_kw + self.tracker.idle_kw)
+        if self._droop and allocation.level_h[2] < np.inf:
+            targets_c = targets_c + self._lead_k(self._droop, allocation, targets_c)
         return Setpoints.from_sides(targets_c, self._gap_k)
+
+    def _lead_k(self, droop: Droop, allocation: Allocation, targets_c: Floats) -> Floats:
+        """A side that is led goes no further than if it were served in full."""
+        top_c = self._knots_c[2 if allocation.level_h[1] < np.inf else 3]
+        band_kw, range_kw, store_kw = allocation.power_kw.sum(axis=-1).tolist()
+        draw_kw = self._base_kw + band_kw + range_kw + store_kw / STORE_CAUTION
+        rise_k = self._reached_c(targets_c) - self._free_c
+        return droop.lead_k(rise_k, top_c - targets_c, self._now.kw_per_k, draw_kw)
 
     def _reached_c(self, targets_c: Floats) -> Floats:
         """Where the equipment can take the zone in one step."""

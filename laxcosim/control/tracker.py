@@ -40,10 +40,10 @@ class Tracker:
     adds `k_per_kw`. The meter then reads `base_kw`, plus what that further heat costs.
     """
 
-    def __init__(self, calibration: Calibration, foresight: Foresight, takes_power: bool) -> None:
+    def __init__(self, calibration: Calibration, foresight: Foresight, holds_setpoints: bool) -> None:
         self.foresight = foresight
-        # A zone that takes power gets only what was asked for, whatever its temperature.
-        self._at_setpoint_k = np.inf if takes_power else _AT_SETPOINT_K
+        # Under power commands or a proportional thermostat, heat is asked for off the setpoint too.
+        self._at_setpoint_k = _AT_SETPOINT_K if holds_setpoints else np.inf
         self.step_h = foresight.step_s / 3600
         self.carry, self.pushes, drive = foresight.carry, foresight.pushes, foresight.drive
         self.per_kw = drive[..., HEAT].copy()

@@ -122,6 +122,8 @@ class Building(ABC):
     actuations: tuple[Actuation, ...] = ("setpoint",)
     # True where the site is to send `Power`. Every plant takes `Setpoints`, by a thermostat of its own.
     takes_power: bool = False
+    # False where a thermostat may be a P or PI controller, which does not reach its setpoint within a step.
+    holds_setpoints: bool = True
     # Of local standard time, where the place is known.
     utc_offset_h: float | None = None
     # The weather file, where there is one.

@@ -145,9 +145,11 @@ def test_a_training_that_cannot_start_leaves_the_earlier_policy_in_place(tmp_pat
     assert [path.name for path in tmp_path.iterdir()] == ["policy.json"]
 
 
-def test_the_bundled_policy_saves_in_a_slow_house_with_no_peak_from_its_rebound(fmus):
-    result = laxcosim.run(fmus / "heat_pump_house.fmu", days=7, quiet=True)
-    assert result.controlled.cost < result.baseline.cost
+@pytest.mark.parametrize("actuate", ["setpoint", "signal"])
+def test_the_bundled_policy_saves_in_a_slow_house_with_no_peak_from_its_rebound(fmus, actuate):
+    result = laxcosim.run(fmus / "heat_pump_house.fmu", days=7, actuate=actuate, quiet=True)
+    assert result.controlled.cost < 0.95 * result.baseline.cost
+    assert result.controlled.atd_k < result.baseline.atd_k + 0.15
     assert result.controlled.peak_kw < 1.1 * result.baseline.peak_kw
 
 

@@ -30,6 +30,8 @@ _WINTER_WEEK = Period(date(2018, 1, 15), 7)
 
 
 class FmuBuilding(Building):
+    holds_setpoints = False
+
     def __init__(
         self,
         path: Path,

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from laxcosim.control.droop import Droop
+
+RISE_K, KW_PER_K, PLANNED_KW = np.array([0.1]), np.array([20.0]), 2.0
+
+
+def draws_kw(thermostat_kw_per_k, room_k, droop=None, steps=60):
+    """What a proportional thermostat draws in each step, and the lead that it was given."""
+    droop, found = droop or Droop(), []
+    for _ in range(steps):
+        [lead_k] = droop.lead_k(RISE_K, np.array([room_k]), KW_PER_K, PLANNED_KW)
+        droop.observe(drawn_kw := thermostat_kw_per_k * (RISE_K[0] + lead_k))
+        found.append((drawn_kw, lead_k))
+    return np.transpose(found)
+
+
+@pytest.mark.parametrize("kw_per_k", [1.5, 5.0, 12.0])
+def test_a_soft_thermostat_comes_to_spend_its_share_and_no_more(kw_per_k):
+    drawn_kw, _ = draws_kw(kw_per_k, room_k=3.0)
+    assert drawn_kw[-20:].mean() > 0.85 * PLANNED_KW > drawn_kw[0]
+    assert drawn_kw.max() <= PLANNED_KW
+
+
+def test_a_thermostat_that_holds_its_setpoint_is_not_led():
+    assert not draws_kw(KW_PER_K[0], room_k=3.0)[1].any()
+
+
+def test_the_lead_stays_within_its_room_and_does_not_build_up_there():
+    droop = Droop()
+    assert draws_kw(1.0, 0.2, droop)[1].max() == pytest.approx(0.2)
+    assert draws_kw(1.0, 3.0, droop, steps=1)[1][0] == pytest.approx(0.2)
+
+
+def test_a_step_in_which_no_zone_is_held_back_ends_the_lead():
+    droop = Droop()
+    assert draws_kw(2.0, 3.0, droop)[1][-1] > 0.5
+    droop.observe(0.0)
+    assert draws_kw(2.0, 3.0, droop, steps=1)[1][0] == 0
