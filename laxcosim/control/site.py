@@ -190,7 +190,8 @@ class BuildingSite:
         band_kw, range_kw, store_kw = allocation.power_kw.sum(axis=-1).tolist()
         draw_kw = self._base_kw + band_kw + range_kw + store_kw / STORE_CAUTION
         rise_k = self._reached_c(targets_c) - self._free_c
-        return droop.lead_k(rise_k, top_c - targets_c, self._now.kw_per_k, draw_kw)
+        floor_c = self._knots_c[1 if allocation.level_h[0] == np.inf else 0]
+        return droop.lead_k(rise_k, targets_c - floor_c, top_c - targets_c, self._now.kw_per_k, draw_kw)
 
     def _reached_c(self, targets_c: Floats) -> Floats:
         """Where the equipment can take the zone in one step."""

@@ -146,8 +146,15 @@ def test_a_training_that_cannot_start_leaves_the_earlier_policy_in_place(tmp_pat
 
 
 @pytest.mark.parametrize("actuate", ["setpoint", "signal"])
-def test_the_bundled_policy_saves_in_a_slow_house_with_no_peak_from_its_rebound(fmus, actuate):
-    result = laxcosim.run(fmus / "heat_pump_house.fmu", days=7, actuate=actuate, quiet=True)
+def test_llf_holds_a_cap_in_a_slow_house_with_little_discomfort(fmus, actuate):
+    house = fmus / "heat_pump_house.fmu"
+    result = laxcosim.run(house, controller="llf", cap="80%", actuate=actuate, quiet=True)
+    assert result.controlled.peak_kw < 1.02 * result.summary["cap_kw"]
+    assert result.controlled.atd_k < result.baseline.atd_k + 0.1
+
+
+def test_the_bundled_policy_saves_in_a_slow_house_with_no_peak_from_its_rebound(fmus):
+    result = laxcosim.run(fmus / "heat_pump_house.fmu", days=7, quiet=True)
     assert result.controlled.cost < 0.95 * result.baseline.cost
     assert result.controlled.atd_k < result.baseline.atd_k + 0.15
     assert result.controlled.peak_kw < 1.1 * result.baseline.peak_kw
