@@ -74,6 +74,12 @@ class Erl:
     def variable(self) -> str:
         return self._add("GlobalVariable")
 
+    def flag(self) -> str:
+        """A variable that starts each environment at zero."""
+        name = self.variable()
+        self.run([f"SET {name} = 0"], "BeginNewEnvironment")
+        return name
+
     def output(self, name: str) -> Variable:
         """Lets a variable be read from outside."""
         return self._add("OutputVariable", name, "Averaged", "ZoneTimestep"), "EMS"

@@ -168,8 +168,10 @@ class Relay:
 
     def _move(self, slots: list[Slot], side: str) -> None:
         for entry, name in slots:
-            moved = f"{self.erl.schedule(entry[name])} + {side}_by"
-            self._override_schedule((entry, name), f"{side}_by <> 0", moved)
+            # A schedule that is given back keeps its override for one more step, so it is never given back.
+            taken, moved = self.erl.flag(), f"{self.erl.schedule(entry[name])} + {side}_by"
+            self.before_loads += [f"IF {side}_by <> 0", f"SET {taken} = 1", "ENDIF"]
+            self._override_schedule((entry, name), taken, moved)
 
     def _override_schedule(self, slot: Slot, condition: str, value: str) -> None:
         """Points the slot at a copy of its schedule, so that no other user of that is touched."""

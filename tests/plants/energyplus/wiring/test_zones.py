@@ -207,7 +207,7 @@ def test_a_radiant_systems_setpoint_moves_as_far_as_the_thermostats(tmp_path):
     assert raised.temperature_c[-1, 2] - own.temperature_c[-1, 2] == pytest.approx(2, abs=0.5)
 
 
-def test_a_hydronic_floors_setpoints_are_never_moved_into_each_other(tmp_path):
+def hydronic_floor(folder, warm="Schedule:Constant, Warm, Temperature, 20;"):
     kind = "ZoneHVAC:LowTemperatureRadiant:VariableFlow"
     floor = f"""
     ConstructionProperty:InternalHeatSource, Pipes, Heated floor, 2, 2, 1, 0.15;
@@ -215,12 +215,30 @@ def test_a_hydronic_floors_setpoints_are_never_moved_into_each_other(tmp_path):
     {kind}, Floor, Design, Always, Store, Store floor, 100, 0, 0.0001, Hot in, Hot out,
       0, 0.0001, Cold in, Cold out;
     {kind}:Design, Design, , , , , MeanAirTemperature, , , , , 2, Warm, , , , 2, Cool, Off;
-    Schedule:Constant, Warm, Temperature, 20; Schedule:Constant, Cool, Temperature, 23;
+    {warm} Schedule:Constant, Cool, Temperature, 23;
     ZoneHVAC:EquipmentConnections, Store, Store equipment, , , Store air;
     ZoneHVAC:EquipmentList, Store equipment, SequentialLoad, {kind}, Floor, 1, 1;
     """
     floor += water_loop("Hot", "Heating", 40, f"{kind}, Floor") + water_loop(
         "Cold", "Cooling", 15, f"{kind}, Floor"
     )
-    _, squeezed = own_and_widened(variant(tmp_path, add=floor, swap=HEATED_FLOOR), WINTER, by_k=-1.2)
+    return variant(folder, add=floor, swap=HEATED_FLOOR)
+
+
+def test_a_hydronic_floors_setpoints_are_never_moved_into_each_other(tmp_path):
+    _, squeezed = own_and_widened(hydronic_floor(tmp_path), WINTER, by_k=-1.2)
     np.testing.assert_allclose(squeezed.cooling_c[:, 2] - squeezed.heating_c[:, 2], 2, atol=0.01)
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_a_floor_that_is_cooled_up_to_the_end_of_its_setback_gets_its_own_setpoints_at_once(
+    tmp_path, released
+):
+    warm = """Schedule:Compact, Warm, Temperature, Through: 12/31, For: AllDays,
+      Until: 7:00, 12, Until: 24:00, 20;"""
+    with building(hydronic_floor(tmp_path, warm)).plant(SUMMER) as plant:
+        own = record(plant)
+        early = np.arange(plant.steps) < 28
+        cooled = row(Setpoints(own.heating_c, own.cooling_c - 6 * early[:, None] * [0, 0, 1]))
+        trace = record(plant, lambda step: None if released and not early[step] else cooled(step))
+    assert trace.cooling_c[:, 2] == pytest.approx(np.where(early, 17, 23))
