@@ -33,16 +33,14 @@ class Feedback:
 
     def __init__(self, subject: Subject, gain: float = 1.0) -> None:
         self._band_k, self._cap_kw = subject.band_k, subject.terms.aim_kw
-        self._rise_k, self._fall_k = gain * _RISE_K, gain * _FALL_K
-        self._offset_k = 0.0
+        self._gain, self._offset_k = gain, 0.0
 
     def offset_k(self, state: State, limit_kw: float, least_k: float = 0.0) -> float:
         cap_kw = float(self._cap_kw[state.step])
         excess = min(float(state.metered_kw) / max(min(limit_kw, cap_kw), 1e-9) - 1, 1.0)
         most_k = self._band_k + BEYOND_K if cap_kw <= limit_kw and cap_kw < np.inf else self._band_k
-        moved_k = (
-            self._offset_k + (self._rise_k if excess > 0 else self._fall_k) * excess if state.step else 0.0
-        )
+        change_k = self._gain * (_RISE_K if excess > 0 else _FALL_K) * excess
+        moved_k = self._offset_k + change_k if state.step else 0.0
         self._offset_k = min(max(moved_k, least_k), most_k)
         return self._offset_k
 

@@ -12,7 +12,7 @@ from laxcosim.errors import EngineError, InputError
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.attached import AttachedPlant, engine_folder
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
-from laxcosim.study.audit import cap_findings, carryover_findings, command_findings, cost_findings
+from laxcosim.study.audit import cap_findings, cost_findings
 from laxcosim.study.controllers import Controllers
 from laxcosim.study.options import Options
 from laxcosim.study.setup import Setup
@@ -24,7 +24,7 @@ class Attachment:
     """`baseline` is known at once; `controlled` and `warnings` once the script has run the engine."""
 
     def __init__(self, api: Any, state: Any, building: EnergyPlusBuilding, options: Options) -> None:
-        setup = Setup(building, options)
+        setup = self._setup = Setup(building, options)
         period, own = setup.period, building.own_period
         # The engine may skip a leap day.
         own_days = building.weather.days(own)
@@ -54,8 +54,7 @@ class Attachment:
     @property
     def warnings(self) -> list[str]:
         case, record = self._prepared.case, self._finished()
-        warnings = [*self._prepared.warnings, *command_findings(case, record)]
-        warnings += carryover_findings(case, record)
+        warnings = [*self._prepared.warnings, *self._setup.findings(case, record)]
         warnings += cap_findings(case.terms, record.outcome, self._controller)
         warnings += cost_findings(case.terms, case.usual, record.outcome)
         if case.timeline.period != case.building.own_period:
