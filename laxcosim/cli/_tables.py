@@ -28,6 +28,17 @@ price_options = combine(
     _any_table,
 )
 
+carbon_options = combine(
+    click.option("--carbon-column", metavar="COLUMN", help="The column of the carbon series to use."),
+    click.option("--carbon-unit", metavar="UNIT", help="Of that column, such as g/kWh or lb/MWh."),
+    click.option(
+        "--carbon-select",
+        multiple=True,
+        metavar="COLUMN=VALUE",
+        help="Keep only these rows of the carbon series. Repeatable.",
+    ),
+)
+
 trace_options = combine(
     click.option("--indoor", metavar="COLUMN", help="Indoor temperature; several zones with commas between."),
     click.option("--outdoor", metavar="COLUMN", help="Outdoor temperature."),

@@ -15,14 +15,14 @@ DAY_MIN = 1440
 Hours = tuple[tuple[int, int], ...]
 
 _CLOCK = r"(\d{1,2})(?:[:.h](\d\d)(?::00)?)?\s*(?:([ap])\.?m\.?)?"
-_RANGE = re.compile(rf"{_CLOCK}\s*(?:[-‐‑–—−]|to)\s*{_CLOCK}")
+RANGE = re.compile(rf"{_CLOCK}\s*(?:[-‐‑–—−]|to)\s*{_CLOCK}")
 
 
 def parse_hours(text: str) -> Hours:
     """Ranges of the wall clock with commas between them. One that ends before it starts spans midnight."""
     ranges = []
     for part in re.split("[,;]", str(text).lower()):
-        match = _RANGE.fullmatch(part.strip())
+        match = RANGE.fullmatch(part.strip())
         start, end = (_minute(*match.groups()[:3]), _minute(*match.groups()[3:])) if match else (None, None)
         if start is None or end is None:
             raise InputError(

@@ -49,6 +49,19 @@ def unit_in_cells(table: Table, heading: str) -> str:
     return next((unit for unit, _ in units.most_common() if unit), "")
 
 
+def unit_texts_around(table: Table, heading: str) -> list[str]:
+    """The texts that may state a column's unit, nearest first: its heading, a column of units, the title."""
+    beside = []
+    for column in table.matching(r"^(currency|(\w+ )?units?|unit of measure(ment)?|uom)$"):
+        units = sorted({cell for cell in table.sample(column) if cell != column})
+        if len({unit.casefold() for unit in units}) > 1:
+            raise InputError(
+                f'{column!r} holds several units. Choose one, as with --select "{column}={units[0]}".'
+            )
+        beside += units[:1]
+    return [f"{heading} {unit_in_cells(table, heading)}", "/".join(beside), table.title]
+
+
 def read_numbers(table: Table, heading: str) -> Floats:
     """A column's numbers, with NaN for empty cells and for text."""
     column = table.cells[heading]

@@ -55,6 +55,10 @@ class Table:
             f"The columns are {listed(self.headings)}."
         )
 
+    def has(self, name: str) -> bool:
+        """Whether a user's `name` could stand for a column."""
+        return any(plain(name) in (plain(heading), bare(heading)) for heading in self.headings)
+
     def columns(self, names: str, flag: str, between: str = ",") -> list[str]:
         """Several columns, unless `names` is one heading that happens to hold the separator."""
         if names.strip() in self.headings:
@@ -62,7 +66,7 @@ class Table:
         try:
             return [self.column(name, flag) for name in names.split(between)]
         except InputError:
-            if any(plain(names) in (plain(heading), bare(heading)) for heading in self.headings):
+            if self.has(names):
                 return [self.column(names, flag)]
             raise
 

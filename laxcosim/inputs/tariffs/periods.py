@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from laxcosim.core.arrays import Bools, Floats
+from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import WINDOW_S, DemandCharge, Rates
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError, check_format, check_keys
 from laxcosim.inputs.documents import number, parse_toml
-from laxcosim.inputs.hours import DAY_MIN, Hours, has_minute, parse_hours
+from laxcosim.inputs.hours import DAY_MIN, parse_hours
+from laxcosim.inputs.recurring import Recurring
 from laxcosim.inputs.tariffs.base import Tariff, months
 from laxcosim.inputs.tariffs.calendar_names import parse_days, parse_months
 from laxcosim.inputs.text import read_text
@@ -27,17 +28,9 @@ _PERIOD_KEYS = ("name", "hours", "days", "months", "price", "demand_charge")
 
 
 @dataclass(frozen=True)
-class TariffPeriod:
-    hours: Hours = ((0, DAY_MIN),)
-    days: tuple[int, ...] = tuple(range(7))
-    months: tuple[int, ...] = tuple(range(1, 13))
+class TariffPeriod(Recurring):
     price: float | None = None
     demand_charge: float | None = None
-
-    def covers(self, timeline: Timeline, after_s: int = 0) -> Bools:
-        """The steps that lie in the period, `after_s` past their start."""
-        dated = np.isin(timeline.weekday, self.days) & np.isin(timeline.month, self.months)
-        return dated & has_minute(self.hours, (timeline.clock_s + after_s) // 60 % DAY_MIN)
 
 
 @dataclass(frozen=True)

@@ -197,3 +197,46 @@ def test_a_series_that_does_not_cover_the_run_is_refused(tmp_path, kept, hole):
 def test_an_ambiguous_table_names_the_option_that_settles_it(tmp_path, heading, row, remedy):
     with pytest.raises(InputError, match=remedy):
         read(tmp_path, [heading, *map(row.format, OSLO)])
+
+
+def hourly(heading, price):
+    return [f"time,{heading}", *(f"2024-03-04 {hour}:00,{price}" for hour in range(24))]
+
+
+@pytest.mark.parametrize(
+    ("heading", "price"),
+    [
+        *((f"Price ({coin}/kWh)", 650) for coin in ("paise", "céntimos", "centavos", "gr", "sen", "fen")),
+        *((f"Price [{coin}/kWh]", 650) for coin in ("c€", "€ct", "öre", "¢", "ct EUR", "Rp.", "分")),
+        *((heading, 650) for heading in ("price_paise_per_kwh", "Price in pence", "Price (paise)")),
+        ("Rate (mills/kWh)", 6500),
+        *((heading, 6500) for heading in ("MCP (Rs/MWh)", "PLD R$/MWh", "PriceINRperMWh", "Cena [zł/MWh]")),
+        *((heading, 6.5) for heading in ("Rs./kWh", "円/kWh", "price_per_kwh", "Import (per kWh)")),
+    ],
+)
+def test_small_change_is_converted_to_whole_currency(tmp_path, heading, price):
+    assert read(tmp_path, hourly(heading, price)).price.tolist() == [6.5] * 24
+
+
+@pytest.mark.parametrize(
+    ("heading", "price"),
+    [
+        *((heading, 650) for heading in ("Price (tiyin/kWh)", "price_lipa_per_kwh", "Price (kEUR/MWh)")),
+        *((heading, 0.5) for heading in ("Price ($/therm)", "Price (EUR/GJ)", "usd_per_kw")),
+        *((heading, 0.5) for heading in ("Price (EUR/100 kWh)", "Price (1000 VND/kWh)")),
+    ],
+)
+def test_an_unknown_unit_is_asked_for(tmp_path, heading, price):
+    with pytest.raises(InputError, match=r"is not known.*--price-unit"):
+        read(tmp_path, hourly(heading, price))
+    assert read(tmp_path, hourly(heading, price), price_unit="cents/kWh").price[0] == price / 100
+
+
+def test_a_price_too_high_for_its_currency_is_pointed_out(tmp_path):
+    assert "very high" in read(tmp_path, hourly("EUR/kWh", 85)).series.warnings[0]
+
+
+def test_a_column_of_several_units_asks_for_a_choice(tmp_path):
+    lines = [*hourly("price,unit", "50,EUR/MWh"), "2024-03-05 00:00,5,ct/kWh"]
+    with pytest.raises(InputError, match="several units"):
+        read(tmp_path, lines)
