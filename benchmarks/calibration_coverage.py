@@ -8,7 +8,7 @@ import sys
 import pandas as pd
 
 from benchmarks.generated_traces import FIRST_ORDER, SECOND_ORDER, WITH_HEATER, generate
-from laxcosim.calibrate.trace.fit import fit_trace
+from laxcosim.calibrate.from_trace.fit import fit_trace
 from laxcosim.inputs.trace import read_trace
 
 CASES = {

@@ -11,16 +11,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from laxcosim.control.case import Case
-from laxcosim.control.llf import Llf
+from laxcosim.control.building_case import BuildingCase
+from laxcosim.control.controllers.llf import Llf
+from laxcosim.control.controllers.rl import Rl, untrained_policy
 from laxcosim.control.loop import Controller
 from laxcosim.control.record import run_controller
-from laxcosim.control.rl import Rl, untrained_policy
-from laxcosim.control.subject import Figures
+from laxcosim.control.scoring import Figures
 from laxcosim.plants.energyplus.engine import bundled_package
-from laxcosim.study.controllers import Controllers
-from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup
+from laxcosim.study.setup.base import BuildingSetup
+from laxcosim.study.setup.controllers import Controllers
+from laxcosim.study.setup.options import Options
 
 HERE = Path(__file__).parent
 
@@ -34,17 +34,17 @@ def score(reference: dict, yardsticks: bool) -> dict[str, dict[str, float]]:
         tariff=HERE / "tariff.toml",
         quiet=True,
     )
-    setup = Setup(data / "model" / reference["model"], options)
+    setup = BuildingSetup(data / "model" / reference["model"], options)
     with setup.building.plant(setup.period) as plant:
         prepared = setup.prepare(plant)
         case = prepared.case
 
-        def play(case: Case, controller: Controller) -> Figures:
+        def play(case: BuildingCase, controller: Controller) -> Figures:
             return case.figures(run_controller(case, plant, controller).trace)
 
         capped = replace(case, cap_kw=np.full(plant.steps, reference["cap_kw"]))
-        held, controllers = play(capped, Llf(capped.terms)), Controllers(setup, case)
-        runs = {"untrained": play(case, Rl(case.terms, untrained_policy()))}
+        held, controllers = play(capped, Llf(capped.grid)), Controllers(setup, case)
+        runs = {"untrained": play(case, Rl(case.grid, untrained_policy()))}
         for name in ("rl", "llf", *(("setback", "mpc") if yardsticks else ())):
             runs[name] = play(case, controllers.make(name))
     baseline, front = case.figures(case.baseline)._asdict(), np.transpose(reference["rule_front_atd_cost"])

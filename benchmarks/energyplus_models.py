@@ -29,7 +29,7 @@ import pandas as pd
 
 import laxcosim
 from benchmarks.plain_engine import run_plain
-from laxcosim.calibrate.identify import fit, identify
+from laxcosim.calibrate.from_model.identify import fit, identify
 from laxcosim.calibrate.rcfile import write_rc
 from laxcosim.core.clock import Period
 from laxcosim.errors import LaxcosimError

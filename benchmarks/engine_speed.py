@@ -16,13 +16,13 @@ from typing import Any
 
 import numpy as np
 
-from laxcosim.control.case import Case
+from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.record import run_controller
 from laxcosim.core.clock import Period
 from laxcosim.plants.energyplus.engine import bundled_package
-from laxcosim.study.controllers import Controllers
-from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup
+from laxcosim.study.setup.base import BuildingSetup
+from laxcosim.study.setup.controllers import Controllers
+from laxcosim.study.setup.options import Options
 
 DATA = bundled_package() / "data"
 MODEL = DATA / "model" / "RefBldgMediumOfficeNew2004_Chicago.idf"
@@ -81,7 +81,7 @@ def cpu_s() -> float:
     return sum(os.times()[:4])
 
 
-def controlled_pass(setup: Setup, case: Case) -> tuple[float, float, float]:
+def controlled_pass(setup: BuildingSetup, case: BuildingCase) -> tuple[float, float, float]:
     """As `bare_engine`, with the engine's start-up, the site's preparation, and the engine's own files."""
     case = replace(case)
     gc.collect()
@@ -100,7 +100,7 @@ def controlled_pass(setup: Setup, case: Case) -> tuple[float, float, float]:
 
 def year(days: str = "365", rounds: str = "5") -> None:
     """The two take turns, since a shared machine's speed drifts."""
-    setup = Setup(MODEL, Options(weather=WEATHER, start=date(2017, 1, 1), days=int(days), quiet=True))
+    setup = BuildingSetup(MODEL, Options(weather=WEATHER, start=date(2017, 1, 1), days=int(days), quiet=True))
     with setup.building.plant(setup.period) as plant:
         case = setup.prepare(plant).case
     found = []

@@ -17,11 +17,11 @@ import pandas as pd
 
 import laxcosim
 from laxcosim.plants.energyplus.engine import bundled_package
-from laxcosim.study.controllers import Controllers
 from laxcosim.study.fleet.memory import member_bytes
 from laxcosim.study.fleet.setup import FleetSetup
-from laxcosim.study.options import Options
 from laxcosim.study.run import RunResult
+from laxcosim.study.setup.controllers import Controllers
+from laxcosim.study.setup.options import Options
 
 DATA = bundled_package() / "data"
 WEATHER = DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"

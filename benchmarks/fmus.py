@@ -27,10 +27,10 @@ from laxcosim.core.clock import DAY_S, Period
 from laxcosim.plants.base import Setpoints
 from laxcosim.plants.fmu.job import Job
 from laxcosim.plants.trace import record
-from laxcosim.study.buildings import open_building
-from laxcosim.study.controllers import Controllers
-from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup
+from laxcosim.study.setup.base import BuildingSetup
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.controllers import Controllers
+from laxcosim.study.setup.options import Options
 
 PATH = click.Path(exists=True, path_type=Path)
 
@@ -61,7 +61,7 @@ def saving(model: Path, keywords: dict[str, Any]) -> None:
 
 def speed(model: Path, keywords: dict[str, Any], rounds: int = 5) -> None:
     """The bare loop replays the controlled run's setpoints, so that the FMU's solver has the same work."""
-    setup = Setup(model, Options.parse(keywords))
+    setup = BuildingSetup(model, Options.parse(keywords))
     with setup.building.plant(setup.period) as plant:
         case, ratios = setup.prepare(plant).case, []
         for _ in range(rounds):

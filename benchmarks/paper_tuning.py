@@ -7,12 +7,12 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from laxcosim.study.paper.data import data_files, read_market
-from laxcosim.study.paper.methods import CENTRALIZED, PROPOSED
-from laxcosim.study.paper.scenario import read_scenario
-from laxcosim.study.paper.setting import Setting
-from laxcosim.study.paper.tasks import PaperTask
-from laxcosim.study.paper.training import fit
+from laxcosim.paper.data import data_files, read_market
+from laxcosim.paper.methods import CENTRALIZED, PROPOSED
+from laxcosim.paper.scenario import read_scenario
+from laxcosim.paper.setting import Setting
+from laxcosim.paper.tasks import PaperTask
+from laxcosim.paper.training import fit
 
 # Apart from the seeds that are reported.
 SEED = 100
@@ -24,7 +24,7 @@ TRIES = [
         for rate in (1e-3, 3e-3)
     ),
     *(
-        replace(CENTRALIZED, recipe=replace(CENTRALIZED.recipe, learning_rate=rate, discount=discount))
+        replace(CENTRALIZED, recipe=replace(CENTRALIZED.recipe, learning_rate=rate, gamma=discount))
         for discount in (0.5, 0.8, 0.95)
         for rate in (1e-3, 3e-3)
     ),
@@ -36,7 +36,7 @@ def main(paths: list[Path]) -> None:
         sys.exit(__doc__)
     scenario = read_scenario()
     setting = Setting(scenario, read_market(data_files(paths), scenario.city)[0])
-    print("method, weight, learning rate, discount, problem (5)'s objective per zone and hour")
+    print("method, weight, learning rate, gamma, problem (5)'s objective per zone and hour")
     for method in TRIES:
         notes = fit(PaperTask(setting, method.episode, scenario.cluster, method.weight), method, SEED).notes
         settings = method.episode.__name__, method.weight, method.recipe.learning_rate, method.recipe.discount

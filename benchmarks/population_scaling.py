@@ -16,8 +16,8 @@ import pandas as pd
 
 from benchmarks.population_sizes import WEEKS, make_loop, play
 from laxcosim.control.aggregator import smoothed_llf
-from laxcosim.control.population_site import PopulationSite
-from laxcosim.control.rl import Rl, load_policy
+from laxcosim.control.controllers.rl import Rl, load_policy
+from laxcosim.control.v0.population_site import PopulationSite
 from laxcosim.core.clock import Period
 
 SIZES = (10_000, 100_000, 1_000_000)
@@ -42,9 +42,9 @@ def dispatch(site: PopulationSite, reach: float) -> None:
 
 def measure(zones: int) -> dict[str, float]:
     imported_mb, started = peak_mb(), process_time()
-    loop, terms = make_loop(zones, Period(WEEKS["winter"].start, 1))
+    loop, grid = make_loop(zones, Period(WEEKS["winter"].start, 1))
     ready = process_time()
-    play(loop, terms, Rl(terms, load_policy()))
+    play(loop, grid, Rl(grid, load_policy()))
     day_s = process_time() - ready
     loop.reset()
     # The slowest of shedding, holding and storing.

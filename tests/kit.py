@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from laxcosim.calibrate.identify import identify
-from laxcosim.control.case import Case, run_baseline
+from laxcosim.calibrate.from_model.identify import identify
+from laxcosim.control.building_case import BuildingCase, run_baseline
 from laxcosim.control.record import run_controller
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.core.rc import RcModel
@@ -77,7 +77,7 @@ def make_case(period=WEEK, cap_kw=None, building=None, **changes):
     building = building or ColdOffice()
     plant = building.plant(period)
     baseline, timeline = run_baseline(building, plant, period)
-    case = Case(
+    case = BuildingCase(
         building, plant.zones, timeline, baseline, identified().calibration, read_tariff(None).rates(timeline)
     )
     cap_kw = None if cap_kw is None else cap_kw + np.zeros(plant.steps)

@@ -11,17 +11,17 @@ from contextlib import ExitStack
 from datetime import date, timedelta
 from pathlib import Path
 
-from laxcosim.calibrate.identify import identify
+from laxcosim.calibrate.from_model.identify import identify
 from laxcosim.calibrate.rcfile import read_rc, write_rc
-from laxcosim.control.rl import BUNDLED, untrained_policy
+from laxcosim.control.controllers.rl import BUNDLED, untrained_policy
 from laxcosim.core.clock import Period
 from laxcosim.learn.scenes import make_scene
 from laxcosim.learn.training import Plan, train_policy
 from laxcosim.plants.base import Building
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.progress import Progress
-from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = bundled_package() / "data"

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from laxcosim.calibrate.identify import Identified
+from laxcosim.calibrate.from_model.identify import Identified
+from laxcosim.calibrate.from_trace.fit import TraceFit
+from laxcosim.calibrate.from_trace.open_loop import OpenLoop
+from laxcosim.calibrate.from_trace.search import Candidate
 from laxcosim.calibrate.quantities import LABELS, Interval
 from laxcosim.calibrate.result import Calibration
-from laxcosim.calibrate.trace.fit import TraceFit
-from laxcosim.calibrate.trace.open_loop import OpenLoop
-from laxcosim.calibrate.trace.search import Candidate
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import SIDES
 from laxcosim.core.schedule import tightest

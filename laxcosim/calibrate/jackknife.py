@@ -8,9 +8,9 @@ from datetime import timedelta
 
 import numpy as np
 
-from laxcosim.calibrate.excitation import Experiment
 from laxcosim.calibrate.exposure import EXPOSURES
-from laxcosim.calibrate.identify import Identified, fit
+from laxcosim.calibrate.from_model.excitation import Experiment
+from laxcosim.calibrate.from_model.identify import Identified, fit
 from laxcosim.calibrate.quantities import LEAST, Interval, interval, quantities
 from laxcosim.calibrate.result import Calibration
 from laxcosim.core.arrays import Floats

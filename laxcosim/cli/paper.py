@@ -28,9 +28,9 @@ def command(**options: Any) -> None:
 
     Run it again with the same -d to resume, or to add seeds.
     """
+    from laxcosim.paper.report import economy_sentence, result_rows
+    from laxcosim.paper.study import paper
     from laxcosim.report.tables import print_table
-    from laxcosim.study.paper.report import economy_sentence, result_rows
-    from laxcosim.study.paper.study import paper
 
     result = paper(**shared.given(options))
     summary = result.summary

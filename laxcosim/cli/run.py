@@ -5,7 +5,7 @@ import click
 
 from laxcosim.cli import _options as shared
 from laxcosim.cli._tables import price_options
-from laxcosim.study.registry import CONTROLLERS
+from laxcosim.study.setup.registry import CONTROLLERS
 
 
 @click.command()

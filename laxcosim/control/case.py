@@ -1,146 +1,43 @@
-"""One building over one period under one tariff: all that a controlled run and its scoring need."""
+"""A case: one building or a fleet over one period under one tariff, as studies and learners see it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from typing import Any, Protocol, Self, TypeVar
 
-import numpy as np
-
-from laxcosim.calibrate.result import Calibration
-from laxcosim.control.carryover import carryover_kwh
-from laxcosim.control.foresight import Foresight
 from laxcosim.control.loop import Loop, Watcher
-from laxcosim.control.record import Record, Recording
-from laxcosim.control.site import BuildingSite
-from laxcosim.control.subject import Figures, Outcome
-from laxcosim.control.tally import Tally
-from laxcosim.control.terms import Terms
+from laxcosim.control.prices import GridSignals
+from laxcosim.control.scoring import Outcome, Run
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
-from laxcosim.core.clock import Period, Timeline
-from laxcosim.core.metrics import deviation_k
-from laxcosim.plants.base import Building, Plant, Reading, Setpoints, Zones
-from laxcosim.plants.trace import Trace, record
-from laxcosim.progress import Advance
+from laxcosim.plants.base import Plant, Reading
+
+P_co = TypeVar("P_co", bound=Run, covariant=True)
 
 
-def run_baseline(
-    building: Building, plant: Plant, period: Period, advance: Advance | None = None
-) -> tuple[Trace, Timeline]:
-    """The uncontrolled run, and the period's steps on the wall clock that it kept."""
-    baseline = record(plant, advance=advance)
-    saving = np.asarray(baseline.daylight_saving) > 0
-    return baseline, Timeline(period, plant.step_s, building.utc_offset_h, saving, building.skips_leap_day)
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """`baseline` is the uncontrolled run. Controllers get only `foresight` from it; scoring gets the rest."""
-
-    building: Building
-    zones: Zones
-    timeline: Timeline
-    baseline: Trace
-    calibration: Calibration
-    rates: Rates
-    band_k: float = 1.5
-    meter: str = "hvac"
-    # One value per step, infinite where no cap applies.
-    cap_kw: Floats | None = None
-
-    @cached_property
-    def terms(self) -> Terms:
-        return Terms(self.timeline, self.rates, self.cap_kw)
+class Case(Protocol[P_co]):
+    @property
+    def grid(self) -> GridSignals: ...
 
     @property
-    def interval(self) -> int:
-        return self.terms.interval
-
-    @cached_property
-    def foresight(self) -> Foresight:
-        return Foresight.of(
-            self.building, self.zones, self.calibration, self.baseline, self.timeline, self.meter
-        )
-
-    @cached_property
-    def site(self) -> BuildingSite:
-        return BuildingSite(
-            self.calibration,
-            self.foresight,
-            self.zones,
-            band_k=self.band_k,
-            interval=self.interval,
-            meter=self.meter,
-            takes_power=self.building.takes_power,
-            holds_setpoints=self.building.holds_setpoints,
-        )
-
-    def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
-        return Loop(
-            plant, self.site, interval=interval or self.interval, cap_kw=self.terms.aim_kw, watcher=watcher
-        )
-
-    def under(self, rates: Rates) -> Self:
-        """The same case under other prices. Where it can, it shares the site, which is slow to build."""
-        other = replace(self, rates=rates)
-        if other.interval == self.interval:
-            vars(other).update(foresight=self.foresight, site=self.site)
-        return other
-
-    def capped(self, cap_kw: Floats | None) -> Self:
-        return replace(self, cap_kw=cap_kw)
+    def band_k(self) -> float: ...
 
     @property
-    def outdoor_c(self) -> Floats:
-        return np.asarray(self.baseline.outdoor_c)
+    def usual(self) -> Outcome:
+        """The uncontrolled run."""
 
-    def metered_kw(self, trace: Trace) -> Floats:
-        return np.asarray(trace.facility_kw if self.meter == "facility" else trace.hvac_kw)
+    @property
+    def outdoor_c(self) -> Floats: ...
 
-    def deviations_k(self, trace: Trace) -> Floats:
-        return deviation_k(trace.temperature_c, self.baseline.heating_c, self.baseline.cooling_c)
+    def under(self, rates: Rates) -> Self: ...
 
-    def preferred_c(self, steps: int | slice) -> tuple[Floats, Floats]:
-        return self.baseline.heating_c[steps], self.baseline.cooling_c[steps]
+    def capped(self, cap_kw: Floats | None) -> Self: ...
 
-    def eased(self, step: int, offset_k: float) -> Setpoints:
-        lower_c, upper_c = self.preferred_c(step)
-        return Setpoints.from_sides(np.array((lower_c, -upper_c)) - offset_k)
+    def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop: ...
+
+    def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], P_co]]:
+        """What watches a run, and what gives its record once it has ended."""
+
+    def eased(self, step: int, offset_k: float) -> Any:
+        """The command that moves all setpoints outwards alike."""
 
     def strayed_k(self, step: int, reading: Reading) -> float:
-        weights = self.zones.weights
-        return float(deviation_k(reading.temperature_c, *self.preferred_c(step)) @ weights / weights.sum())
-
-    def predicted_relief_kw(self, steps: slice, length: int) -> Floats | None:
-        """What the site expects to spare from now on, if it eases by the band for `length` of the `steps`.
-
-        None where its model is the plant itself.
-        """
-        tracker, edges_c = self.site.tracker, self.foresight.edges_c[steps]
-        eased_c = edges_c - self.band_k * (np.arange(len(edges_c)) < length)[:, None, None]
-        usual, eased = (tracker.simulate(steps.start, tracker.nodes_c, one)[0] for one in (edges_c, eased_c))
-        return ((usual - eased) * self.foresight.electric(steps)).sum(axis=(1, 2))
-
-    def carryover_kwh(self, trace: Trace) -> float | None:
-        """Of the run that has just ended. None where the site keeps no model of its own."""
-        return carryover_kwh(self.site.tracker, self.calibration.meter.fuel, self.baseline, trace)
-
-    def tally(self) -> Tally:
-        return Tally(self.timeline, self.zones.weights, self.preferred_c, self.band_k, self.meter)
-
-    def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], Record]]:
-        recording = Recording(self.tally(), self.site.laxity_h, self.baseline.temperature_c.shape[1])
-        return recording.watch, recording.record
-
-    @cached_property
-    def usual(self) -> Outcome:
-        return self._outcome(self.baseline)
-
-    def figures(self, trace: Trace) -> Figures:
-        return self._outcome(trace).figures(self.rates)
-
-    def _outcome(self, trace: Trace) -> Outcome:
-        tally = self.tally()
-        tally.add(slice(None), trace)
-        return tally.outcome()
+        """The zones' mean distance from their preferred range after the step just taken."""

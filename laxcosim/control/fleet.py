@@ -16,8 +16,8 @@ import numpy as np
 from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.member import PER_ZONE, Ease, Message, Meter, Order, is_power
 from laxcosim.control.messages import Allocation, Requests, Status
-from laxcosim.control.subject import Outcome, Played
-from laxcosim.control.terms import Terms
+from laxcosim.control.prices import GridSignals
+from laxcosim.control.scoring import Outcome, Run
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import DAY_S, Period, Timeline
@@ -124,7 +124,7 @@ class FleetSite:
 
 
 @dataclass(frozen=True)
-class FleetRecord(Played):
+class FleetRecord(Run):
     # On the fleet's steps.
     members: list[Outcome]
 
@@ -147,8 +147,8 @@ class FleetCase:
     cap_kw: Floats | None = None
 
     @cached_property
-    def terms(self) -> Terms:
-        return Terms(self.timeline, self.rates, self.cap_kw)
+    def grid(self) -> GridSignals:
+        return GridSignals(self.timeline, self.rates, self.cap_kw)
 
     @cached_property
     def untouched(self) -> FleetRecord:
@@ -166,9 +166,9 @@ class FleetCase:
 
     def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
         assert isinstance(plant, Fleet)
-        site = FleetSite(plant, sum(self.zones), self.terms.interval * self.timeline.step_s)
+        site = FleetSite(plant, sum(self.zones), self.grid.interval * self.timeline.step_s)
         return Loop(
-            plant, site, interval=interval or self.terms.interval, cap_kw=self.terms.aim_kw, watcher=watcher
+            plant, site, interval=interval or self.grid.interval, cap_kw=self.grid.aim_kw, watcher=watcher
         )
 
     def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], FleetRecord]]:

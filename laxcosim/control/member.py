@@ -5,10 +5,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from laxcosim.control.aggregator import smoothed_llf
-from laxcosim.control.case import Case
+from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.messages import Allocation, Forecast, Requests, Status
 from laxcosim.control.record import Record
-from laxcosim.control.subject import Outcome
+from laxcosim.control.scoring import Outcome
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
 from laxcosim.plants.base import Command, Plant, Reading
@@ -41,7 +41,7 @@ Order = Allocation | Ease | None
 class Member:
     """Stands for `count` like buildings. They would get the same commands, so one is simulated."""
 
-    def __init__(self, case: Case, plant: Plant, count: int = 1) -> None:
+    def __init__(self, case: BuildingCase, plant: Plant, count: int = 1) -> None:
         self.case, self.plant, self._count = case, plant, count
         self._position = 0
 

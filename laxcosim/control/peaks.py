@@ -5,19 +5,19 @@ from typing import Self
 
 import numpy as np
 
-from laxcosim.control.terms import Terms
+from laxcosim.control.prices import GridSignals
 from laxcosim.core.arrays import Values
 
 
 class Peaks:
     """Indices count decision intervals."""
 
-    def __init__(self, terms: Terms) -> None:
-        charges = [charge for charge in terms.rates.demand if charge.per_kw > 0]
+    def __init__(self, grid: GridSignals) -> None:
+        charges = [charge for charge in grid.rates.demand if charge.per_kw > 0]
         # Intervals × charges: what a kW of peak costs.
-        self._rates = np.zeros((len(terms.caps_by_interval()), len(charges)))
+        self._rates = np.zeros((len(grid.caps_by_interval()), len(charges)))
         for column, charge in enumerate(charges):
-            self._rates[:, column] = charge.per_kw * (terms.by_interval(charge.steps.astype(float)) >= 0.5)
+            self._rates[:, column] = charge.per_kw * (grid.by_interval(charge.steps.astype(float)) >= 0.5)
         self._applies = self._rates > 0
         self.rate = self._rates.sum(axis=1)
         self._peaks_kw = np.zeros(len(charges))

@@ -5,10 +5,9 @@ from functools import cached_property
 from typing import Self
 
 from laxcosim.calibrate.result import Calibration, MeterMap
-from laxcosim.control.case import Case
-from laxcosim.control.population_site import PopulationSite
-from laxcosim.control.subject import Outcome
-from laxcosim.control.tally import Tally
+from laxcosim.control.building_case import BuildingCase
+from laxcosim.control.scoring import Outcome, Tally
+from laxcosim.control.v0.population_site import PopulationSite
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.plants.rc_building import MeteredPlant
@@ -18,7 +17,7 @@ LISTED_ZONES = 100
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PopulationCase(Case):
+class PopulationCase(BuildingCase):
     """`baseline` holds the listed zones, and `whole` the outcome of them all."""
 
     plant: MeteredPlant

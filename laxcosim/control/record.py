@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from laxcosim.control.case import Case, P_co
 from laxcosim.control.loop import Controller, Watcher
-from laxcosim.control.subject import P_co, Played, Subject
-from laxcosim.control.tally import Tally
+from laxcosim.control.scoring import Run, Tally
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.plants.base import Command, Plant, Power, Reading, Setpoints
 from laxcosim.plants.trace import Recorder, Trace, cut
@@ -17,7 +17,7 @@ _SCORED_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
-class Record(Played):
+class Record(Run):
     """One building's run. Arrays have one row per step, and a column for each listed zone."""
 
     trace: Trace
@@ -64,7 +64,7 @@ class Recording:
 
 
 def run_controller(
-    case: Subject[P_co],
+    case: Case[P_co],
     plant: Plant,
     controller: Controller,
     advance: Advance | None = None,

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from laxcosim.control.encoding import NAME, SIZES, Encoding
+from laxcosim.control.case import Case
+from laxcosim.control.controllers.rl import Rl
 from laxcosim.control.loop import Decision
 from laxcosim.control.messages import Budget, State
 from laxcosim.control.policy_file import Policy
 from laxcosim.control.record import run_controller
-from laxcosim.control.rl import Rl
-from laxcosim.control.subject import Outcome, Subject
+from laxcosim.control.scoring import Outcome
+from laxcosim.control.v0.encoding import NAME, SIZES, Encoding
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.billing import Rates
 from laxcosim.core.metrics import COMFORT_WEIGHT
@@ -19,10 +20,10 @@ from laxcosim.plants.base import Command, Plant, Reading
 
 
 @dataclass(frozen=True)
-class Scene:
+class TrainingCase:
     """A case with a plant that is warmed up for it. It serves one episode at a time."""
 
-    case: Subject
+    case: Case
     plant: Plant
     # Draws an episode's prices. Without it, they are the case's own.
     tariffs: Callable[[np.random.Generator], Rates] | None = None
@@ -31,13 +32,13 @@ class Scene:
     # Plays a whole episode where the plant is, which spares a call for each step.
     remote: Callable[[Policy, Rates], Outcome] | None = None
 
-    def draw(self, rng: np.random.Generator) -> Subject:
+    def draw(self, rng: np.random.Generator) -> Case:
         return self.case.under(self.tariffs(rng)) if self.tariffs else self.case
 
-    def play(self, case: Subject, policy: Policy) -> Outcome:
+    def play(self, case: Case, policy: Policy) -> Outcome:
         if self.remote:
-            return self.remote(policy, case.terms.rates)
-        return run_controller(case, self.plant, Rl(case.terms, policy)).outcome
+            return self.remote(policy, case.grid.rates)
+        return run_controller(case, self.plant, Rl(case.grid, policy)).outcome
 
 
 class BuildingEpisode:
@@ -46,18 +47,18 @@ class BuildingEpisode:
     saved less the weight times the ATD added. Tiers of a tariff are left out of it.
     """
 
-    def __init__(self, case: Subject, plant: Plant, comfort_weight: float) -> None:
+    def __init__(self, case: Case, plant: Plant, comfort_weight: float) -> None:
         self.case = case
         self.loop = case.loop(plant, self._watch)
         self._weight = comfort_weight
-        self._encoding = Encoding(case.terms)
-        terms, rates, usual = case.terms, case.terms.rates, case.usual
+        self._encoding = Encoding(case.grid)
+        grid, rates, usual = case.grid, case.grid.rates, case.usual
         self._usual_k = usual.deviation_k
         self._usual_cost = rates.price * usual.metered_kw + rates.fuel_price * usual.fuel_kw
-        self._usual_kw = terms.by_interval(usual.metered_kw)
+        self._usual_kw = grid.by_interval(usual.metered_kw)
         self._usual_peaks, self._peaks = self._encoding.peaks.fresh(), self._encoding.peaks.fresh()
-        energy = float(abs(self._usual_cost).sum()) * terms.timeline.step_h
-        self._unit = max(energy + rates.bill(usual.metered_kw).demand, 1e-9) * terms.interval / plant.steps
+        energy = float(abs(self._usual_cost).sum()) * grid.timeline.step_h
+        self._unit = max(energy + rates.bill(usual.metered_kw).demand, 1e-9) * grid.interval / plant.steps
         self._gain = 0.0
         self._seen: tuple[int, Floats] = -1, np.zeros(0)
 
@@ -79,9 +80,9 @@ class BuildingEpisode:
         return float(gain + demand / self._unit)
 
     def _watch(self, step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
-        terms, metered_kw = self.case.terms, self.loop.site.metered_kw(reading)
-        cost = terms.rates.price[step] * metered_kw + terms.rates.fuel_price * reading.fuel_kw
-        self._gain += (self._usual_cost[step] - cost) * terms.timeline.step_h / self._unit
+        grid, metered_kw = self.case.grid, self.loop.site.metered_kw(reading)
+        cost = grid.rates.price[step] * metered_kw + grid.rates.fuel_price * reading.fuel_kw
+        self._gain += (self._usual_cost[step] - cost) * grid.timeline.step_h / self._unit
         added_k = self.case.strayed_k(step, reading) - self._usual_k[step]
         self._gain -= self._weight * added_k / self.loop.interval
 
@@ -90,7 +91,7 @@ class BuildingTask:
     encoding = NAME
     sizes = SIZES
 
-    def __init__(self, scenes: Sequence[Scene], comfort_weight: float = COMFORT_WEIGHT) -> None:
+    def __init__(self, scenes: Sequence[TrainingCase], comfort_weight: float = COMFORT_WEIGHT) -> None:
         self.scenes = scenes
         self.comfort_weight = comfort_weight
 

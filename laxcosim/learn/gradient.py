@@ -12,18 +12,18 @@ from stable_baselines3.common.utils import ConstantSchedule
 from stable_baselines3.common.vec_env import DummyVecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
-from laxcosim.control.encoding import NAME
 from laxcosim.control.policy_file import Policy
+from laxcosim.control.v0.encoding import NAME
 from laxcosim.errors import EngineError
-from laxcosim.learn.arena import Arena, at_once
-from laxcosim.learn.building_task import BuildingTask, Scene
+from laxcosim.learn.building_task import BuildingTask, TrainingCase
 from laxcosim.learn.env import LaxityEnv
+from laxcosim.learn.evaluator import Evaluator, at_once
 from laxcosim.learn.learners import export, make_learner
 from laxcosim.learn.recipe import Recipe
 
 _OFF_POLICY: dict[str, Any] = {
     "learning_rate": 3e-4,
-    "discount": 0.98,
+    "gamma": 0.98,
     "batch_size": 128,
     "warm_up_steps": 600,
 }
@@ -31,10 +31,10 @@ RECIPES = {
     "ppo": Recipe(
         "ppo",
         learning_rate=3e-4,
-        discount=0.99,
+        gamma=0.99,
         noise=0.2,
         rollout_steps=336,
-        trace_decay=0.95,
+        gae_lambda=0.95,
         batch_size=168,
     ),
     "sac": Recipe("sac", **_OFF_POLICY),
@@ -60,15 +60,15 @@ class _Threaded(DummyVecEnv):
 
 class Gradient:
     def __init__(
-        self, algorithm: str, scenes: Sequence[Scene], arena: Arena, start: Policy, seed: int
+        self, algorithm: str, scenes: Sequence[TrainingCase], evaluator: Evaluator, start: Policy, seed: int
     ) -> None:
         count = at_once(scenes)
-        tasks = [BuildingTask(scenes[n::count], arena.comfort_weight) for n in range(count)]
+        tasks = [BuildingTask(scenes[n::count], evaluator.comfort_weight) for n in range(count)]
         self._env = _Threaded([partial(LaxityEnv, task) for task in tasks])
-        self._recipe, self._arena = RECIPES[algorithm], arena
+        self._recipe, self._evaluator = RECIPES[algorithm], evaluator
         self._learner: Any = make_learner(self._env, self._recipe, seed)
         self._start: Policy | None = start
-        self._intervals = scenes[0].plant.steps // scenes[0].case.terms.interval
+        self._intervals = scenes[0].plant.steps // scenes[0].case.grid.interval
         self.episodes_per_round = _EPISODES_PER_ENVIRONMENT * count
 
     @property
@@ -87,7 +87,7 @@ class Gradient:
             learner._last_obs = None
             learner.learn(self.episodes_per_round * self._intervals, reset_num_timesteps=False)
         except EngineError as error:
-            self._arena.failures.append(str(error))
+            self._evaluator.failures.append(str(error))
 
     def save(self, path: Path) -> None:
         learner = self._learner

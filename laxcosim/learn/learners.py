@@ -39,7 +39,7 @@ def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
     network: dict[str, Any] = {"net_arch": list(recipe.hidden), "optimizer_kwargs": {"fused": True}}
     options: dict[str, Any] = {
         "learning_rate": recipe.learning_rate,
-        "gamma": recipe.discount,
+        "gamma": recipe.gamma,
         "batch_size": recipe.batch_size,
         "policy_kwargs": network,
         "seed": seed,
@@ -48,13 +48,13 @@ def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
     if recipe.algorithm == "ppo":
         # ReLU, as the others have: the default, tanh, is several times slower on the CPU.
         network.update(log_std_init=math.log(recipe.noise), activation_fn=torch.nn.ReLU)
-        options.update(n_steps=recipe.rollout_steps, n_epochs=recipe.epochs, gae_lambda=recipe.trace_decay)
+        options.update(n_steps=recipe.rollout_steps, n_epochs=recipe.epochs, gae_lambda=recipe.gae_lambda)
     else:
         options.update(
             learning_starts=recipe.warm_up_steps,
             gradient_steps=recipe.updates,
             buffer_size=recipe.memory_steps,
-            tau=recipe.target_rate,
+            tau=recipe.tau,
         )
     if recipe.algorithm in ("ddpg", "td3"):
         zeros = np.zeros(env.action_space.shape or ())

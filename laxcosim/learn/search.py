@@ -15,8 +15,8 @@ import numpy as np
 
 from laxcosim.control.policy_file import Policy
 from laxcosim.core.arrays import Floats
-from laxcosim.learn.arena import Arena
-from laxcosim.learn.building_task import Scene
+from laxcosim.learn.building_task import TrainingCase
+from laxcosim.learn.evaluator import Evaluator
 
 _SPREAD = 0.05
 _LEARNING_RATE = 0.02
@@ -30,8 +30,8 @@ _MOST_DIFFERENCE = 2.0
 
 
 class Search:
-    def __init__(self, scenes: Sequence[Scene], arena: Arena, start: Policy) -> None:
-        self._scenes, self._arena, self._start = scenes, arena, start
+    def __init__(self, scenes: Sequence[TrainingCase], evaluator: Evaluator, start: Policy) -> None:
+        self._scenes, self._evaluator, self._start = scenes, evaluator, start
         self._weights = np.concatenate([part.ravel() for layer in start.layers for part in layer[:2]])
         self._velocity, self._mean = np.zeros_like(self._weights), self._weights
         self._free = self._weights != 0
@@ -54,7 +54,7 @@ class Search:
             for own in changes
         ]
         differences = np.zeros(changes.shape[:2])
-        for row, gains in enumerate(self._arena.play(scenes, rivals, rng)):
+        for row, gains in enumerate(self._evaluator.play(scenes, rivals, rng)):
             if gains:
                 differences[row] = np.reshape([one.score for one in gains], (-1, 2)) @ (1, -1)
         if not differences.any():

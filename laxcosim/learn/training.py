@@ -11,8 +11,8 @@ import numpy as np
 from laxcosim.control.policy_file import Policy, write_policy
 from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.errors import EngineError, InputError
-from laxcosim.learn.arena import Arena, Gain
-from laxcosim.learn.building_task import Scene
+from laxcosim.learn.building_task import TrainingCase
+from laxcosim.learn.evaluator import Evaluator, Gain
 from laxcosim.learn.search import Search
 from laxcosim.progress import QUIET, Progress
 from laxcosim.report.folder import write_json
@@ -60,16 +60,16 @@ class History:
 
 
 def train_policy(
-    scenes: Sequence[Scene],
-    held_out: Sequence[Scene],
+    scenes: Sequence[TrainingCase],
+    held_out: Sequence[TrainingCase],
     start: Policy,
     plan: Plan,
     folder: Path,
     progress: Progress = QUIET,
 ) -> History:
     """Write the best policy so far to `folder/policy.json`, and a checkpoint after every round."""
-    arena = Arena(plan.comfort_weight)
-    learner = _learner(scenes, arena, start, plan)
+    evaluator = Evaluator(plan.comfort_weight)
+    learner = _learner(scenes, evaluator, start, plan)
     rounds = max(round(plan.episodes / learner.episodes_per_round), 1)
     history = _resume(folder, learner)
     if history.rounds:
@@ -78,7 +78,7 @@ def train_policy(
     def validate(policy: Policy) -> None:
         point = {
             "episodes": history.rounds * learner.episodes_per_round,
-            **_score(arena, held_out, policy, plan),
+            **_score(evaluator, held_out, policy, plan),
         }
         history.curve.append(point)
         if history.best is point:
@@ -99,35 +99,39 @@ def train_policy(
             history.rounds += 1
             if history.rounds * _VALIDATIONS // rounds > (history.rounds - 1) * _VALIDATIONS // rounds:
                 validate(learner.policy)
-            history.engine_failures += len(arena.failures)
+            history.engine_failures += len(evaluator.failures)
             if history.engine_failures > _MOST_FAILED_SHARE * history.rounds * learner.episodes_per_round:
-                raise EngineError(f"The engine fails in most episodes. The last time:\n{arena.failures[-1]}")
-            arena.failures.clear()
+                raise EngineError(
+                    f"The engine fails in most episodes. The last time:\n{evaluator.failures[-1]}"
+                )
+            evaluator.failures.clear()
             _keep(folder, learner, history)
             advance(1)
     return history
 
 
-def _learner(scenes: Sequence[Scene], arena: Arena, start: Policy, plan: Plan) -> Learner:
+def _learner(scenes: Sequence[TrainingCase], evaluator: Evaluator, start: Policy, plan: Plan) -> Learner:
     if plan.learner == "search":
-        return Search(scenes, arena, start)
+        return Search(scenes, evaluator, start)
     from laxcosim.learn.gradient import Gradient
 
-    return Gradient(plan.learner, scenes, arena, start, plan.seed)
+    return Gradient(plan.learner, scenes, evaluator, start, plan.seed)
 
 
-def _score(arena: Arena, scenes: Sequence[Scene], policy: Policy, plan: Plan) -> dict[str, float]:
+def _score(
+    evaluator: Evaluator, scenes: Sequence[TrainingCase], policy: Policy, plan: Plan
+) -> dict[str, float]:
     """Every validation meets the same tariffs, so an episode that is dropped is played again."""
     gains: list[Gain] = []
     for repeat in range(-(-_LEAST_VALIDATION_EPISODES // len(scenes))):
         for _ in range(3):
-            played = arena.play(
+            played = evaluator.play(
                 scenes, [[policy]] * len(scenes), np.random.default_rng([plan.seed, 0, repeat])
             )
             if all(played):
                 break
         else:
-            raise EngineError(f"The engine keeps failing in validation:\n{arena.failures[-1]}")
+            raise EngineError(f"The engine keeps failing in validation:\n{evaluator.failures[-1]}")
         gains += [one[0] for one in played if one]
     return dict(zip(Gain._fields, np.mean(gains, axis=0).tolist(), strict=True))
 

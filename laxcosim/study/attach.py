@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from laxcosim.control.case import Figures
 from laxcosim.control.record import Record, run_controller
+from laxcosim.control.scoring import Figures
 from laxcosim.core.clock import DAY_S
 from laxcosim.errors import EngineError, InputError
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.attached import AttachedPlant, engine_folder
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
-from laxcosim.study.audit import cap_findings, cost_findings
-from laxcosim.study.controllers import Controllers
-from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup
+from laxcosim.study.results.audit import cap_findings, cost_findings
+from laxcosim.study.setup.base import BuildingSetup
+from laxcosim.study.setup.controllers import Controllers
+from laxcosim.study.setup.options import Options
 
 _SAME_WEATHER_K = 0.01
 
@@ -24,7 +24,7 @@ class Attachment:
     """`baseline` is known at once; `controlled` and `warnings` once the script has run the engine."""
 
     def __init__(self, api: Any, state: Any, building: EnergyPlusBuilding, options: Options) -> None:
-        setup = self._setup = Setup(building, options)
+        setup = self._setup = BuildingSetup(building, options)
         period, own = setup.period, building.own_period
         # The engine may skip a leap day.
         own_days = building.weather.days(own)
@@ -55,8 +55,8 @@ class Attachment:
     def warnings(self) -> list[str]:
         case, record = self._prepared.case, self._finished()
         warnings = [*self._prepared.warnings, *self._setup.findings(case, record)]
-        warnings += cap_findings(case.terms, record.outcome, self._controller)
-        warnings += cost_findings(case.terms, case.usual, record.outcome)
+        warnings += cap_findings(case.grid, record.outcome, self._controller)
+        warnings += cost_findings(case.grid, case.usual, record.outcome)
         if case.timeline.period != case.building.own_period:
             warnings.append(
                 "The baseline covers only part of the RunPeriod, so its warm-up and its mean position of the "

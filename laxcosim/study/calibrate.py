@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.calibrate.findings import Findings, model_findings, trace_findings
-from laxcosim.calibrate.identify import identify
+from laxcosim.calibrate.from_model.identify import identify
+from laxcosim.calibrate.from_trace.fit import fit_trace
 from laxcosim.calibrate.jackknife import jackknife
 from laxcosim.calibrate.rcfile import write_rc
 from laxcosim.calibrate.result import Calibration
-from laxcosim.calibrate.trace.fit import fit_trace
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.trace import read_trace
-from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options, user_path
-from laxcosim.study.provenance import fingerprint, keyed, versions
-from laxcosim.study.registry import MODELS
+from laxcosim.study.results.provenance import fingerprint, keyed, versions
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options, user_path
+from laxcosim.study.setup.registry import MODELS
 
 _MOST_NOTES = 24
 

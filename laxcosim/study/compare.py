@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.core.metrics import lower_front
-from laxcosim.study.audit import cap_findings
-from laxcosim.study.controllers import Controllers
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
-from laxcosim.study.options import Options
-from laxcosim.study.registry import CONTROLLERS
+from laxcosim.study.results.audit import cap_findings
+from laxcosim.study.setup.controllers import Controllers
+from laxcosim.study.setup.options import Options
+from laxcosim.study.setup.registry import CONTROLLERS
 
 FORMAT = 1
 
@@ -42,22 +42,22 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
         directory, stage = stack.enter_context(setup.results(save, "-compare"))
         plant = stack.enter_context(setup.plant(setup.period))
         prepared = setup.prepare(plant)
-        case, terms, warnings = prepared.case, prepared.case.terms, prepared.warnings
+        case, grid, warnings = prepared.case, prepared.case.grid, prepared.warnings
         controllers = Controllers(setup, case)
-        figures, series = {}, {"time": terms.timeline.instants, "price": terms.rates.price}
+        figures, series = {}, {"time": grid.timeline.instants, "price": grid.rates.price}
         for name in CONTROLLERS:
             if isinstance(setup, FleetSetup) and (obstacle := setup.obstacle(name)):
                 warnings.append(f"{obstacle} It is left out.")
                 continue
             record = controllers.play(name, plant)
-            figures[name] = record.outcome.figures(terms.rates)
+            figures[name] = record.outcome.figures(grid.rates)
             series[f"{name}_kw"] = record.outcome.metered_kw
             if name != "thermostat":
-                found = [*setup.findings(case, record), *cap_findings(terms, record.outcome, name)]
+                found = [*setup.findings(case, record), *cap_findings(grid, record.outcome, name)]
                 warnings += [f"{name}: {finding}" for finding in found]
         rules = [*controllers.rules.values(), figures["setback"]]
         # Under a cap, the untouched building is no alternative.
-        rules += [figures["thermostat"]] if terms.cap_kw is None else []
+        rules += [figures["thermostat"]] if grid.cap_kw is None else []
         front = lower_front(np.array([(one.atd_k, one.cost) for one in rules]))
         rows = {}
         for name, one in figures.items():

@@ -3,11 +3,11 @@
 from typing import Any
 
 from laxcosim.errors import InputError
-from laxcosim.learn.building_task import BuildingTask, Scene
+from laxcosim.learn.building_task import BuildingTask, TrainingCase
 from laxcosim.learn.env import LaxityEnv
 from laxcosim.learn.tariffs import draw_rates
 from laxcosim.study.fleet.setup import open_setup
-from laxcosim.study.options import Options
+from laxcosim.study.setup.options import Options
 
 
 def make_environment(
@@ -35,5 +35,7 @@ def make_environment(
     except BaseException:
         plant.close()
         raise
-    scene = Scene(case, plant, (lambda rng: draw_rates(case.terms.timeline, rng)) if random_tariffs else None)
+    scene = TrainingCase(
+        case, plant, (lambda rng: draw_rates(case.grid.timeline, rng)) if random_tariffs else None
+    )
     return LaxityEnv(BuildingTask([scene], options.comfort_weight))

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from laxcosim.control.subject import Subject
+from laxcosim.control.case import Case
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
-from laxcosim.study.events import REBOUND_H
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
-from laxcosim.study.options import Options, whole_number
-from laxcosim.study.shedding import Trial, require_whole_hours
+from laxcosim.study.results.events import REBOUND_H
+from laxcosim.study.results.shedding import Trial, require_whole_hours
+from laxcosim.study.setup.options import Options, whole_number
 
 FORMAT = 1
 _MOST_HOURS = 12
@@ -102,8 +102,8 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
     return FlexResult(summary, table, directory)
 
 
-def _row(case: Subject, hour: int, hours: int, trial: Trial) -> dict[str, Any]:
-    timeline = case.terms.timeline
+def _row(case: Case, hour: int, hours: int, trial: Trial) -> dict[str, Any]:
+    timeline = case.grid.timeline
     per_hour = 3600 // timeline.step_s
     measured, predicted = (_response(relief_kw, hours * per_hour, per_hour) for relief_kw in trial[:2])
     return {

@@ -8,11 +8,11 @@ import pandas as pd
 
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
-from laxcosim.study.buildings import open_building
-from laxcosim.study.fleet.roll import is_fleet
+from laxcosim.study.fleet.members import is_fleet
 from laxcosim.study.fleet.setup import FleetSetup
-from laxcosim.study.look import Inspection, look_at
-from laxcosim.study.options import Options
+from laxcosim.study.results.look import Inspection, look_at
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options
 
 _DAYS = 3
 

@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from laxcosim.control.case import Case
 from laxcosim.control.fleet import FleetCase, FleetRecord
 from laxcosim.control.loop import Watcher
-from laxcosim.control.subject import Figures, Played, Subject
+from laxcosim.control.scoring import Figures, Run
 from laxcosim.core.arrays import Values
 from laxcosim.errors import EngineError
 from laxcosim.plants.base import Command, Reading
 from laxcosim.report.folder import staged
 from laxcosim.report.tables import write_csv
 from laxcosim.report.zones import ZoneSheet
-from laxcosim.study.audit import cap_findings, capped_peak_kw, cost_findings
-from laxcosim.study.controllers import Controllers, unused_options
-from laxcosim.study.events import Event, Events
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
-from laxcosim.study.options import Options
+from laxcosim.study.results.audit import cap_findings, capped_peak_kw, cost_findings
+from laxcosim.study.results.events import Event, Events
+from laxcosim.study.setup.controllers import Controllers, unused_options
+from laxcosim.study.setup.options import Options
 
 FORMAT = 1
 
@@ -75,11 +76,11 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
         plant = stack.enter_context(setup.plant(setup.period, stage and stage / "baseline"))
         second = stack.enter_context(setup.plant(setup.period, stage / "controlled")) if stage else plant
         prepared = setup.prepare(plant)
-        case, terms = prepared.case, prepared.case.terms
+        case, grid = prepared.case, prepared.case.grid
         watcher = stack.enter_context(_keeping(case, options.meter, directory))
         record = Controllers(setup, case).play(options.controller, second, watcher)
         with options.progress.task("Gathering the results"):
-            events, zones = Events(terms, case.usual), ZoneSheet(stage and stage / "zones.csv")
+            events, zones = Events(grid, case.usual), ZoneSheet(stage and stage / "zones.csv")
             for table in setup.zone_tables(case, record):
                 zones.add(table)
             if stage:
@@ -88,19 +89,19 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                 "format": FORMAT,
                 "controller": options.controller,
                 "zones": prepared.zones,
-                "baseline": case.usual.figures(terms.rates)._asdict(),
-                "controlled": record.outcome.figures(terms.rates)._asdict(),
+                "baseline": case.usual.figures(grid.rates)._asdict(),
+                "controlled": record.outcome.figures(grid.rates)._asdict(),
                 "calibration": prepared.errors_k,
                 "warnings": [
                     *prepared.warnings,
                     *unused_options(options),
                     *setup.findings(case, record),
-                    *cap_findings(terms, record.outcome, options.controller),
-                    *cost_findings(terms, case.usual, record.outcome),
+                    *cap_findings(grid, record.outcome, options.controller),
+                    *cost_findings(grid, case.usual, record.outcome),
                 ],
-                "cap_kw": None if terms.cap_kw is None else float(terms.cap_kw.min()),
-                "capped_peak_kw": capped_peak_kw(terms, record.outcome),
-                "demand_window_min": terms.rates.window_s / 60,
+                "cap_kw": None if grid.cap_kw is None else float(grid.cap_kw.min()),
+                "capped_peak_kw": capped_peak_kw(grid, record.outcome),
+                "demand_window_min": grid.rates.window_s / 60,
                 "events": [one._asdict() for one in events.each(case.usual, record.outcome)],
                 "skipped_zones": prepared.skipped,
                 **setup.provenance(),
@@ -113,7 +114,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
     return result
 
 
-def _members(setup: FleetSetup, case: FleetCase, record: Played, events: Events) -> list[dict[str, Any]]:
+def _members(setup: FleetSetup, case: FleetCase, record: Run, events: Events) -> list[dict[str, Any]]:
     assert isinstance(record, FleetRecord)
     return [
         {
@@ -128,12 +129,12 @@ def _members(setup: FleetSetup, case: FleetCase, record: Played, events: Events)
     ]
 
 
-def _timeseries(case: Subject, record: Played) -> pd.DataFrame:
-    terms, usual, outcome = case.terms, case.usual, record.outcome
-    cap_kw = np.inf if terms.cap_kw is None else terms.cap_kw
+def _timeseries(case: Case, record: Run) -> pd.DataFrame:
+    grid, usual, outcome = case.grid, case.usual, record.outcome
+    cap_kw = np.inf if grid.cap_kw is None else grid.cap_kw
     columns = {
-        "time": terms.timeline.instants,
-        "price": terms.rates.price,
+        "time": grid.timeline.instants,
+        "price": grid.rates.price,
         "baseline_kw": usual.metered_kw,
         "controlled_kw": outcome.metered_kw,
         "budget_kw": np.where(np.isinf(record.budget_kw), np.nan, np.maximum(record.budget_kw, 0.0)),
@@ -148,10 +149,10 @@ def _timeseries(case: Subject, record: Played) -> pd.DataFrame:
 
 
 @contextmanager
-def _keeping(case: Subject, meter: str, directory: Path | None) -> Iterator[Watcher]:
+def _keeping(case: Case, meter: str, directory: Path | None) -> Iterator[Watcher]:
     """Watch the controlled run. If an engine ends it early, the steps so far go to stopped.csv."""
-    terms = case.terms
-    controlled_kw = np.full(terms.timeline.steps, np.nan)
+    grid = case.grid
+    controlled_kw = np.full(grid.timeline.steps, np.nan)
 
     def watch(step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
         controlled_kw[step] = reading.facility_kw if meter == "facility" else reading.hvac_kw
@@ -160,7 +161,7 @@ def _keeping(case: Subject, meter: str, directory: Path | None) -> Iterator[Watc
         yield watch
     except EngineError as error:
         if directory:
-            columns = {"time": terms.timeline.instants, "price": terms.rates.price}
+            columns = {"time": grid.timeline.instants, "price": grid.rates.price}
             columns |= {"baseline_kw": case.usual.metered_kw, "controlled_kw": controlled_kw}
             with suppress(OSError):
                 with staged(directory) as stage:

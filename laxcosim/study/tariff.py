@@ -8,7 +8,7 @@ import pandas as pd
 
 from laxcosim.core.clock import Period
 from laxcosim.inputs.tariff import read_tariff
-from laxcosim.study.options import Options, user_path
+from laxcosim.study.setup.options import Options, user_path
 
 
 def list_prices(file: Path | str, **keywords: Any) -> pd.DataFrame:

@@ -16,15 +16,15 @@ from laxcosim import __version__
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.errors import InputError
-from laxcosim.learn.building_task import Scene
+from laxcosim.learn.building_task import TrainingCase
 from laxcosim.learn.recipe import require_training
 from laxcosim.learn.scenes import any_rates, scene_of
 from laxcosim.learn.training import CHECKPOINT, LEARNERS, History, Plan, train_policy
 from laxcosim.report.folder import held, set_aside, staged, write_json
-from laxcosim.study.audit import fuel_findings
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
-from laxcosim.study.options import Options, option_path, whole_number
-from laxcosim.study.setup import Groundwork
+from laxcosim.study.results.audit import fuel_findings
+from laxcosim.study.setup.base import Setup
+from laxcosim.study.setup.options import Options, option_path, whole_number
 
 FORMAT = 1
 _WEEKS = 6
@@ -80,8 +80,8 @@ def train(
         options.seed,
         {"laxcosim": __version__, "trained_on": trained_on},
     )
-    scenes: list[Scene] = []
-    held_out: list[Scene] = []
+    scenes: list[TrainingCase] = []
+    held_out: list[TrainingCase] = []
     files = [file for setup in setups for file in setup.files]
     with held(options.output_directory, "policy", inputs=files, resumable="Finished rounds") as folder:
         with ExitStack() as stack:
@@ -93,8 +93,8 @@ def train(
             _keep_or_clear(folder, plan, inputs)
             history = train_policy(scenes, held_out, setups[0].policy, plan, folder, options.progress)
         warnings = [warning for setup in setups for warning in setup.warnings]
-        warnings += [one for scene in (*scenes, *held_out) for one in scene.case.terms.rates.warnings]
-        warnings += fuel_findings(scenes[0].case.terms, scenes[0].case.usual)
+        warnings += [one for scene in (*scenes, *held_out) for one in scene.case.grid.rates.warnings]
+        warnings += fuel_findings(scenes[0].case.grid, scenes[0].case.usual)
         summary = _summary(plan, history, warnings)
         summary |= {"trained_on": trained_on, "validated_on": validated_on, "inputs": inputs}
         curve = pd.DataFrame(history.curve)
@@ -132,7 +132,7 @@ def _check(learner: str) -> None:
         require_training()
 
 
-def _weeks(setup: Groundwork) -> tuple[list[Period], list[Period]]:
+def _weeks(setup: Setup) -> tuple[list[Period], list[Period]]:
     """Weeks to train on, and every third to validate on. They start on the period's own weekday."""
     period = setup.period
     if period.days >= _SEASON_DAYS:
@@ -157,7 +157,7 @@ def _weeks(setup: Groundwork) -> tuple[list[Period], list[Period]]:
     return [week for n, week in enumerate(usable) if n % 3 != 2], usable[2::3]
 
 
-def _scenes(setup: Groundwork, weeks: list[Period], stack: ExitStack) -> list[Scene]:
+def _scenes(setup: Setup, weeks: list[Period], stack: ExitStack) -> list[TrainingCase]:
     options = setup.options
     plants = [stack.enter_context(setup.plant(week)) for week in weeks]
     tariff = partial(_rates, setup) if options.tariff else any_rates
@@ -172,7 +172,7 @@ def _scenes(setup: Groundwork, weeks: list[Period], stack: ExitStack) -> list[Sc
     return scenes
 
 
-def _rates(setup: Groundwork, timeline: Timeline) -> Rates:
+def _rates(setup: Setup, timeline: Timeline) -> Rates:
     """A price series may cover the scored days alone. Their prices then serve the other weeks."""
     try:
         return setup.tariff.rates(timeline)

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from laxcosim import InputError
-from laxcosim.calibrate.excitation import Experiment, choose_periods
 from laxcosim.calibrate.exposure import EXPOSURES, exposures
-from laxcosim.calibrate.identify import fit, identify
+from laxcosim.calibrate.from_model.excitation import Experiment, choose_periods
+from laxcosim.calibrate.from_model.identify import fit, identify
+from laxcosim.calibrate.from_model.zone_fit import fit_zones, model_inputs
 from laxcosim.calibrate.reuse import adapt
-from laxcosim.calibrate.zone_fit import fit_zones, model_inputs
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from laxcosim.calibrate.excitation import Experiment
-from laxcosim.calibrate.meter_fit import fit_meter
+from laxcosim.calibrate.from_model.excitation import Experiment
+from laxcosim.calibrate.from_model.meter_fit import fit_meter
 from tests.kit import identified
 
 
@@ -31,7 +31,7 @@ def test_zones_get_their_own_factors_only_where_the_meter_shows_them():
 
 
 def test_too_many_zones_share_the_buildings_factor(monkeypatch):
-    monkeypatch.setattr("laxcosim.calibrate.meter_fit._MOST_ZONES", 2)
+    monkeypatch.setattr("laxcosim.calibrate.from_model.meter_fit._MOST_ZONES", 2)
     meter = refit(lambda run, hour: abs(run.heat_kw).sum(axis=1) / 2)
     assert np.ptp(meter.electric[0]) == 0
     assert meter.electric[0] == pytest.approx([0.5] * 3, rel=0.02)

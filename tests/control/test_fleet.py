@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 from laxcosim.control import member as member_module
+from laxcosim.control.controllers.llf import Llf
+from laxcosim.control.controllers.rl import Rl, load_policy
+from laxcosim.control.controllers.setback import Rule, Setback
 from laxcosim.control.fleet import Fleet, FleetCase
-from laxcosim.control.llf import Llf
 from laxcosim.control.member import Member, Meter
 from laxcosim.control.messages import Allocation, Budget, Requests, State, Status
 from laxcosim.control.population_case import PopulationCase
 from laxcosim.control.record import run_controller
-from laxcosim.control.rl import Rl, load_policy
-from laxcosim.control.setback import Rule, Setback
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.tariff import read_tariff
 from laxcosim.inputs.weather import read_weather
@@ -80,7 +80,7 @@ def figures(case, fleet, controller):
 
 @pytest.mark.parametrize(
     "make",
-    [lambda c: Llf(c.terms), lambda c: Rl(c.terms, load_policy()), lambda c: Setback(c, Rule(0.0, 0.5, 0.8))],
+    [lambda c: Llf(c.grid), lambda c: Rl(c.grid, load_policy()), lambda c: Setback(c, Rule(0.0, 0.5, 0.8))],
 )
 def test_a_fleet_of_one_is_that_building(make):
     case, fleet = fleet_of(office(), cap_share=0.7)
@@ -93,14 +93,14 @@ def test_a_count_stands_for_so_many_like_buildings():
         fleet_of(*members, homes(5), cap_share=0.7)
         for members in ([office(3)], [office(), office(), office()])
     )
-    first, second = (figures(case, fleet, Rl(case.terms, load_policy())) for case, fleet in (counted, listed))
+    first, second = (figures(case, fleet, Rl(case.grid, load_policy())) for case, fleet in (counted, listed))
     assert first == pytest.approx(second, rel=1e-6, abs=1e-9)
 
 
 @pytest.mark.parametrize("step_s", [600, 3600])
 def test_members_with_steps_of_their_own_hold_one_cap(step_s):
     case, fleet = fleet_of(office(), homes(20, step_s), cap_share=0.8)
-    record = run_controller(case, fleet, Llf(case.terms))
+    record = run_controller(case, fleet, Llf(case.grid))
     assert case.rates.peak_kw(record.outcome.metered_kw) <= 1.02 * case.cap_kw[0]
     assert record.outcome.metered_kw == pytest.approx(sum(one.metered_kw for one in record.members))
 
@@ -110,7 +110,7 @@ def test_binned_requests_give_nearly_what_single_ones_do(monkeypatch):
     for bins in (64, 1000):
         monkeypatch.setattr(member_module, "BINS", bins)
         case, fleet = fleet_of(office(20), homes(400), cap_share=0.8)
-        found.append(figures(case, fleet, Llf(case.terms)))
+        found.append(figures(case, fleet, Llf(case.grid)))
         widest = max(
             one.power_kw.shape[1] for _, _, one in fleet.members.crossed if isinstance(one, Requests)
         )
@@ -136,7 +136,7 @@ def numbers(value):
 def test_no_temperature_or_rc_parameter_crosses_and_the_controller_sees_no_zone():
     members = office(), homes(7, 600)
     case, fleet = fleet_of(*members, cap_share=0.8)
-    policy, seen = Rl(case.terms, load_policy()), []
+    policy, seen = Rl(case.grid, load_policy()), []
     case.loop(fleet).run(lambda state: seen.append(state) or policy(state))
     crossed = fleet.members.crossed
     assert {type(answer) for _, _, answer in crossed} == {Meter, Status, Requests}

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from laxcosim.control.llf import Llf
+from laxcosim.control.controllers.llf import Llf
+from laxcosim.control.controllers.setback import Rule, Setback
 from laxcosim.control.messages import Budget
-from laxcosim.control.setback import Rule, Setback
 from tests.kit import ColdOffice, make_case, play
 
 USUAL = make_case().figures(make_case().baseline)
@@ -17,7 +17,7 @@ def test_the_thermostat_controller_repeats_the_baseline():
 
 def test_without_a_cap_zones_start_just_in_time_and_comfort_improves():
     case = make_case()
-    figures, _ = play(case, Llf(case.terms))
+    figures, _ = play(case, Llf(case.grid))
     assert figures.atd_k <= USUAL.atd_k
     assert figures.electricity_kwh == pytest.approx(USUAL.electricity_kwh, rel=0.02)
 
@@ -25,7 +25,7 @@ def test_without_a_cap_zones_start_just_in_time_and_comfort_improves():
 @pytest.mark.parametrize("takes_power", [False, True])
 def test_an_early_start_holds_a_cap_that_costs_the_plain_rule_comfort(takes_power):
     case = make_case(cap_kw=0.65 * USUAL.peak_kw, building=ColdOffice(takes_power=takes_power))
-    figures, record = play(case, Llf(case.terms))
+    figures, record = play(case, Llf(case.grid))
     assert figures.peak_kw <= case.cap_kw[0]
     assert figures.atd_k < 0.25 * play(case, Setback(case, Rule()))[0].atd_k
     half_past_six = 26
@@ -35,7 +35,7 @@ def test_an_early_start_holds_a_cap_that_costs_the_plain_rule_comfort(takes_powe
 def test_a_cap_applies_only_in_its_hours():
     afternoon = (np.arange(672) % 96 >= 56) & (np.arange(672) % 96 < 68)
     case = make_case(cap_kw=np.where(afternoon, 3.0, np.inf))
-    _, record = play(case, Llf(case.terms))
+    _, record = play(case, Llf(case.grid))
     assert (
         case.rates.peak_kw(record.trace.hvac_kw, afternoon)
         <= 3.0
@@ -47,12 +47,12 @@ def test_a_cap_applies_only_in_its_hours():
 def test_neither_storing_nor_the_rebound_of_a_cap_makes_a_new_peak():
     morning = (np.arange(672) % 96 >= 40) & (np.arange(672) % 96 < 52)
     case = make_case(cap_kw=np.where(morning, 2.0, np.inf))
-    assert play(case, Llf(case.terms))[0].peak_kw <= 1.05 * USUAL.peak_kw
+    assert play(case, Llf(case.grid))[0].peak_kw <= 1.05 * USUAL.peak_kw
 
 
 def test_a_cap_outranks_the_band():
     case = make_case(cap_kw=0.3 * USUAL.peak_kw, band_k=0.5)
-    figures, _ = play(case, Llf(case.terms))
+    figures, _ = play(case, Llf(case.grid))
     assert figures.peak_kw <= 1.02 * case.cap_kw[0]
     assert figures.discomfort_kh > USUAL.discomfort_kh + 1
 
@@ -71,14 +71,14 @@ def test_a_zone_that_burns_fuel_stores_nothing_while_the_others_do():
 def test_load_that_ignores_setpoints_costs_no_comfort():
     building = ColdOffice(other_kw=200.0)
     case = make_case(cap_kw=100.0, meter="facility", building=building)
-    figures, _ = play(case, Llf(case.terms))
+    figures, _ = play(case, Llf(case.grid))
     assert figures.peak_kw > 200
     assert figures.atd_k <= USUAL.atd_k
 
 
 def test_zones_keep_their_band_where_leaving_it_would_do_little_for_the_cap():
     case = make_case(cap_kw=175.0, meter="facility", building=ColdOffice(other_kw=200.0))
-    figures, _ = play(case, Llf(case.terms))
+    figures, _ = play(case, Llf(case.grid))
     assert figures.atd_k > USUAL.atd_k
     assert figures.discomfort_kh <= USUAL.discomfort_kh + 0.5
 
@@ -87,7 +87,7 @@ def test_the_meters_feedback_corrects_a_wrong_map():
     case = make_case(cap_kw=0.65 * USUAL.peak_kw)
     meter = replace(case.calibration.meter, electric=0.8 * case.calibration.meter.electric)
     case = replace(case, calibration=replace(case.calibration, meter=meter))
-    assert play(case, Llf(case.terms))[0].peak_kw <= 1.05 * case.cap_kw[0]
+    assert play(case, Llf(case.grid))[0].peak_kw <= 1.05 * case.cap_kw[0]
 
 
 @pytest.mark.parametrize("budget", [Budget(0.0, -1.0), Budget(0.0, 1.0), Budget(np.inf, 1.0)])
@@ -107,4 +107,4 @@ def test_a_controller_never_sees_the_baselines_power_or_temperatures():
         for name in ("temperature_c", "heat_kw", "hvac_kw")
     }
     blind = replace(case, baseline=case.baseline._replace(**hidden))
-    assert np.array_equal(play(blind, Llf(blind.terms))[1].commands, play(case, Llf(case.terms))[1].commands)
+    assert np.array_equal(play(blind, Llf(blind.grid))[1].commands, play(case, Llf(case.grid))[1].commands)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import laxcosim
-from laxcosim.control.mpc import Mpc
-from laxcosim.control.rules import best_rule, try_rules
-from laxcosim.control.setback import Rule, Setback
+from laxcosim.control.controllers.mpc import Mpc
+from laxcosim.control.controllers.rule_search import best_rule, try_rules
+from laxcosim.control.controllers.setback import Rule, Setback
 from laxcosim.core.metrics import lower_front
 from tests.kit import WEEK, make_case, play
 

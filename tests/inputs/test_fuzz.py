@@ -17,8 +17,8 @@ from laxcosim.inputs.epw import FIELDS
 from laxcosim.inputs.tariff import EXAMPLE, read_tariff
 from laxcosim.inputs.trace import read_trace
 from laxcosim.inputs.weather import read_weather
-from laxcosim.study.options import Options
-from laxcosim.study.rc_model import open_rc_model
+from laxcosim.study.setup.options import Options
+from laxcosim.study.setup.rc_model import open_rc_model
 from tests.kit import ROOT
 
 DAY = Period(date(2024, 1, 1), 1)

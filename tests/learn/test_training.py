@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from laxcosim import EngineError, InputError
+from laxcosim.control.controllers.rl import Rl, load_policy, untrained_policy
 from laxcosim.control.policy_file import Layer
-from laxcosim.control.rl import Rl, load_policy, untrained_policy
-from laxcosim.learn.arena import Arena
 from laxcosim.learn.building_task import BuildingEpisode
+from laxcosim.learn.evaluator import Evaluator
 from laxcosim.learn.scenes import make_scene
 from laxcosim.learn.search import Search
 from laxcosim.learn.task import total_reward
@@ -36,7 +36,7 @@ def train(folder, episodes=64, learner="search", training=None):
 
 def test_an_episodes_mean_reward_is_the_saving_less_the_weighted_atd():
     case, policy = make_case(), untrained_policy()
-    figures, usual = play(case, Rl(case.terms, policy))[0], case.figures(case.baseline)
+    figures, usual = play(case, Rl(case.grid, policy))[0], case.figures(case.baseline)
     total = total_reward(BuildingEpisode(case, case.building.plant(WEEK), 0.3), policy)
     assert total / 336 == pytest.approx(1 - figures.cost / usual.cost - 0.3 * (figures.atd_k - usual.atd_k))
 
@@ -97,7 +97,7 @@ def test_gradient_learners_start_from_the_given_policy_and_resume(tmp_path, lear
 def test_a_resumed_sac_keeps_its_entropy_and_refills_its_memory_before_it_learns(tmp_path):
     from laxcosim.learn.gradient import RECIPES, Gradient
 
-    stopped, resumed = (Gradient("sac", scenes(0), Arena(0.3), WASTEFUL, seed=0) for _ in range(2))
+    stopped, resumed = (Gradient("sac", scenes(0), Evaluator(0.3), WASTEFUL, seed=0) for _ in range(2))
     stopped._learner.log_ent_coef.data.fill_(-2.0)
     stopped._learner.num_timesteps = 5000
     stopped.save(tmp_path / "learner.bin")

@@ -9,8 +9,8 @@ from laxcosim.core.clock import Period
 from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.base import Setpoints
 from laxcosim.plants.population import Population
-from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options
 from tests.kit import ROOT, ColdOffice
 
 DAY = Period(date(2017, 2, 6), 1)

@@ -14,8 +14,8 @@ from laxcosim.core.clock import Period
 from laxcosim.plants import process
 from laxcosim.plants.scratch import Scratch
 from laxcosim.plants.trace import record
-from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options
 from tests.kit import OFFICE
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
@@ -94,7 +94,7 @@ def test_resets_leave_no_process_and_no_file_behind(plant):
 def test_a_parent_killed_outright_leaves_no_engine_and_the_next_run_clears_its_folder(tmp_path):
     script = f"""
 import os, signal
-from laxcosim.study.buildings import Options, open_building
+from laxcosim.study.setup.buildings import Options, open_building
 building = open_building({str(OFFICE)!r}, Options())
 plant = building.plant(building.own_period)
 plant.reset()

@@ -13,9 +13,9 @@ from gymnasium.spaces import Box
 
 import laxcosim
 from laxcosim.cli import commands
-from laxcosim.control.encoding import OBSERVATIONS
+from laxcosim.control.v0.encoding import OBSERVATIONS
 from laxcosim.inputs.table.options import TableOptions
-from laxcosim.study.options import Options
+from laxcosim.study.setup.options import Options
 from tests.kit import ColdOffice
 
 BUILDING = "-w --weather --actuate --cop --energyplus --map --fmi-backend --step-limit --start --days --quiet"

@@ -17,14 +17,14 @@ import laxcosim
 from benchmarks.generated_traces import House, generate
 from laxcosim.calibrate.rcfile import read_rc, write_rc
 from laxcosim.cli import commands, main
+from laxcosim.control.controllers.rl import load_policy
 from laxcosim.control.policy_file import write_policy
-from laxcosim.control.rl import load_policy
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.tariff import read_tariff
+from laxcosim.paper.scenario import read_scenario
 from laxcosim.plants.fmu.building import FmuBuilding
 from laxcosim.study.fleet.file import read_fleet
-from laxcosim.study.options import Options
-from laxcosim.study.paper.scenario import read_scenario
+from laxcosim.study.setup.options import Options
 from tests.kit import ROOT
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -111,7 +111,7 @@ def test_a_stopped_run_keeps_its_columns(desk, monkeypatch):
     def crash(*_):
         raise laxcosim.EngineError("It died.")
 
-    monkeypatch.setattr("laxcosim.study.controllers.Controllers.play", crash)
+    monkeypatch.setattr("laxcosim.study.setup.controllers.Controllers.play", crash)
     with pytest.raises(laxcosim.EngineError):
         laxcosim.run("rc.json", rc="rc.json", days=1, output_directory="out", quiet=True)
     assert {"time", "price", "baseline_kw", "controlled_kw"} <= set(pd.read_csv("out/stopped.csv"))

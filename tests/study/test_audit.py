@@ -4,13 +4,13 @@ from datetime import date
 import numpy as np
 import pytest
 
+from laxcosim.control.prices import GridSignals
 from laxcosim.control.record import run_controller
-from laxcosim.control.subject import Outcome
-from laxcosim.control.terms import Terms
+from laxcosim.control.scoring import Outcome
 from laxcosim.core.billing import DemandCharge, Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.plants.trace import record
-from laxcosim.study.audit import carryover_findings, command_findings, cost_findings, fuel_findings
+from laxcosim.study.results.audit import carryover_findings, command_findings, cost_findings, fuel_findings
 from tests.kit import WEEK, make_case
 
 
@@ -21,7 +21,7 @@ def test_a_dearer_run_is_told_with_its_cause_unless_it_bought_comfort_or_a_cap()
     peaky = usual._replace(metered_kw=np.array([11.7, 8.3, *[10.0] * 22]))
 
     def found(outcome, cap_kw=None):
-        return "".join(cost_findings(Terms(timeline, rates, cap_kw), usual, outcome))
+        return "".join(cost_findings(GridSignals(timeline, rates, cap_kw), usual, outcome))
 
     assert "cost 5.0% more" in found(peaky) and "demand charge rose most" in found(peaky)
     assert not found(usual)
@@ -33,9 +33,11 @@ def test_a_dearer_run_is_told_with_its_cause_unless_it_bought_comfort_or_a_cap()
     ("fuel_kw", "price", "told"), [(2.0, 0.0, True), (2.0, 0.05, False), (0.0, 0.0, False)]
 )
 def test_fuel_that_is_burnt_for_nothing_is_told(fuel_kw, price, told):
-    terms = Terms(Timeline(Period(date(2017, 1, 9), 1), 3600), Rates(np.full(24, 0.1), 3600, price), None)
+    grid = GridSignals(
+        Timeline(Period(date(2017, 1, 9), 1), 3600), Rates(np.full(24, 0.1), 3600, price), None
+    )
     usual = Outcome(np.ones(24), np.full(24, fuel_kw), np.zeros(24), 0.0, 0.0)
-    assert ["burns 48" in one for one in fuel_findings(terms, usual)] == [True] * told
+    assert ["burns 48" in one for one in fuel_findings(grid, usual)] == [True] * told
 
 
 def shifted(case, offset_k):

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import laxcosim
-from laxcosim.control.subject import Outcome
-from laxcosim.control.terms import Terms
+from laxcosim.control.prices import GridSignals
+from laxcosim.control.scoring import Outcome
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
-from laxcosim.study.events import Event, Events
-from laxcosim.study.limit import Limit
-from laxcosim.study.options import Options
+from laxcosim.study.results.events import Event, Events
+from laxcosim.study.setup.limit import Limit
+from laxcosim.study.setup.options import Options
 from tests.kit import ColdOffice
 
 TIMELINE = Timeline(Period(date(2017, 7, 10), 1), 3600)
@@ -22,7 +22,7 @@ def outcome(changes, deviation_k=0.0):
 
 
 def events(cap_kw, usual, controlled):
-    return Events(Terms(TIMELINE, Rates(np.ones(24), 3600), cap_kw), usual).each(usual, controlled)
+    return Events(GridSignals(TIMELINE, Rates(np.ones(24), 3600), cap_kw), usual).each(usual, controlled)
 
 
 def test_an_event_has_its_request_delivery_rebound_and_comfort_cost():

@@ -7,9 +7,9 @@ import pytest
 import laxcosim
 from laxcosim import InputError
 from laxcosim.core.clock import Period
-from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options
-from laxcosim.study.setup import Setup
+from laxcosim.study.setup.base import BuildingSetup
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options
 from tests.kit import OFFICE, ROOT
 
 JULY = Period(date(2017, 7, 1), 31)
@@ -85,7 +85,7 @@ def test_a_cop_is_pointed_out_where_an_fmu_meters_its_own_electricity(fmus):
 
 def test_a_model_in_memory_is_told_from_its_edited_self_in_what_a_result_records():
     document, options = idfkit.load_idf(str(OFFICE)), Options(quiet=True)
-    before = Setup(document, options).provenance()["model_sha256"]
-    assert Setup(document, options).provenance()["model_sha256"] == before
+    before = BuildingSetup(document, options).provenance()["model_sha256"]
+    assert BuildingSetup(document, options).provenance()["model_sha256"] == before
     document["Building"][0].north_axis = 90
-    assert Setup(document, options).provenance()["model_sha256"] != before
+    assert BuildingSetup(document, options).provenance()["model_sha256"] != before

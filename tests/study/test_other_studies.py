@@ -9,10 +9,10 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 import laxcosim
-from laxcosim.control.rl import load_policy
+from laxcosim.control.controllers.rl import load_policy
 from laxcosim.study.environment import make_environment
 from laxcosim.study.flex import _response
-from laxcosim.study.keywords import check_keywords
+from laxcosim.study.setup.keywords import check_keywords
 from tests.kit import OFFICE, ColdOffice, command
 
 

@@ -2,7 +2,7 @@ import re
 import sys
 
 import laxcosim
-from laxcosim.study.registry import CONTROLLERS, MODELS
+from laxcosim.study.setup.registry import CONTROLLERS, MODELS
 from tests.kit import ROOT
 
 

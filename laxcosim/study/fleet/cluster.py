@@ -1,4 +1,4 @@
-"""Members as Ray actors. Ray places them and restarts them; `crew.py` brings them back to their step."""
+"""Members as Ray actors. Ray places them and restarts them; `pool.py` brings them back to their step."""
 
 import logging
 import math

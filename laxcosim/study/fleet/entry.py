@@ -11,9 +11,9 @@ from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.base import Building
 from laxcosim.plants.population import Population
 from laxcosim.plants.rc_building import STEP_S
-from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options
-from laxcosim.study.rc_model import open_rc_model
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options
+from laxcosim.study.setup.rc_model import open_rc_model
 
 # The options that name a file of the member's own.
 OWN_FILES = ("weather", "rc", "map")

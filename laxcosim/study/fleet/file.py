@@ -11,7 +11,7 @@ from laxcosim.inputs.documents import number, parse_toml
 from laxcosim.inputs.text import read_text
 from laxcosim.plants.population import SETTINGS
 from laxcosim.study.fleet.entry import OWN_FILES, Entry, naming
-from laxcosim.study.options import Options, option_path, user_path
+from laxcosim.study.setup.options import Options, option_path, user_path
 
 FORMAT = 1
 MOST_MEMBERS = 100_000

@@ -8,15 +8,15 @@ from heapq import nlargest
 from pathlib import Path
 
 from laxcosim.core.clock import Period
-from laxcosim.learn.arena import cores
+from laxcosim.learn.evaluator import cores
 from laxcosim.study.fleet import cluster
-from laxcosim.study.fleet.crew import Crew, Host
+from laxcosim.study.fleet.bundle import FileBundle
 from laxcosim.study.fleet.entry import Entry
 from laxcosim.study.fleet.local import LocalHost
+from laxcosim.study.fleet.members import Checked
 from laxcosim.study.fleet.memory import calibration_bytes, free_bytes, member_bytes, require_memory
-from laxcosim.study.fleet.parcel import Parcel
-from laxcosim.study.fleet.roll import Checked
-from laxcosim.study.options import Options
+from laxcosim.study.fleet.pool import Host, WorkerPool
+from laxcosim.study.setup.options import Options
 
 # More than this at work on one core would only bring engines near their time limits.
 _PER_CORE = 4
@@ -39,7 +39,7 @@ class Launcher:
         if options.ray:
             cluster.require_ray()
 
-    def launch(self, scored: Period, days: int) -> Crew:
+    def launch(self, scored: Period, days: int) -> WorkerPool:
         """`scored` are the days that calibration keeps clear of."""
         ray, members = self._options.ray, self._members
         entries = [
@@ -67,16 +67,16 @@ class Launcher:
                 hosts[name] = cluster.RayHost(need) if ray else LocalHost()
                 stack.callback(hosts[name].close)
             at_once = _PER_CORE * cores() if is_here else len(hosts)
-            crew = Crew(hosts, stack.pop_all(), at_once=at_once, step_limit_s=self._options.step_limit)
-            stack.callback(crew.close)
+            pool = WorkerPool(hosts, stack.pop_all(), at_once=at_once, step_limit_s=self._options.step_limit)
+            stack.callback(pool.close)
             cache: dict[Path, bytes] = {}
             calls = {
-                number: (entry, Parcel.pack(entry, one.files, cache) if ray else None, one.stem)
+                number: (entry, FileBundle.pack(entry, one.files, cache) if ray else None, one.stem)
                 for number, (entry, one) in enumerate(zip(entries, members, strict=True))
             }
-            crew.ask_each("open", calls)
+            pool.ask_each("open", calls)
             stack.pop_all()
-        return crew
+        return pool
 
 
 def _allow_open_files(count: int) -> None:

@@ -1,4 +1,4 @@
-"""What runs in a member's process or actor: it hands each call to the member's `Agent`."""
+"""What runs in a member's process or actor: it hands each call to the member's `MemberWorker`."""
 
 import pickle
 import traceback
@@ -8,7 +8,7 @@ from typing import Any
 
 from laxcosim.disk import describe_os_error
 from laxcosim.errors import EngineError, LaxcosimError
-from laxcosim.study.fleet.agent import Agent
+from laxcosim.study.fleet.worker import MemberWorker
 
 
 class Server:
@@ -16,7 +16,7 @@ class Server:
 
     def __init__(self) -> None:
         self._stack = ExitStack()
-        self._agent: Agent | None = None
+        self._worker: MemberWorker | None = None
 
     def answer(self, call: bytes) -> bytes:
         """The result, or the `LaxcosimError` that stands for whatever went wrong."""
@@ -35,10 +35,10 @@ class Server:
 
     def _carry_out(self, method: str, arguments: tuple[Any, ...]) -> Any:
         if method in ("open", "close"):
-            self._agent = None
+            self._worker = None
             self._stack.close()
-            self._agent = Agent(self._stack, *arguments) if method == "open" else None
+            self._worker = MemberWorker(self._stack, *arguments) if method == "open" else None
             return None
-        if self._agent is None:
+        if self._worker is None:
             raise EngineError("Its worker died.")
-        return attrgetter(method)(self._agent)(*arguments)
+        return attrgetter(method)(self._worker)(*arguments)

@@ -1,4 +1,4 @@
-"""The set-up of a study on a fleet. Each member has a `Setup` of its own, in its worker."""
+"""The set-up of a study on a fleet. Each member has a `BuildingSetup` of its own, in its worker."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,35 +12,39 @@ import pandas as pd
 
 from laxcosim.control.fleet import Fleet, FleetCase, FleetRecord
 from laxcosim.control.policy_file import Policy
-from laxcosim.control.subject import Outcome
+from laxcosim.control.scoring import Outcome
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.weather import weather_beside
 from laxcosim.plants.base import Plant
 from laxcosim.progress import Advance
-from laxcosim.study.controllers import sees_zones
-from laxcosim.study.fleet.agent import Survey
-from laxcosim.study.fleet.crew import Crew
 from laxcosim.study.fleet.entry import naming
 from laxcosim.study.fleet.launch import Launcher, require_room_here
-from laxcosim.study.fleet.roll import check_entries, is_fleet, is_fleet_file, list_entries
-from laxcosim.study.limit import by_window
-from laxcosim.study.look import Inspection
-from laxcosim.study.options import Options, user_path
-from laxcosim.study.provenance import keyed
-from laxcosim.study.setup import ERRORS, Groundwork, Prepared, Setup
-from laxcosim.study.shedding import Trial
+from laxcosim.study.fleet.members import check_entries, is_fleet, is_fleet_file, list_entries
+from laxcosim.study.fleet.pool import WorkerPool
+from laxcosim.study.fleet.worker import Survey
+from laxcosim.study.results.look import Inspection
+from laxcosim.study.results.provenance import keyed
+from laxcosim.study.results.shedding import Trial
+from laxcosim.study.setup.base import ERRORS, BuildingSetup, PreparedCase, Setup
+from laxcosim.study.setup.controllers import sees_zones
+from laxcosim.study.setup.limit import by_window
+from laxcosim.study.setup.options import Options, user_path
 
 _NAMED_MEMBERS = 4
 
 
-def open_setup(models: Sequence[Any], options: Options, *, periods: int = 1) -> Groundwork:
+def open_setup(models: Sequence[Any], options: Options, *, periods: int = 1) -> Setup:
     """`periods` is how many plants the study will keep at once."""
-    return FleetSetup(models, options, periods) if is_fleet(models, options) else Setup(models[0], options)
+    return (
+        FleetSetup(models, options, periods)
+        if is_fleet(models, options)
+        else BuildingSetup(models[0], options)
+    )
 
 
-class FleetSetup(Groundwork[FleetCase, FleetRecord]):
+class FleetSetup(Setup[FleetCase, FleetRecord]):
     def __init__(self, models: Sequence[Any], options: Options, periods: int = 1) -> None:
         self._files = [user_path(model) for model in models if is_fleet_file(model)]
         self.warnings = []
@@ -67,8 +71,8 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
             raise InputError(f"{obstacle}\nChoose another controller.")
         self._launcher = Launcher(self.members, options, periods)
         self._fleets: dict[Period, Fleet] = {}
-        # The crew of the first survey, which is that of the scored days where a study has any.
-        self._crew: Crew | None = None
+        # The pool of the first survey, which is that of the scored days where a study has any.
+        self._pool: WorkerPool | None = None
         self._surveys: list[Survey] = []
 
     def obstacle(self, controller: str) -> str | None:
@@ -83,31 +87,31 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
 
     def plant(self, period: Period, outputs: Path | None = None) -> Fleet:
         """Members keep no engine files. A second plant of one period shares the first one's workers."""
-        if (first := self._fleets.get(period)) and _crew(first).is_open:
+        if (first := self._fleets.get(period)) and _pool(first).is_open:
             return Fleet(first.members, period, first.steps_s, guest=True)
         with ExitStack() as stack:
-            crew = self._launcher.launch(self.period, period.days)
-            stack.callback(crew.close)
+            pool = self._launcher.launch(self.period, period.days)
+            stack.callback(pool.close)
             with self.options.progress.task(f"Starting the members of {self.name}", total=1) as advance:
-                fleet = self._fleets[period] = Fleet(crew, period, crew.ask("start", period, advance=advance))
+                fleet = self._fleets[period] = Fleet(pool, period, pool.ask("start", period, advance=advance))
             stack.pop_all()
         return fleet
 
     def survey(
         self, plant: Plant, period: Period, tariff: Callable[[Timeline], Rates]
-    ) -> Prepared[FleetCase]:
-        crew, timeline = (
-            _crew(plant),
+    ) -> PreparedCase[FleetCase]:
+        pool, timeline = (
+            _pool(plant),
             Timeline(period, plant.step_s, self._utc_offset_h, None, self._skips_leap_day),
         )
         known = (
-            self._crew.ask("calibration") if self._crew and self._crew.is_open else [None] * len(self.members)
+            self._pool.ask("calibration") if self._pool and self._pool.is_open else [None] * len(self.members)
         )
         window_s = tariff(timeline).window_s
         with self.options.progress.task(f"Baselines and calibration, {period}", total=1) as advance:
-            surveys = crew.ask_each("survey", {n: (window_s, own) for n, own in enumerate(known)}, advance)
-        if not (self._crew and self._crew.is_open):
-            self._crew, self._surveys = crew, surveys
+            surveys = pool.ask_each("survey", {n: (window_s, own) for n, own in enumerate(known)}, advance)
+        if not (self._pool and self._pool.is_open):
+            self._pool, self._surveys = pool, surveys
         # The wall clock is ahead wherever any member's is.
         saving = [
             np.repeat(one.timeline.wall > one.timeline.standard, one.timeline.step_s // plant.step_s)
@@ -115,7 +119,7 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
         ]
         timeline = replace(timeline, daylight_saving=np.any(saving, axis=0))
         case = FleetCase(
-            crew,
+            pool,
             timeline,
             tariff(timeline),
             zones=[one.zones for one in surveys],
@@ -129,8 +133,8 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
             for name, one in zip(self._names, surveys, strict=True)
             for zone, reason in one.skipped.items()
         }
-        warnings = [*self.warnings, *self._merged(one.warnings for one in surveys), *crew.take_warnings()]
-        return Prepared(case, sum(case.zones), skipped, None, _pooled_errors_k(surveys), warnings)
+        warnings = [*self.warnings, *self._merged(one.warnings for one in surveys), *pool.take_warnings()]
+        return PreparedCase(case, sum(case.zones), skipped, None, _pooled_errors_k(surveys), warnings)
 
     def play_apart(self, case: FleetCase, controller: str, advance: Advance) -> FleetRecord:
         """Each member runs the controller for itself, under its baseline's share of the cap."""
@@ -152,7 +156,7 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
         """A fleet of one building needs no aggregator but its own, so its worker can play a policy."""
         if len(self.members) > 1 or self.members[0].entry.count > 1 or self.populations:
             return None
-        return lambda policy, rates: _crew(plant).ask("play", "rl", policy, rates, None)[0]
+        return lambda policy, rates: _pool(plant).ask("play", "rl", policy, rates, None)[0]
 
     def roster(self) -> list[dict[str, Any]]:
         """What summary.json says of each member."""
@@ -199,7 +203,7 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
         self, case: FleetCase, plant: Plant, events: int, hours: int, advance: Advance
     ) -> list[Trial]:
         """Members shed side by side without bearing on each other, so the fleet's trial is their sum."""
-        each = _crew(plant).ask("try_shedding", events, hours, advance=lambda share: advance(share * events))
+        each = _pool(plant).ask("try_shedding", events, hours, advance=lambda share: advance(share * events))
         every = [len(case.usual.metered_kw) // len(one.metered_kw) for one in case.baselines]
         joined = []
         for trials in zip(*each, strict=True):
@@ -211,12 +215,12 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
 
     def inspect(self, period: Period) -> dict[str, Inspection]:
         with self.plant(period) as fleet:
-            return dict(zip(self._names, _crew(fleet).ask("inspect"), strict=True))
+            return dict(zip(self._names, _pool(fleet).ask("inspect"), strict=True))
 
     @property
-    def _scored(self) -> Crew:
-        assert self._crew
-        return self._crew
+    def _scored(self) -> WorkerPool:
+        assert self._pool
+        return self._pool
 
     def _merged(self, warnings: Iterable[list[str]]) -> list[str]:
         """Each warning once, after the members that gave it."""
@@ -227,8 +231,8 @@ class FleetSetup(Groundwork[FleetCase, FleetRecord]):
         return [f"{_listed(names)}: {warning}" for warning, names in members.items()]
 
 
-def _crew(plant: Plant) -> Crew:
-    assert isinstance(plant, Fleet) and isinstance(plant.members, Crew)
+def _pool(plant: Plant) -> WorkerPool:
+    assert isinstance(plant, Fleet) and isinstance(plant.members, WorkerPool)
     return plant.members
 
 

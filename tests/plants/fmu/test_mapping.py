@@ -8,8 +8,8 @@ from laxcosim.plants.fmu.building import FmuBuilding
 from laxcosim.plants.fmu.description import read_description
 from laxcosim.plants.fmu.proposal import propose_map
 from laxcosim.plants.fmu.units import find_unit
-from laxcosim.study.buildings import open_building
-from laxcosim.study.options import Options
+from laxcosim.study.setup.buildings import open_building
+from laxcosim.study.setup.options import Options
 from tests.plants.fmu.kit import DAY, ROOM_MAP, altered, opened, run
 
 NO_UNITS = (r' unit="[^"]*"', "")

@@ -112,7 +112,7 @@ def test_sigterm_on_local_ray_prints_no_stack_and_leaves_no_folder(apart, tmp_pa
     script = f"""
 import os, signal, sys
 from laxcosim.cli import main
-from laxcosim.study.fleet.crew import _Line
+from laxcosim.study.fleet.pool import _Line
 receive = _Line.receive
 _Line.receive = lambda line: signal.raise_signal(signal.SIGTERM) if line.calls else receive(line)
 os.dup2(1, 2)

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import laxcosim
 from laxcosim.study.fleet import launch
 from laxcosim.study.fleet.file import read_fleet
-from laxcosim.study.fleet.roll import unique
+from laxcosim.study.fleet.members import unique
 from laxcosim.study.fleet.setup import FleetSetup
-from laxcosim.study.options import Options
+from laxcosim.study.setup.options import Options
 from tests.kit import OFFICE, ROOT
 from tests.study.fleet.kit import HOMES, WEATHER, write_fleet
 

@@ -9,7 +9,7 @@ import pytest
 import laxcosim
 from laxcosim.report import members, zones
 from laxcosim.study.fleet.setup import FleetSetup
-from laxcosim.study.options import Options
+from laxcosim.study.setup.options import Options
 from tests.kit import OFFICE, command
 from tests.study.fleet.kit import FLATS, HOMES, WEATHER, write_fleet
 

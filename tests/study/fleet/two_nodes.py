@@ -11,19 +11,19 @@ import pytest
 
 import laxcosim
 from laxcosim.study.fleet import cluster
-from laxcosim.study.fleet.crew import Crew
+from laxcosim.study.fleet.pool import WorkerPool
 from laxcosim.study.fleet.setup import FleetSetup
 from tests.study.fleet.kit import CAPPED, kill_at
 
 
 def main(path: Path) -> None:
     patch, nodes = pytest.MonkeyPatch(), set()
-    ask_each, provenance, away = Crew.ask_each, FleetSetup.provenance, path.parent.with_name("away")
+    ask_each, provenance, away = WorkerPool.ask_each, FleetSetup.provenance, path.parent.with_name("away")
 
-    def hide_the_files(crew, method, *arguments):
+    def hide_the_files(pool, method, *arguments):
         if method == "open":
             path.parent.rename(away)
-        return ask_each(crew, method, *arguments)
+        return ask_each(pool, method, *arguments)
 
     def show_them_again(setup):
         away.rename(path.parent)
@@ -34,7 +34,7 @@ def main(path: Path) -> None:
         nodes.update(actor["Address"]["NodeID"] for actor in actors.values())
         return actors[fleet.members._lines[0].host._actor._actor_id.hex()]["Pid"]
 
-    patch.setattr(Crew, "ask_each", hide_the_files)
+    patch.setattr(WorkerPool, "ask_each", hide_the_files)
     patch.setattr(FleetSetup, "provenance", show_them_again)
     kill_at(patch, (120,), office_actor)
     with cluster.silenced() as settings:

@@ -1,0 +1,1 @@
+"""Calibration by experiment on a simulation model."""

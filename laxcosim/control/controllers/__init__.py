@@ -1,0 +1,1 @@
+"""The controllers of `--controller`, one file each."""

@@ -1,0 +1,1 @@
+"""A building's side of the loop: readings to laxity and requests, and an allocation to setpoints."""

@@ -1,0 +1,1 @@
+"""From a run to the tables, events and warnings that a user gets."""

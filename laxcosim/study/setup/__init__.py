@@ -1,0 +1,1 @@
+"""From a user's options and models to a case."""

@@ -1,0 +1,66 @@
+"""Opens a user's MODEL as the kind of building that it is."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from laxcosim.errors import InputError
+from laxcosim.plants.base import Building
+from laxcosim.study.setup.options import Options, flag, user_path
+from laxcosim.study.setup.registry import MODELS, build, parameters
+
+# The options that only some kinds of model take, by the parameter that takes each.
+_OF_SOME = {"cop": "cop", "energyplus": "energyplus", "map_path": "map", "backend": "fmi_backend"}
+
+
+def open_building(model: Any, options: Options) -> Building:
+    """`model` is a path, an eppy `IDF`, an idfkit document, or a building that is open already."""
+    if isinstance(model, Building):
+        building = model
+    elif isinstance(model, str | PathLike):
+        path = user_path(model)
+        building = _open(MODELS[kind_of(path)], path, options)
+    elif isinstance(model, list | tuple):
+        raise InputError(
+            f"A {type(model).__name__} is not a model.\nUnpack a fleet's models, as in run(*models)."
+        )
+    else:
+        building = _open(MODELS[".idf"], model, options)
+    if options.actuate not in (None, *building.actuations):
+        raise InputError(
+            f"{building.name} can't be actuated by {options.actuate}.\n"
+            f"Use --actuate {' or '.join(building.actuations)}."
+        )
+    return building
+
+
+def kind_of(path: Path) -> str:
+    if path.suffix.lower() == ".toml" and path.exists():
+        raise InputError(
+            f"{path} is a fleet or a map, and one model is needed here.\nName the model's own file."
+        )
+    if path.suffix.lower() == ".epw":
+        raise InputError(f"{path} is weather, not a model.\nPut -w before it.")
+    if path.suffix.lower() not in MODELS:
+        cause = "is not a kind of model that laxcosim knows" if path.exists() else "does not exist"
+        raise InputError(
+            f"{path} {cause}.\nName a file that ends in {', '.join(MODELS)}, or a fleet's .toml."
+        )
+    return path.suffix.lower()
+
+
+def _open(entry: str, model: Any, options: Options) -> Building:
+    offered = {
+        "options": options,
+        "weather": options.weather,
+        "actuate": options.actuate,
+        "step_limit_s": options.step_limit,
+        **{parameter: getattr(options, name) for parameter, name in _OF_SOME.items()},
+    }
+    building: Building = build(entry, offered, model)
+    building.warnings.extend(
+        f"{flag(name)} has no effect on this kind of model."
+        for parameter, name in _OF_SOME.items()
+        if parameter not in parameters(entry) and getattr(options, name) != getattr(Options, name)
+    )
+    return building
