@@ -6,7 +6,7 @@ from laxcosim.errors import InputError
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Actuation
 from laxcosim.plants.fmu.connections import Connections
 from laxcosim.plants.fmu.description import Variable
-from laxcosim.plants.fmu.job import TO_EFFORT, Equipment
+from laxcosim.plants.fmu.job import OWN_EFFORT, TO_EFFORT, Equipment
 from laxcosim.plants.fmu.mapping import ZoneMap
 from laxcosim.plants.fmu.preferred import Edge
 from laxcosim.plants.fmu.units import Unit
@@ -14,29 +14,45 @@ from laxcosim.plants.fmu.units import Unit
 _SETPOINT_LIMITS_C = (-30.0, 60.0)
 
 
-def connect_actuators(connections: Connections, zones: list[ZoneMap], actuation: Actuation) -> Equipment:
-    """A zone that lacks this actuation uses the first that it has."""
+def connect_actuators(
+    connections: Connections, zones: list[ZoneMap], actuation: Actuation, baseline: str | None
+) -> Equipment:
+    """A zone that lacks this actuation uses the first that it has. `baseline` is the map's."""
     count = len(zones)
     absent_c = np.repeat([[NO_HEATING_C], [NO_COOLING_C]], count, axis=1)
     lowest_c, highest_c, most_effort = absent_c.copy(), absent_c.copy(), np.zeros((2, count))
+    has_input, runs_itself = np.zeros((2, count), dtype=bool), np.ones(count, dtype=bool)
     chosen = [actuation if actuation in zone.inputs else next(iter(zone.inputs)) for zone in zones]
     for index, (zone, kind) in enumerate(zip(zones, chosen, strict=True)):
         # A misspelt input is reported even where this run doesn't use it.
         variables = {name: connections.variables.input(name) for name in zone.input_names}
-        effort = TO_EFFORT * count + index
         for side, name in enumerate(zone.inputs[kind]):
-            if name and kind == "setpoint":
-                limits_c = _setpoint(connections, variables[name], side * count + index, zone.preferred[side])
-                lowest_c[side, index], highest_c[side, index] = limits_c
-            elif name and kind == "power":
-                most_effort[:, index] = _power(connections, variables[name], effort, zone.power_range_kw)
-            elif name:
-                unit, sign = connections.variables.unit(variables[name], "ratio"), -1.0 if side else 1.0
-                connections.drive(
-                    variables[name], effort, unit._replace(scale=sign * unit.scale), (0.0, sign)
-                )
+            if not name:
+                continue
+            variable, edge = variables[name], zone.preferred[side]
+            always = not _is_left_alone(connections, name, kind, edge, baseline)
+            runs_itself[index] &= not always
+            if kind == "setpoint":
+                unit, limits = _setpoint(connections, variable, edge if always else None)
+                lowest_c[side, index], highest_c[side, index] = limits
+                connections.drive(variable, side * count + index, unit, limits, always=always)
+                has_input[side, index] = True
+                continue
+            if kind == "power":
+                unit = connections.variables.unit(variable, "power")
+                limits = zone.power_range_kw or _limits(variable, unit)
+                most_effort[:, index] = max(limits[1], 0.0), max(-limits[0], 0.0)
+            else:
+                unit, sign = connections.variables.unit(variable, "ratio"), -1.0 if side else 1.0
+                unit, limits = unit._replace(scale=sign * unit.scale), (0.0, sign)
                 most_effort[side, index] = 1.0
-    lowest_c[most_effort > 0], highest_c[most_effort > 0] = NO_HEATING_C, NO_COOLING_C
+            connections.drive(variable, TO_EFFORT * count + index, unit, limits, always=always)
+            if not always and (shown := connections.variables.in_force(name)):
+                connections.read(shown, unit, OWN_EFFORT * count + index, "mean")
+    # A test case's bound counts even on a side that has no input, since the test case scores it.
+    is_bound = np.array([[edge in connections.case_columns for edge in zone.preferred] for zone in zones]).T
+    takes_any = (most_effort > 0) | (is_bound & ~has_input)
+    lowest_c[takes_any], highest_c[takes_any] = NO_HEATING_C, NO_COOLING_C
     areas_m2 = [zone.area_m2 for zone in zones]
     return Equipment(
         names=tuple(zone.name for zone in zones),
@@ -46,11 +62,30 @@ def connect_actuators(connections: Connections, zones: list[ZoneMap], actuation:
         most_effort=most_effort,
         effort_is_heat=np.array(chosen) == "power",
         heat_is_measured=np.array([bool(zone.thermal_power or zone.cooling_power) for zone in zones]),
+        has_input=has_input | (most_effort > 0),
+        runs_itself=runs_itself,
     )
 
 
-def _setpoint(connections: Connections, variable: Variable, source: int, edge: Edge) -> tuple[float, float]:
-    """Returns the lowest and highest setpoints that it takes."""
+def _is_left_alone(
+    connections: Connections, name: str, kind: Actuation, edge: Edge, baseline: str | None
+) -> bool:
+    """Whether the model's own controller sets this input while there is no command."""
+    has_flag = bool(connections.variables.flag(name))
+    if baseline == "own" and not has_flag:
+        raise InputError(
+            f'baseline = "own" needs a flag that hands {name} back to the model, as `x_activate` does for '
+            "BOPTEST's `x_u`.\nRemove the key: the baseline then holds the preferred range."
+        )
+    if baseline:
+        return baseline == "own"
+    return has_flag and (edge in connections.case_columns or (kind == "setpoint" and isinstance(edge, str)))
+
+
+def _setpoint(
+    connections: Connections, variable: Variable, sent: Edge | None
+) -> tuple[Unit, tuple[float, float]]:
+    """The input's unit, and the lowest and highest setpoints that it takes. The baseline gives it `sent`."""
     unit = connections.variables.unit(variable, "temperature")
     lowest_c, highest_c = np.clip(_limits(variable, unit), *_SETPOINT_LIMITS_C)
     start_c = variable.start * unit.scale + unit.offset if variable.start else 0.0
@@ -59,24 +94,13 @@ def _setpoint(connections: Connections, variable: Variable, source: int, edge: E
             f"By its start value or limits, {variable.name} is plainly not in {unit.name}.\n"
             "Give its unit under [units], as K, degC or degF."
         )
-    wanted_c = [] if isinstance(edge, str) else [span.value_c for span in edge]
+    wanted_c = [span.value_c for span in sent] if isinstance(sent, tuple) else []
     if not all(lowest_c - 1e-6 <= value_c <= highest_c + 1e-6 for value_c in wanted_c):
         raise InputError(
             f"{variable.name} takes {lowest_c:g} to {highest_c:g} °C, and the preferred range leaves that.\n"
             "Change the range, or correct the input's unit under [units]."
         )
-    connections.drive(variable, source, unit, (lowest_c, highest_c), always=not isinstance(edge, str))
-    return lowest_c, highest_c
-
-
-def _power(
-    connections: Connections, variable: Variable, source: int, range_kw: tuple[float, float] | None
-) -> tuple[float, float]:
-    """Returns the most heating and the most cooling."""
-    unit = connections.variables.unit(variable, "power")
-    lowest_kw, highest_kw = range_kw or _limits(variable, unit)
-    connections.drive(variable, source, unit, (lowest_kw, highest_kw))
-    return max(highest_kw, 0.0), max(-lowest_kw, 0.0)
+    return unit, (lowest_c, highest_c)
 
 
 def _limits(variable: Variable, unit: Unit) -> tuple[float, float]:

@@ -1,8 +1,10 @@
 """The lists of what is read from an FMU and written to it, as the wiring builds them up."""
 
-from typing import Any
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 from laxcosim.errors import InputError
+from laxcosim.plants.boptest.case import ZERO_C_K
 from laxcosim.plants.fmu.description import Variable
 from laxcosim.plants.fmu.entries import is_number
 from laxcosim.plants.fmu.job import Drive, Gauge, Reference, Sampling, Setting
@@ -11,17 +13,30 @@ from laxcosim.plants.fmu.units import Unit
 from laxcosim.plants.fmu.variables import Variables
 
 
+class CaseColumn(NamedTuple):
+    """A column of a BOPTEST test case's data, and what turns it into the project's unit."""
+
+    name: str
+    offset: float = 0.0
+
+
+# A column of the weather file by name, a schedule, or a column of the test case.
+Source = Edge | CaseColumn
+
+
 class Connections:
-    def __init__(self, variables: Variables) -> None:
-        self.variables = variables
+    """A map may name the `case_columns` as it does the FMU's variables."""
+
+    def __init__(self, variables: Variables, case_columns: Collection[str]) -> None:
+        self.variables, self.case_columns = variables, case_columns
         self.gauges: list[Gauge] = []
         self.drives: list[Drive] = []
         self.parameters: list[Setting] = []
         self.fixed_inputs: list[Setting] = []
         self.overrides: list[Reference] = []
         self.columns: list[tuple[int, int]] = []
-        # The table's columns. Each is a column of the weather file, by name, or a schedule.
-        self.sources: dict[Edge, int] = {}
+        # The table's columns.
+        self.sources: dict[Source, int] = {}
         # Not by name, since one variable may have several.
         self.claimed: set[Reference] = set()
 
@@ -31,6 +46,8 @@ class Connections:
         )
 
     def read_temperature(self, name: str, channel: int, sampling: Sampling) -> None:
+        if name in self.case_columns:
+            return self.read_table(CaseColumn(name, -ZERO_C_K), channel)
         variable = self.variables.number(name)
         self.read(variable, self.variables.unit(variable, "temperature"), channel, sampling)
 
@@ -40,10 +57,10 @@ class Connections:
             sampling: Sampling = "mean" if unit.quantity == "power" else "rate"
             self.read(variable, unit._replace(scale=unit.scale * factor), channel, sampling)
 
-    def read_table(self, source: Edge, channel: int) -> None:
+    def read_table(self, source: Source, channel: int) -> None:
         self.columns.append((self.column(source), channel))
 
-    def column(self, source: Edge) -> int:
+    def column(self, source: Source) -> int:
         return self.sources.setdefault(source, len(self.sources))
 
     def drive(

@@ -14,7 +14,8 @@ def zone_heat_kw(equipment: Equipment, rows: Floats, effort: Floats, metered_kw:
     measured_kw = rows[HEAT] - np.abs(rows[COOLING])
     if equipment.heat_is_measured.all():
         return measured_kw
-    above_k, below_k = rows[TEMPERATURE] - rows[HEATING_SETPOINT], rows[COOLING_SETPOINT] - rows[TEMPERATURE]
+    inside_k = rows[TEMPERATURE] - rows[HEATING_SETPOINT], rows[COOLING_SETPOINT] - rows[TEMPERATURE]
+    above_k, below_k = np.where(equipment.has_input, inside_k, np.inf)
     nearness = np.exp(-np.clip(np.minimum(above_k, below_k) / _NEAR_K, 0.0, 20.0))
     has_effort = equipment.most_effort.any(axis=0)
     demand = equipment.weights * np.where(has_effort, np.abs(effort) + 1e-9 * nearness, nearness)

@@ -10,9 +10,12 @@ JOB_FILE, FMU_FOLDER = "job.pickle", "fmu"
 # Begins a sign of life during start-up. The FMU's time follows, or NaN while it is being loaded.
 PULSE = b"pulse"
 
-# Measurements form one vector of channels: these rows, with a value per zone, and then the totals.
-TEMPERATURE, HEAT, HEATING_SETPOINT, COOLING_SETPOINT, OCCUPANCY, COOLING = range(6)
-ROWS = 6
+# Measurements form one vector of channels: these rows, with a value per zone, then the probes, and then
+# the totals. `OWN_EFFORT` is the power or signal that a model's own controller chose.
+TEMPERATURE, HEAT, HEATING_SETPOINT, COOLING_SETPOINT, OCCUPANCY, COOLING, OWN_EFFORT = range(7)
+ROWS = 7
+# The first rows, which are part of a reading.
+READING_ROWS = 5
 HVAC, OTHER, FUEL, OUTDOOR, SOLAR = range(-5, 0)
 TOTALS = 5
 
@@ -60,6 +63,13 @@ class Gauge(NamedTuple):
     sampling: Sampling
 
 
+class Probe(NamedTuple):
+    """A variable that is passed on by name: to a test case's KPIs, or else to the user."""
+
+    name: str
+    is_scored: bool
+
+
 class Drive(NamedTuple):
     """Sets an input to scale × source + offset, within limits that are in the input's own unit."""
 
@@ -76,19 +86,21 @@ class Equipment(NamedTuple):
 
     names: tuple[str, ...]
     weights: Floats
-    # The setpoints that are taken. Both stand for "none" on a side that has no input.
+    # The setpoints that are taken. Both stand for "none" on a side that has neither an input nor a bound.
     lowest_c: Floats
     highest_c: Floats
     # Both positive. Zero where the zone's own thermostat is in charge, and infinite where unknown.
     most_effort: Floats
     effort_is_heat: Bools
     heat_is_measured: Bools
+    has_input: Bools
+    # The zones that are left to the model's own controller while there is no command.
+    runs_itself: Bools
 
 
 @dataclass(frozen=True)
 class Job:
     binary: Binary
-    backend: str
     snapshots: str
     tolerance: float | None
     # Of the warm-up.
@@ -110,3 +122,5 @@ class Job:
     columns: list[tuple[int, int]]
     # Where the FMU meters nothing, heat counts as electricity through this.
     ideal_cop: float | None
+    probes: list[Probe]
+    backend: str = "fmpy"

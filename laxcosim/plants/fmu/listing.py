@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from laxcosim.plants.fmu.case_data import find_case
 from laxcosim.plants.fmu.description import Variable, read_description
-from laxcosim.plants.fmu.proposal import is_boptest, propose_map
+from laxcosim.plants.fmu.proposal import propose_map
+from laxcosim.plants.fmu.variables import is_boptest
 
 _MOST_LISTED = 500
 
@@ -25,7 +27,7 @@ def annotated_proposal(path: Path) -> str:
         ports = [one for one in description.variables.values() if one.causality == causality]
         tail += [f"The FMU's {causality}s ({len(ports)}):", *map(_line, ports[:_MOST_LISTED])]
     tail.append("A map may also name local variables, and set parameters.")
-    return f"{_comments(head)}{propose_map(description)}\n{_comments(tail)}"
+    return f"{_comments(head)}{propose_map(description, find_case(description))}\n{_comments(tail)}"
 
 
 def _line(variable: Variable) -> str:

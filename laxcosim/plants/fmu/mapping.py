@@ -15,8 +15,8 @@ FORMAT = 1
 MOST_BYTES = 2**22
 MOST_ZONES = 5000
 DEFAULT_STEP_S = 900
-DEFAULT_WARM_UP_DAYS = 3
 SNAPSHOTS = ("state", "fork", "cold")
+BASELINES = ("own", "preferred")
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,14 @@ class FmuMap:
 
     step_s: int
     sample_s: float
-    warm_up_days: int
+    warm_up_days: int | None
     interface: str | None
     snapshots: str
     tolerance: float | None
     weather: str | None
+    test_case: str | None
+    scenario: str | None
+    baseline: str | None
     outdoor_temperature: str | None
     solar_irradiance: str | None
     electric_power: tuple[str, ...]
@@ -79,9 +82,24 @@ _KEYS = ("format", *(one.name for one in fields(FmuMap)))
 _ZONE_KEYS = tuple(one.name for one in fields(ZoneMap))
 
 
-def parse_map(text: str) -> FmuMap:
+def parse_content(text: str) -> dict[str, Any]:
+    """A map's keys, in lower case, with their values as yet unchecked."""
     content = parse_toml(text, name="It")
     check_format(content, FORMAT, "It")
+    return {key.lower(): value for key, value in content.items()}
+
+
+def case_folder(content: dict[str, Any]) -> str | None:
+    """The folder of BOPTEST's data that a map names."""
+    return Entries(content, _KEYS).name("test_case")
+
+
+def overlaid(proposed: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A proposed map, with what the user's own says in place of its keys, and added to its units."""
+    return proposed | own | {"units": proposed.get("units", {}) | Entries(own, _KEYS).table("units")}
+
+
+def checked_map(content: dict[str, Any]) -> FmuMap:
     entries = Entries(content, _KEYS)
     step_s = entries.number("step_s", 1, 3600) or DEFAULT_STEP_S
     if step_s % 1 or DAY_S % step_s or (1800 % step_s and step_s != 3600):
@@ -90,11 +108,14 @@ def parse_map(text: str) -> FmuMap:
     return FmuMap(
         step_s=int(step_s),
         sample_s=entries.number("sample_s", 1, 3600) or DEFAULT_STEP_S / 2,
-        warm_up_days=DEFAULT_WARM_UP_DAYS if warm_up_days is None else round(warm_up_days),
+        warm_up_days=None if warm_up_days is None else round(warm_up_days),
         interface=entries.choice("interface", (CO_SIMULATION, MODEL_EXCHANGE)),
         snapshots=entries.choice("snapshots", SNAPSHOTS) or SNAPSHOTS[0],
         tolerance=entries.number("tolerance", 1e-12, 1e-2),
         weather=entries.name("weather"),
+        test_case=entries.name("test_case"),
+        scenario=",".join(entries.names("scenario")),
+        baseline=entries.choice("baseline", BASELINES),
         outdoor_temperature=entries.name("outdoor_temperature"),
         solar_irradiance=entries.name("solar_irradiance"),
         electric_power=entries.names("electric_power"),

@@ -8,20 +8,18 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
-from laxcosim.plants.base import Command, Power, Reading, Zones
+from laxcosim.plants.base import Command, Reading, Zones
 from laxcosim.plants.fmu import archive
-from laxcosim.plants.fmu.job import FMU_FOLDER, JOB_FILE, PULSE, TOTALS, Job
+from laxcosim.plants.fmu.job import FMU_FOLDER, JOB_FILE, PULSE, Job
+from laxcosim.plants.fmu.readings import Readings
 from laxcosim.plants.process import LOG, Worker
 from laxcosim.plants.remote import RemotePlant
 from laxcosim.plants.scratch import Scratch
 
 _QUOTED_LINES = 8
 _QUOTED_BYTES = 2000
-_NO_COMMAND = np.empty(0)
 
 
 class _PulsingWorker(Worker):
@@ -50,12 +48,12 @@ class FmuPlant(RemotePlant):
         period: Period,
         job: Job,
         zones: Zones,
+        readings: Readings,
         *,
         limit_s: float,
         tell: Callable[[dict[str, Any]], None],
     ) -> None:
-        self._zones, self._tell = zones, tell
-        self._takes_power = bool(job.equipment.effort_is_heat.all())
+        self._zones, self._readings, self._tell = zones, readings, tell
         self._scratch = Scratch()
         archive.unpack(path, self._scratch.path / FMU_FOLDER)
         (self._scratch.path / JOB_FILE).write_bytes(pickle.dumps(job))
@@ -76,30 +74,16 @@ class FmuPlant(RemotePlant):
         return self._latest
 
     def encode(self, command: Command) -> Floats:
-        if command is None:
-            return _NO_COMMAND
-        if isinstance(command, Power) and not self._takes_power:
-            raise TypeError(f"Send setpoints: {self.name} is not actuated by power.")
-        values = np.empty((len(command), len(self._zones.names)))
-        for row, field in zip(values, command, strict=True):
-            row[:] = field
-        return values
+        return self._readings.encode(command)
 
     def decode(self, values: Floats) -> Reading:
-        temperature_c, heat_kw, heating_c, cooling_c, occupancy = values[:-TOTALS].reshape(5, -1).copy()
-        hvac_kw, other_kw, fuel_kw, outdoor_c, solar_kw_m2 = values[-TOTALS:].tolist()
-        return Reading(
-            temperature_c=temperature_c,
-            heat_kw=heat_kw,
-            heating_c=heating_c,
-            cooling_c=cooling_c,
-            occupancy=occupancy,
-            hvac_kw=hvac_kw,
-            facility_kw=hvac_kw + other_kw,
-            fuel_kw=fuel_kw,
-            outdoor_c=outdoor_c,
-            solar_kw_m2=solar_kw_m2,
-        )
+        return self._readings.decode(values)
+
+    def variables(self) -> dict[str, float]:
+        return self._readings.variables()
+
+    def kpis(self) -> dict[str, float]:
+        return self._readings.kpis()
 
     def engine_log(self) -> str:
         lines = []

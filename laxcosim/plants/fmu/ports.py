@@ -60,7 +60,7 @@ class Gauges(Ports):
         self._weights = np.array([rules[gauge.sampling] * gauge.scale for gauge in job.gauges]).T
         self._instant_weights = self._weights.sum(axis=0)
         self._offsets = np.array([gauge.offset for gauge in job.gauges])
-        self._size = ROWS * len(job.equipment.names) + TOTALS
+        self._size = ROWS * len(job.equipment.names) + len(job.probes) + TOTALS
         channels = [gauge.channel for gauge in job.gauges] + [channel for _, channel in job.columns]
         self._channels = np.array(channels) % self._size
         self._columns = np.array([column for column, _ in job.columns], dtype=int)

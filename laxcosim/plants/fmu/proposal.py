@@ -3,15 +3,19 @@
 import json
 import re
 from collections import defaultdict
-from contextlib import suppress
 from typing import Any
 
-from laxcosim.plants.fmu import archive
-from laxcosim.plants.fmu.clues import having, labels, likeliest, of_zone, quantity
+from laxcosim.plants.boptest.case import LOWER_BOUND, OCCUPANCY, UPPER_BOUND, BoptestCase
+from laxcosim.plants.boptest.kpis import ZONE_TEMPERATURES, zone_id
+from laxcosim.plants.fmu.case_data import stated_signals
+from laxcosim.plants.fmu.clues import having, labels, likeliest, of_zone, quantity, words
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.job import Reference
 from laxcosim.plants.fmu.mapping import DEFAULT_STEP_S, FORMAT
-from laxcosim.plants.fmu.variables import activation_flag, default_temperature_unit, unit_by_start
+from laxcosim.plants.fmu.variables import default_temperature_unit, overwritten, unit_by_start
+
+# For heating, and for cooling.
+Sides = tuple[Variable | None, Variable | None]
 
 DEFAULT_PREFERRED_C = (21.0, 24.0)
 _MOST_ZONES = 200
@@ -34,19 +38,15 @@ _KPI_KEYS = {
 }
 
 
-def is_boptest(description: Description) -> bool:
-    return any(activation_flag(description, name) for name in description.variables)
-
-
-def propose_map(description: Description) -> str:
-    """The text of a map."""
-    return _Proposal(description).text()
+def propose_map(description: Description, case: BoptestCase | None = None) -> str:
+    """The text of a map. A test case's comfort bounds become the preferred range."""
+    return _Proposal(description, case).text()
 
 
 class _Proposal:
-    def __init__(self, description: Description) -> None:
-        self._description = description
-        self._kpis = _read_kpis(description)
+    def __init__(self, description: Description, case: BoptestCase | None) -> None:
+        self._description, self._case = description, case
+        self._kpis = case.signals if case else stated_signals(description)
         self._lines: list[str] = []
         self._units: dict[str, str] = {}
         self._inputs: dict[str | None, list[Variable]] = defaultdict(list)
@@ -96,7 +96,7 @@ class _Proposal:
         }
 
     def _zone_temperatures(self) -> list[Variable]:
-        if stated := self._stated("OperativeZoneTemperature") or self._stated("AirZoneTemperature"):
+        if stated := self._stated_temperatures():
             return stated
         temperatures = self._readable["temperature"]
         unwanted = f"{_NOT_ZONE}|{_SETPOINT}"
@@ -134,7 +134,30 @@ class _Proposal:
             self._add(key, variable)
         if not any(actuators.values()):
             self._lines.append('# heating_setpoint = ""  # not found: an input, here or as power or signal')
-        shown = _setpoints(own(_outputs(self._readable["temperature"])))
+        if self._case and (known_as := self._zone_id(self._case, zones[number], len(zones))) is not None:
+            if OCCUPANCY + known_as in self._case.columns:
+                self._lines.append(f"occupancy = {_toml(OCCUPANCY + known_as)}")
+            bounds = [LOWER_BOUND + known_as, UPPER_BOUND + known_as]
+            self._lines.append(f"preferred = {_toml(bounds)}  # the test case's comfort bounds")
+        else:
+            self._own_range(setpoints, _setpoints(own(_outputs(self._readable["temperature"]))))
+
+    def _zone_id(self, case: BoptestCase, temperature: Variable, zones: int) -> str | None:
+        """What the test case calls a zone: as its list of outputs says, or else as the name suggests."""
+        kinds = [kind for kind, names in self._kpis.items() if temperature.name in names]
+        if stated := [zone_id(kind) for kind in kinds if kind.startswith(ZONE_TEMPERATURES)]:
+            return stated[0] if stated[0] in case.zone_ids else None
+        if zones == len(case.zone_ids) == 1:
+            return case.zone_ids[0]
+        named = words(temperature.name)
+        alike = [
+            one
+            for one in case.zone_ids
+            if "".join(words(one)) in named or any(len(word) > 2 and word[:3] in named for word in words(one))
+        ]
+        return alike[0] if len(alike) == 1 else None
+
+    def _own_range(self, setpoints: Sides, shown: Sides) -> None:
         edges = [
             self._overwritten(setpoint) if setpoint else one
             for setpoint, one in zip(setpoints, shown, strict=True)
@@ -160,17 +183,23 @@ class _Proposal:
         self._add("cooling_power", cooling)
 
     def _overwritten(self, setpoint: Variable) -> Variable | None:
-        """The model's own value, which BOPTEST's input `a_b_u` replaces, is its variable `mod.a.b.u`."""
-        wanted = f"mod_{setpoint.name}"
-        found = (one for name, one in self._description.variables.items() if name.replace(".", "_") == wanted)
-        own = next(found, None)
+        own = overwritten(self._description, setpoint.name)
         if own and not own.unit and setpoint.unit:
             self._units[own.name] = setpoint.unit
         return own
 
+    def _stated_temperatures(self) -> list[Variable]:
+        """One for each zone: the operative temperature, where a zone has both."""
+        kinds = sorted((kind for kind in self._kpis if kind.startswith(ZONE_TEMPERATURES)), key=_is_operative)
+        names = [
+            name for kind in {zone_id(kind): kind for kind in kinds}.values() for name in self._kpis[kind]
+        ]
+        return [one for one in self._stated(*ZONE_TEMPERATURES) if one.name in names]
+
     def _stated(self, *kinds: str) -> list[Variable]:
         names = [name for key, listed in self._kpis.items() if key.split("[")[0] in kinds for name in listed]
-        return [self._description.variables[name] for name in dict.fromkeys(names)]
+        variables = self._description.variables
+        return [variables[name] for name in dict.fromkeys(names) if name in variables]
 
     def _add(
         self, key: str, found: Variable | list[Variable] | None, *, stated: bool = False, missing: str = ""
@@ -190,13 +219,17 @@ class _Proposal:
         return variable.name
 
 
-def _setpoints(temperatures: list[Variable]) -> tuple[Variable | None, Variable | None]:
+def _setpoints(temperatures: list[Variable]) -> Sides:
     """For heating and for cooling. One that names neither is taken to heat."""
     setpoints = having(temperatures, _SETPOINT, _NOT_ZONE)
     named = [one for one in setpoints if re.search(_COOLING, one.name.lower()) or "Coo" in one.name]
     cooling = likeliest(named or having(setpoints, _COOLING, _HEATING), [""])
     others = [one for one in setpoints if one not in named and one != cooling]
     return likeliest(others, [_HEATING, ""]), cooling
+
+
+def _is_operative(kind: str) -> bool:
+    return kind.startswith("Operative")
 
 
 def _outputs(variables: list[Variable]) -> list[Variable]:
@@ -207,14 +240,6 @@ def _distinct(variables: list[Variable]) -> list[Variable]:
     """Leaves out aliases, which are further names of one variable."""
     first: dict[Reference, Variable] = {}
     return [one for one in variables if first.setdefault(one.reference, one) is one]
-
-
-def _read_kpis(description: Description) -> dict[str, list[str]]:
-    """BOPTEST's list of the outputs that are zone temperatures and powers, where the FMU holds it."""
-    with suppress(ValueError, TypeError, AttributeError, RecursionError):
-        kpis = json.loads(archive.read_file(description.path, "resources/kpis.json", 2**22) or b"{}")
-        return {key: [name for name in names if name in description.variables] for key, names in kpis.items()}
-    return {}
 
 
 def _toml(value: Any) -> str:

@@ -12,7 +12,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.plants.fmu import job as layout
 from laxcosim.plants.fmu.backend import Instance, RefusalError
 from laxcosim.plants.fmu.heat import zone_heat_kw
-from laxcosim.plants.fmu.job import CO_SIMULATION, FMU_FOLDER, ROWS, TOTALS, Job, Setting
+from laxcosim.plants.fmu.job import CO_SIMULATION, FMU_FOLDER, READING_ROWS, ROWS, TOTALS, Job, Setting
 from laxcosim.plants.fmu.ports import Drives, Gauges, Ports
 from laxcosim.plants.fmu.solvers import CoSimulation, ModelExchange
 from laxcosim.plants.fmu.thermostat import Thermostat
@@ -37,6 +37,14 @@ class Simulation:
         self._gauges, self._drives = Gauges(job), Drives(job)
         self._zones = len(job.equipment.names)
         self._idle = np.zeros(self._zones)
+        equipment = job.equipment
+        self._own_effort = equipment.runs_itself & equipment.most_effort.any(axis=0)
+        # A range that is never sent need not lie within the input's limits.
+        unsent = equipment.runs_itself & equipment.has_input
+        self._shown_limits_c = (
+            np.where(unsent, -np.inf, equipment.lowest_c),
+            np.where(unsent, np.inf, equipment.highest_c),
+        )
         self._instance = _load(job)
         self._memory = Memory(0, np.zeros(len(job.gauges)), np.zeros((2, self._zones)))
         try:
@@ -52,26 +60,34 @@ class Simulation:
         return self._reading(now, self._preferred_c(now), self._idle)
 
     def step(self, setpoints_c: Floats | None = None, effort: Floats | None = None) -> Floats:
-        """With neither, the preferred range is held. Setpoints are 2 × zones."""
+        """Take a step, and return the reading's channels and the count of steps so far.
+
+        Setpoints are 2 × zones. With neither command, the zones have their baseline control.
+        """
+        commanded = setpoints_c is not None or effort is not None
         job, instance = self._job, self._instance
         position, sample, integral = self._memory
         time_s, row = job.start_s + position * job.step_s, job.table[position]
         self._on_step(time_s)
         held_c = self._preferred_c(self._now()) if setpoints_c is None else self._within_limits(setpoints_c)
         if self._thermostat:
-            effort, integral = self._thermostat.step(self._now()[: self._zones], held_c, integral, effort)
+            effort = self._thermostat.effort(self._now()[: self._zones], held_c, integral, effort)
         elif effort is None:
             effort = self._idle
         with self._solver.changing_inputs(time_s):
             sources = np.concatenate([held_c.ravel(), effort, row])
-            self._drives.apply(instance, sources, override=setpoints_c is not None)
+            self._drives.apply(instance, sources, override=commanded)
         samples, reached_s = [sample], float(time_s)
         for offset_s in self._gauges.times_s:
             self._solver.advance(reached_s, time_s + offset_s)
             reached_s = time_s + offset_s
             samples.append(self._gauges.read(instance))
-        self._memory = Memory(position + 1, samples[-1], integral)
         channels = self._gauges.over_step(samples, row)
+        if not commanded and self._own_effort.any():
+            effort = np.where(self._own_effort, self._rows(channels)[layout.OWN_EFFORT], effort)
+        if self._thermostat:
+            integral = self._thermostat.follow(integral, effort)
+        self._memory = Memory(position + 1, samples[-1], integral)
         if position == 0 or not math.isfinite(sum(channels.tolist())):
             self._check(np.array(samples[1:]))
         return self._reading(channels, self._preferred_c(channels) if setpoints_c is None else held_c, effort)
@@ -113,21 +129,25 @@ class Simulation:
         return self._gauges.at_instant(self._memory.sample, self._job.table[self._memory.position])
 
     def _preferred_c(self, channels: Floats) -> Floats:
-        return self._within_limits(channels[:-TOTALS].reshape(ROWS, -1)[_SETPOINT_ROWS])
+        lowest_c, highest_c = self._shown_limits_c
+        return np.minimum(np.maximum(self._rows(channels)[_SETPOINT_ROWS], lowest_c), highest_c)
+
+    def _rows(self, channels: Floats) -> Floats:
+        return channels[: ROWS * self._zones].reshape(ROWS, -1)
 
     def _within_limits(self, setpoints_c: Floats) -> Floats:
         equipment = self._job.equipment
         return np.minimum(np.maximum(setpoints_c, equipment.lowest_c), equipment.highest_c)
 
     def _reading(self, channels: Floats, setpoints_c: Floats, effort: Floats) -> Floats:
-        """The channels, less the row of cooling, which is now part of the heat."""
-        rows, totals = channels[:-TOTALS].reshape(ROWS, -1), channels[-TOTALS:]
+        """The channels, less the rows that are now part of the heat."""
+        rows, totals = self._rows(channels), channels[-TOTALS:]
         rows[_SETPOINT_ROWS] = setpoints_c
         metered_kw = totals[layout.HVAC] + totals[layout.FUEL]
         rows[layout.HEAT] = zone_heat_kw(self._job.equipment, rows, effort, metered_kw)
         if self._job.ideal_cop:
             totals[layout.HVAC] = np.abs(rows[layout.HEAT]).sum() / self._job.ideal_cop
-        return np.concatenate([rows[: layout.COOLING].ravel(), totals])
+        return np.concatenate([rows[:READING_ROWS].ravel(), channels[rows.size :], [self._memory.position]])
 
     def _check(self, samples: Floats) -> None:
         for gauge, values in zip(self._job.gauges, samples.T, strict=True):

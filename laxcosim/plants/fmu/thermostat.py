@@ -20,13 +20,17 @@ class Thermostat(NamedTuple):
     reset_share: Floats
     most_effort: Floats
 
-    def step(
+    def effort(
         self, temperature_c: Floats, setpoints_c: Floats, integral: Floats, imposed: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """The net effort, and the next integral. An `imposed` effort replaces the thermostat's own."""
+    ) -> Floats:
+        """Heating less cooling, within the limits. An `imposed` effort replaces the thermostat's own."""
         if imposed is None:
             wanted = self.gain_per_k * SIDES * (setpoints_c - temperature_c) + integral
         else:
             wanted = SIDES * imposed
         effort = np.minimum(np.maximum(wanted, 0.0), self.most_effort)
-        return effort[0] - effort[1], integral + self.reset_share * (effort - integral)
+        return effort[0] - effort[1]
+
+    def follow(self, integral: Floats, effort: Floats) -> Floats:
+        """The integral after a step with this effort."""
+        return integral + self.reset_share * (np.maximum(SIDES * effort, 0.0) - integral)

@@ -46,6 +46,11 @@ class Variables:
     def flag(self, name: str) -> Variable | None:
         return activation_flag(self._description, name)
 
+    def in_force(self, name: str) -> Variable | None:
+        """What shows the value of a BOPTEST input while the model's own controller sets it."""
+        shown = self._description.variables.get(name.removesuffix("_u") + "_y")
+        return shown or overwritten(self._description, name)
+
     def unit(self, variable: Variable, *quantities: Quantity) -> Unit:
         text = self._unit_text(variable)
         # Modelica's blocks give "1" to signals of any kind.
@@ -70,6 +75,17 @@ class Variables:
         if quantity != "ratio":
             self.assumed[variable.name] = unit.name
         return unit
+
+
+def is_boptest(description: Description) -> bool:
+    """Whether the FMU's inputs follow BOPTEST's conventions."""
+    return any(activation_flag(description, name) for name in description.variables)
+
+
+def overwritten(description: Description, name: str) -> Variable | None:
+    """The model's own value, which BOPTEST's input `a_b_u` replaces, is its variable `mod.a.b.u`."""
+    wanted = f"mod_{name}"
+    return next((one for key, one in description.variables.items() if key.replace(".", "_") == wanted), None)
 
 
 def activation_flag(description: Description, name: str) -> Variable | None:

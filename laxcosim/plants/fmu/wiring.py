@@ -1,15 +1,18 @@
 """Joins a map to its FMU: which variables are read into which channel, and which inputs are driven."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs.epw import FIELDS
 from laxcosim.plants.base import DEFAULT_COP, Actuation
+from laxcosim.plants.boptest.case import BoptestCase
+from laxcosim.plants.boptest.kpis import scored_signals
 from laxcosim.plants.fmu import job
 from laxcosim.plants.fmu.actuators import connect_actuators
-from laxcosim.plants.fmu.connections import Connections
+from laxcosim.plants.fmu.connections import CaseColumn, Connections
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.mapping import FmuMap, ZoneMap
 from laxcosim.plants.fmu.units import Quantity, Unit
@@ -22,17 +25,35 @@ _MOST_LISTED = 12
 
 
 class Wiring(Connections):
-    def __init__(self, description: Description, fmu_map: FmuMap, actuation: Actuation, cop: float) -> None:
-        super().__init__(Variables(description, fmu_map))
+    def __init__(
+        self,
+        description: Description,
+        fmu_map: FmuMap,
+        actuation: Actuation,
+        cop: float,
+        case: BoptestCase | None,
+    ) -> None:
+        super().__init__(Variables(description, fmu_map), case.columns if case else ())
+        self.probes: list[job.Probe] = []
         self._map, self._cop = fmu_map, cop
         self._zones = [zone for zone in fmu_map.zone if zone.inputs]
-        self.equipment = connect_actuators(self, self._zones, actuation)
+        self.equipment = connect_actuators(self, self._zones, actuation, fmu_map.baseline)
         for index, zone in enumerate(self._zones):
             self._measure(zone, [row * len(self._zones) + index for row in range(job.ROWS)])
         self.ideal_cop = None if self._meter() else cop
         self._feed()
         for name, value in fmu_map.parameters.items():
             self.set(description.variable(name), value)
+        temperatures, powers = scored_signals(case) if case else ([], [])
+        for name in dict.fromkeys(temperatures):
+            self.read_temperature(name, self._probe(name, is_scored=True), "end")
+        for name in dict.fromkeys(powers):
+            self.read_powers((name,), self._probe(name, is_scored=True))
+
+    def watch(self, names: Sequence[str]) -> None:
+        """Read these variables too, at the end of each step and in the FMU's own units."""
+        for name in dict.fromkeys(names):
+            self.read(self.variables.number(name), _AS_IT_IS, self._probe(name, is_scored=False), "end")
 
     @property
     def reads_weather(self) -> bool:
@@ -65,11 +86,18 @@ class Wiring(Connections):
             found.append("The map has no outdoor_temperature, so it reads 0 °C and the RC models do without.")
         return found
 
+    def _probe(self, name: str, *, is_scored: bool) -> int:
+        """Returns the channel of a new probe."""
+        self.probes.append(job.Probe(name, is_scored))
+        return job.ROWS * len(self._zones) + len(self.probes) - 1
+
     def _measure(self, zone: ZoneMap, channels: list[int]) -> None:
         self.read_temperature(zone.temperature, channels[job.TEMPERATURE], "end")
         self.read_powers(zone.thermal_power, channels[job.HEAT])
         self.read_powers(zone.cooling_power, channels[job.COOLING])
-        if zone.occupancy:
+        if zone.occupancy and zone.occupancy in self.case_columns:
+            self.read_table(CaseColumn(zone.occupancy), channels[job.OCCUPANCY])
+        elif zone.occupancy:
             self.read(self.variables.number(zone.occupancy), _AS_IT_IS, channels[job.OCCUPANCY], "early")
         for row, edge in zip((job.HEATING_SETPOINT, job.COOLING_SETPOINT), zone.preferred, strict=True):
             if isinstance(edge, str):

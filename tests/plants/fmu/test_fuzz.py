@@ -14,7 +14,7 @@ from laxcosim.errors import InputError
 from laxcosim.plants.fmu import archive
 from laxcosim.plants.fmu.building import FmuBuilding
 from laxcosim.plants.fmu.description import read_description
-from laxcosim.plants.fmu.mapping import _KEYS, _ZONE_KEYS, parse_map
+from laxcosim.plants.fmu.mapping import _KEYS, _ZONE_KEYS, checked_map, parse_content
 from laxcosim.plants.fmu.proposal import propose_map
 from tests.plants.fmu.kit import DAY, ROOM_MAP, altered, opened
 
@@ -78,7 +78,7 @@ def test_any_value_under_any_key(room, tmp_path, key, value, place):
 @given(st.integers(0, len(ROOM_MAP)), st.integers(0, 20), st.text(max_size=4))
 def test_any_slip_in_a_maps_text(start, length, text):
     with read_or_refused():
-        parse_map(ROOM_MAP[:start] + text + ROOM_MAP[start + length :])
+        checked_map(parse_content(ROOM_MAP[:start] + text + ROOM_MAP[start + length :]))
 
 
 @fuzz

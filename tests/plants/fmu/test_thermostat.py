@@ -59,8 +59,8 @@ def test_the_integral_does_not_wind_up_at_full_power():
     thermostat = Thermostat(np.array([[1.0], [0.0]]), np.full((2, 1), 0.1), np.array([[1.0], [0.0]]))
     integral, setpoints_c = np.zeros((2, 1)), np.array([[21.0], [24.0]])
     for _ in range(1000):
-        _, integral = thermostat.step(np.array([10.0]), setpoints_c, integral)
-    assert thermostat.step(np.array([21.5]), setpoints_c, integral)[0] == pytest.approx(0.5)
+        integral = thermostat.follow(integral, thermostat.effort(np.array([10.0]), setpoints_c, integral))
+    assert thermostat.effort(np.array([21.5]), setpoints_c, integral) == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize(("slow", "fast", "delay"), [(2, 0.5, 0), (40, 1, 0), (400, 20, 0), (100, 10, 3)])
