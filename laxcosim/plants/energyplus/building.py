@@ -59,7 +59,15 @@ class EnergyPlusBuilding(Building):
             timing.require_weather_run(self._model, str(source.path))
         # What the engine runs has relays and meters added.
         self._wired = self._model.clone()
-        wiring = wire(self._wired, str(source.path), power=self.takes_power, may_edit=not as_written)
+        plugin_files = [file for file in self._side_files.files.values() if file.suffix == ".py"]
+        wiring = wire(
+            self._wired,
+            str(source.path),
+            power=self.takes_power,
+            may_edit=not as_written,
+            plugin_files=plugin_files,
+        )
+        self.warnings += wiring.warnings
         self.actuations = ("setpoint", "power") if wiring.power_possible else ("setpoint",)
         self.signals = Signals(wiring, timing.step_s(self._model), cop, add_heat_meters(self._wired, wiring))
         self.weather = read_weather(

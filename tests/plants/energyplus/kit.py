@@ -1,5 +1,6 @@
 """Variants of the project's small models, and short ways to run them."""
 
+import os
 import re
 from datetime import date
 from pathlib import Path
@@ -66,6 +67,16 @@ def plain(model, folder, period=None, weather=WEATHER):
     from benchmarks.plain_engine import run_plain
 
     return run_plain(model, weather, folder, period and (period.start, period.days))
+
+
+def engine_from(variable, what):
+    if not os.environ.get(variable):
+        pytest.skip(f"set {variable} to the folder of {what}")
+    return Path(os.environ[variable])
+
+
+def full_engine():
+    return engine_from("LAXCOSIM_FULL_ENGINE", "a full installation of EnergyPlus 25.2 or later")
 
 
 def assert_same(trace, other):

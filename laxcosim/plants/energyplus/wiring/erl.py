@@ -47,6 +47,8 @@ class Erl:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._sensors: dict[Variable, str] = {}
+        # The names of the components that have an actuator of ours.
+        self.actuated: set[str] = set()
         # True during sizing and warm-up. Sizing periods come first among the engine's environments.
         self.before_run = f"WarmupFlag || (CurrentEnvironment <> {len(model.family('SizingPeriod:')) + 1})"
 
@@ -66,6 +68,7 @@ class Erl:
     def actuator(self, actuator: Actuator) -> str:
         """Of two actuators on one control the later wins, and that is to be the model's own."""
         kind, control, key = actuator
+        self.actuated.add(key)
         name = self._add("Actuator", key, kind, control)
         *others, own = self._model[f"{_EMS}Actuator"]
         self._model[own.kind] = [own, *others]

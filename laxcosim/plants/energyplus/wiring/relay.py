@@ -20,6 +20,7 @@ from laxcosim.plants.energyplus.wiring.erl import (
     models_own,
 )
 from laxcosim.plants.energyplus.wiring.heat import radiant_heat
+from laxcosim.plants.energyplus.wiring.overrides import Overrides
 from laxcosim.plants.energyplus.wiring.ports import Port, plain_port
 from laxcosim.plants.energyplus.wiring.thermostats import (
     COOLING,
@@ -29,16 +30,15 @@ from laxcosim.plants.energyplus.wiring.thermostats import (
     SIDES,
     Controls,
     add_dual_setpoint,
+    schedule_slots,
     setpoint_fields,
-    setpoint_slots,
     type_field,
 )
 
 _SCHEDULES = ("Schedule:Compact", "Schedule:Year", "Schedule:Constant", "Schedule:File")
-_STAGED = {
-    "heating": "heating_temperature_setpoint_schedule_name",
-    "cooling": "cooling_temperature_setpoint_base_schedule_name",
-}
+_OPPOSITE = {"heating": "cooling", "cooling": "heating"}
+# The function of Erl that gives the less demanding of two setpoints.
+_EASIER = {"heating": "@Min", "cooling": "@Max"}
 # The engine pushes a staged thermostat's setpoints this far apart.
 _STAGED_GAP_K = 0.1
 
@@ -52,6 +52,7 @@ def needs_relay(controls: Controls) -> str | None:
         "an operative thermostat": controls.operative,
         "one setpoint for heating and cooling": controls.undivided,
         "an EMS actuator on its setpoint": controls.own_actuators,
+        "a plugin that actuates its setpoint": controls.plugins,
     }
     return next((feature for feature, present in features.items() if present), None)
 
@@ -59,7 +60,8 @@ def needs_relay(controls: Controls) -> str | None:
 class Relay:
     """Changes `model` for one zone, whose thermostats must be its alone. `finish` writes the programs."""
 
-    def __init__(self, model: Model, erl: Erl, controls: Controls) -> None:
+    def __init__(self, model: Model, erl: Erl, controls: Controls, overrides: Overrides) -> None:
+        self._overrides = overrides
         self.model, self.erl, self.controls = model, erl, controls
         self.port = plain_port(controls)
         self.before_loads: list[str] = []
@@ -67,7 +69,8 @@ class Relay:
         self.before_reports: list[str] = []
         self._has_thermostat = bool(controls.thermostat or controls.comfort)
         # By side: the engine's setpoint actuators, the commands, and the setpoints in force.
-        self.setters = [erl.actuator(one) for one in self.port.actuators] if self._has_thermostat else []
+        sets = self._has_thermostat and not controls.plugins
+        self.setters = [erl.actuator(one) for one in self.port.actuators] if sets else []
         self.port.actuators = []
         self._commands = [self.input(f"{side} setpoint") for side in SIDES]
         self.in_force = [erl.variable() for _ in SIDES]
@@ -96,19 +99,20 @@ class Relay:
         return self._pick(target, self._own[side])
 
     def copy_schedule(self, name: str) -> Actuator | None:
-        """The actuator on a new copy. None where a copy would miss what EMS does to the original."""
+        """The actuator on a new copy. None where a copy would miss what EMS or a plugin does to the original."""
         original = next(filter(None, (self.model.find(kind, name) for kind in _SCHEDULES)), None)
-        driven = (
-            one["actuated_component_unique_name"] for one in self.model["EnergyManagementSystem:Actuator"]
-        )
-        if original is None or any(same(one, original.name) for one in driven):
+        if original is None or name in self.erl.actuated or self._overrides.on_schedule(name):
             return None
         return original.kind, "Schedule Value", self._copied(original, "schedule")
 
     def finish(self) -> Port:
-        for side, setter in zip(SIDES, self.setters, strict=False):
-            if own := self.controls.own_actuators.get(side):
-                self._borrow(models_own(own), setter)
+        setters = dict(zip(SIDES, self.setters, strict=False))
+        own = {side: models_own(one.name) for side, one in self.controls.own_actuators.items() if setters}
+        # All limits come first, since a borrowed actuator no longer shows whether the model holds it.
+        for side, actuator in own.items():
+            self._keep_from_crossing(side, actuator, setters[_OPPOSITE[side]])
+        for side, actuator in own.items():
+            self._borrow(actuator, setters[side])
         self.erl.run_in_period(self.before_loads, BEFORE_LOADS)
         if self.after_loads:
             self.erl.run_in_period(self.after_loads, AFTER_LOADS)
@@ -120,10 +124,10 @@ class Relay:
         controls, port = self.controls, self.port
         self._unshare()
         # Cutout and staged thermostats sense the air, whatever else the model says.
-        switches = bool(controls.staged or controls.cutout_k)
+        switches = controls.switches
         self._pass_on(None if switches else self._radiant_share())
-        if switches or controls.radiant:
-            self._move_schedules(switches)
+        if controls.by_schedule or controls.radiant:
+            self._move_schedules(controls.by_schedule)
         if switches or not self._has_thermostat:
             for side, in_force in zip(SIDES, self.in_force, strict=True):
                 self.before_reports += self._pick(in_force, self._named(self._slots(side)))
@@ -144,9 +148,10 @@ class Relay:
             port.temperature = self._report(_blend(erl.sensor(*port.temperature), radiant_c, share))
         for number, (command, in_force) in enumerate(zip(self._commands, self.in_force, strict=True)):
             reported = "0"
-            if self._has_thermostat:
+            if self.setters:
                 air_c = f"({command} - {share} * {radiant_c}) / (1 - {share})" if share else command
                 self.before_loads += _override(self.setters[number], is_given(command), air_c)
+            if self._has_thermostat:
                 reported = _blend(erl.sensor(*port.setpoints[number]), radiant_c, share)
             self.before_reports.append(f"SET {in_force} = {reported}")
 
@@ -159,6 +164,9 @@ class Relay:
                 f"SET {side}_by = 0",
             ]
             self.before_loads += [f"IF {is_given(command)}", f"SET {side}_by = {command} - own", "ENDIF"]
+            if of_thermostat and self.controls.holders_of(_OPPOSITE[side]):
+                # What the other side is held at can't be seen in time, so this one is only ever eased.
+                self.before_loads.append(f"SET {side}_by = {_EASIER[side]} {side}_by 0")
             for slots in self._slots(side).values() if of_thermostat else ():
                 self._move(slots, side)
         for system in self.controls.radiant:
@@ -188,7 +196,7 @@ class Relay:
     def _unshare(self) -> None:
         """Setpoint and design objects may serve other zones too."""
         model, thermostat = self.model, self.controls.thermostat
-        if thermostat and self.controls.cutout_k:
+        if thermostat and (self.controls.cutout_k or self.controls.plugins):
             for kind, naming in setpoint_fields(thermostat).values():
                 if setpoint := model.find(thermostat[kind], thermostat[naming]):
                     thermostat[naming] = self._copied(setpoint, "setpoint")
@@ -202,14 +210,10 @@ class Relay:
 
     def _slots(self, side: str) -> dict[int | None, list[Slot]]:
         """The schedules whose mean is this side's setpoint, by control type; None is for all types."""
-        if self.controls.staged:
-            return {None: [(self.controls.staged, _STAGED[side])]}
-        if self._has_thermostat:
-            thermostat = self.controls.thermostat
-            slots = setpoint_slots(self.model, thermostat, side) if thermostat else {}
+        if self.controls.staged or self._has_thermostat:
             return {
                 kind: [slot]
-                for kind, slot in slots.items()
+                for kind, slot in schedule_slots(self.model, self.controls, side).items()
                 if not (kind == EITHER and self.controls.cutout_k)
             }
         return {None: own} if (own := self._radiant_slots(side)) else {}
@@ -249,6 +253,11 @@ class Relay:
         naming = type_field(thermostat)
         wanted = f"({is_given(self._commands[0])}) && ({self.erl.schedule(thermostat[naming])} == {EITHER})"
         self._override_schedule((thermostat, naming), wanted, str(DUAL))
+
+    def _keep_from_crossing(self, side: str, own: str, other_setter: str) -> None:
+        """A heating setpoint above the cooling one is fatal, so a command stops at what the model holds."""
+        limit = f"SET {other_setter} = {_EASIER[_OPPOSITE[side]]} {other_setter} {own}"
+        self.before_loads += [f"IF ({own} == Null) || ({other_setter} == Null)", "ELSE", limit, "ENDIF"]
 
     def _borrow(self, own: str, setter: str) -> None:
         """The model's own actuator cancels ours even while it is Null. So then the command goes through it,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from laxcosim.plants.energyplus.model.objects import Entry, Model, Slot, same
+from laxcosim.plants.energyplus.wiring.overrides import Overrides
 from laxcosim.plants.energyplus.wiring.radiant import radiant_systems
 
 SIDES = ("heating", "cooling")
@@ -14,6 +15,10 @@ _CONTROL_TYPES = {
     "singlecooling": COOLING,
     "singleheatingorcooling": EITHER,
     "dualsetpoint": DUAL,
+}
+_STAGED = {
+    "heating": "heating_temperature_setpoint_schedule_name",
+    "cooling": "cooling_temperature_setpoint_base_schedule_name",
 }
 _QUALIFIERS = ("ZoneControl:Thermostat:OperativeTemperature", "ZoneControl:Thermostat:TemperatureAndHumidity")
 
@@ -30,8 +35,35 @@ class Controls:
     equipment_list: Entry | None = None
     radiant: list[Entry] = field(default_factory=list)
     well_mixed: bool = True
-    # By side, the model's own EMS actuator on the zone's setpoint.
-    own_actuators: dict[str, str] = field(default_factory=dict)
+    # By side: the model's own EMS actuator on the zone's setpoint, the plugins that may actuate it, and
+    # whatever of either kind actuates its schedules.
+    own_actuators: dict[str, Entry] = field(default_factory=dict)
+    plugins: dict[str, list[Entry]] = field(default_factory=dict)
+    schedule_drivers: dict[str, list[Entry]] = field(default_factory=dict)
+
+    @property
+    def switches(self) -> bool:
+        """Whether the thermostat cycles by rules of its own, and so ignores the setpoint actuators."""
+        return bool(self.staged or self.cutout_k)
+
+    @property
+    def by_schedule(self) -> bool:
+        """Whether commands move the thermostat's schedules. An EMS actuator would cancel a plugin's."""
+        return self.switches or bool(self.plugins)
+
+    def holders_of(self, side: str) -> list[Entry]:
+        """The model's own actuators and plugins that have the last word on this side's setpoint."""
+        own = [self.own_actuators[side]] if side in self.own_actuators and not self.switches else []
+        drivers = self.schedule_drivers.get(side, []) if self.by_schedule else []
+        return own + self.plugins.get(side, []) + drivers
+
+    @property
+    def holders(self) -> list[Entry]:
+        return [holder for side in SIDES for holder in self.holders_of(side)]
+
+    @property
+    def all_schedule_drivers(self) -> list[Entry]:
+        return [driver for drivers in self.schedule_drivers.values() for driver in drivers]
 
     @property
     def actuated_as(self) -> str:
@@ -56,7 +88,7 @@ class Controls:
         return [(group["zone_equipment_object_type"], group["zone_equipment_name"]) for group in groups]
 
 
-def find_controls(model: Model) -> list[Controls]:
+def find_controls(model: Model, overrides: Overrides) -> list[Controls]:
     """For every zone, in the model's order."""
     zones = {zone.name.upper(): Controls(zone.name) for zone in model["Zone"]}
     lists = {group.name.upper(): group.rest for group in model["ZoneList"]}
@@ -79,11 +111,6 @@ def find_controls(model: Model) -> list[Controls]:
     for air in model["RoomAirModelType"]:
         if controls := zones.get(air["zone_name"].upper()):
             controls.well_mixed = air["room_air_modeling_type"].lower() in ("", "mixing")
-    for actuator in model["EnergyManagementSystem:Actuator"]:
-        controls = zones.get(actuator["actuated_component_unique_name"].upper())
-        side = actuator["actuated_component_control_type"].lower().removesuffix(" setpoint")
-        if controls and side in SIDES and same(actuator["actuated_component_type"], controls.actuated_as):
-            controls.own_actuators[side] = actuator.name
     radiant = {(one.kind.lower(), one.name.upper()): one for one in radiant_systems(model)}
     for name, controls in zones.items():
         if controls.thermostat:
@@ -92,7 +119,28 @@ def find_controls(model: Model) -> list[Controls]:
             controls.operative = operative.get(stem) or operative.get(f"{name} {stem}")
         found = (radiant.get((kind.lower(), unit.upper())) for kind, unit in controls.equipment)
         controls.radiant = list(filter(None, found))
+        for side in SIDES:
+            _find_overrides(model, overrides, controls, side)
     return list(zones.values())
+
+
+def _find_overrides(model: Model, overrides: Overrides, controls: Controls, side: str) -> None:
+    setpoint = (controls.actuated_as, controls.zone, side)
+    if actuators := overrides.actuators_on_setpoint(*setpoint):
+        controls.own_actuators[side] = actuators[-1]
+    if (controls.thermostat or controls.comfort) and (plugins := overrides.plugins_on_setpoint(*setpoint)):
+        controls.plugins[side] = plugins
+    if overrides.any_on_schedules:
+        schedules = [entry[name] for entry, name in schedule_slots(model, controls, side).values()]
+        if drivers := [driver for name in schedules for driver in overrides.on_schedule(name)]:
+            controls.schedule_drivers[side] = drivers
+
+
+def schedule_slots(model: Model, controls: Controls, side: str) -> dict[int | None, Slot]:
+    """Where the zone's thermostat names this side's schedule, by control type; None is for all types."""
+    if controls.staged:
+        return {None: (controls.staged, _STAGED[side])}
+    return {**setpoint_slots(model, controls.thermostat, side)} if controls.thermostat else {}
 
 
 def type_field(thermostat: Entry) -> str:

@@ -1,11 +1,15 @@
 """Sorts a model's zones into those that get a port and those that are left alone."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from laxcosim.errors import InputError
 from laxcosim.plants.energyplus.model.objects import Model
 from laxcosim.plants.energyplus.wiring import radiant
 from laxcosim.plants.energyplus.wiring.erl import Erl
+from laxcosim.plants.energyplus.wiring.notes import override_notes
+from laxcosim.plants.energyplus.wiring.overrides import Overrides
 from laxcosim.plants.energyplus.wiring.ports import Port, plain_port
 from laxcosim.plants.energyplus.wiring.power import add_power, why_no_power
 from laxcosim.plants.energyplus.wiring.relay import Relay, needs_relay
@@ -13,6 +17,7 @@ from laxcosim.plants.energyplus.wiring.thermostats import SIDES, Controls, find_
 
 _NO_THERMOSTAT = "no thermostat"
 _NO_EQUIPMENT = "no HVAC equipment"
+_HELD = "may actuate its setpoints, and it has no heating and cooling schedules to command"
 
 
 @dataclass
@@ -22,12 +27,16 @@ class Wiring:
     skipped: dict[str, str] = field(default_factory=dict)
     # Whether any zone could take power.
     power_possible: bool = False
+    warnings: list[str] = field(default_factory=list)
 
 
-def wire(model: Model, name: str, *, power: bool = False, may_edit: bool = True) -> Wiring:
+def wire(
+    model: Model, name: str, *, power: bool = False, may_edit: bool = True, plugin_files: Iterable[Path] = ()
+) -> Wiring:
     """Adds relays to `model` where they are needed, or without `may_edit` leaves those zones out."""
-    wiring, erl = Wiring(), Erl(model)
-    for controls in _with_own_thermostats(model) if may_edit else find_controls(model):
+    wiring, erl, overrides = Wiring(), Erl(model), Overrides(model, plugin_files)
+    zones = _with_own_thermostats(model, overrides) if may_edit else find_controls(model, overrides)
+    for controls in zones:
         reason = _why_uncontrolled(model, controls)
         wiring.power_possible |= not (reason or why_no_power(controls))
         if not reason and power and (cause := why_no_power(controls)):
@@ -37,7 +46,7 @@ def wire(model: Model, name: str, *, power: bool = False, may_edit: bool = True)
         if reason:
             wiring.skipped[controls.zone] = reason
         elif power or needs_relay(controls):
-            relay = Relay(model, erl, controls)
+            relay = Relay(model, erl, controls, overrides)
             if power:
                 add_power(relay)
             wiring.ports.append(relay.finish())
@@ -45,19 +54,20 @@ def wire(model: Model, name: str, *, power: bool = False, may_edit: bool = True)
             wiring.ports.append(plain_port(controls))
     if not wiring.ports:
         raise _nothing_to_control(name, wiring.skipped, power)
+    wiring.warnings += override_notes(model, [one for one in zones if one.zone not in wiring.skipped])
     return wiring
 
 
-def _with_own_thermostats(model: Model) -> list[Controls]:
+def _with_own_thermostats(model: Model, overrides: Overrides) -> list[Controls]:
     """A relay changes some thermostats, so those can't stay shared by a zone list."""
     changed = [
         controls.staged or controls.thermostat
-        for controls in find_controls(model)
-        if controls.staged or controls.cutout_k or controls.thermostat in controls.undivided
+        for controls in find_controls(model, overrides)
+        if controls.by_schedule or controls.thermostat in controls.undivided
     ]
     for control in dict.fromkeys(filter(None, changed)):
         split_zone_list(model, control)
-    return find_controls(model)
+    return find_controls(model, overrides)
 
 
 def _why_uncontrolled(model: Model, controls: Controls) -> str | None:
@@ -68,6 +78,8 @@ def _why_uncontrolled(model: Model, controls: Controls) -> str | None:
         return _NO_THERMOSTAT
     if controls.equipment_list is None:
         return _NO_EQUIPMENT
+    if controls.plugins and (controls.undivided or not controls.thermostat):
+        return f"{controls.holders[0]} {_HELD}"
     return None
 
 
@@ -77,6 +89,8 @@ def _nothing_to_control(name: str, skipped: dict[str, str], power: bool) -> Inpu
             remedy = "Use --actuate setpoint." if power else "Use laxcosim.run."
             if reason == _NO_EQUIPMENT:
                 remedy = "Add its ZoneHVAC:EquipmentConnections, or check that the file is whole."
+            if reason.endswith(_HELD):
+                remedy = "Give the zone a ThermostatSetpoint:DualSetpoint, or take the plugin out."
             return InputError(f"No zone of {name} can be controlled. Zone {zone!r}: {reason}.\n{remedy}")
     return InputError(
         f"No zone of {name} has a thermostat, so there is nothing to control.\n"
