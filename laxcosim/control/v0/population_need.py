@@ -25,7 +25,7 @@ class Need:
         self._keeping = plant.zones.weights / (lasting_kw_per_k + 1e-12)
 
     def store_merit(self, hour: int) -> Floats:
-        """That of `LoadForecaster`, negative for cooling. Call it for each hour in turn; hour 0 starts afresh."""
+        """That of `LoadForecaster`, negative for cooling. Call it for each hour in turn, from hour 0."""
         hours = load_forecast.SEASON_H
         if hour == 0:
             self._near_c = self._far_c = self._plant.initial_c
