@@ -65,10 +65,10 @@ class Series:
 
     def warnings_on(self, timeline: Timeline) -> list[str]:
         """What was dropped or assumed, in reading the series and in laying it over this run."""
-        assumed = (
-            f"The building's time zone is unknown, so it is taken to be that of the {self.quantity.plural}."
-        )
-        return [*self.warnings, *[assumed] * (self.zoned and timeline.utc_offset_h is None)]
+        if not self.zoned or timeline.utc_offset_h is not None:
+            return list(self.warnings)
+        assumed = f"it is taken to be that of the {self.quantity.plural}"
+        return [*self.warnings, f"The building's time zone is unknown, so {assumed}."]
 
     def uncovered(self, what: str, first_s: float, hours: float) -> InputError:
         """The error for `hours` of `what` that have no value."""
@@ -76,9 +76,9 @@ class Series:
         noun, plural = self.quantity.noun, self.quantity.plural
         return InputError(
             f"The {noun} series {self.name} doesn't cover {what}: {hours:g} hours have no {noun}, the first "
-            f"from {spell(first_s)}. Its {plural} run from {spell(first)} to {spell(last)} on its own clock.\n"
-            "Choose other days with --start YYYY-MM-DD and --days, check --timezone, or add the missing "
-            f"{plural}."
+            f"from {spell(first_s)}. Its {plural} run from {spell(first)} to {spell(last)} on its own "
+            "clock.\nChoose other days with --start YYYY-MM-DD and --days, check --timezone, or add the "
+            f"missing {plural}."
         )
 
     def _integral(self, values: Floats, until_s: Floats) -> Floats:

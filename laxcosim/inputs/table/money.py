@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from laxcosim.inputs.table.headings import plain
 
-_CODES = """eur usd gbp dkk sek nok isk chf pln czk huf ron bgn rsd uah rub try aud cad nzd jpy cny hkd twd krw
-    sgd myr thb idr php vnd inr pkr brl mxn ars clp cop zar ils aed sar""".split()  # noqa: SIM905
+_CODES = """eur usd gbp dkk sek nok isk chf pln czk huf ron bgn rsd uah rub try aud cad nzd jpy cny hkd twd
+    krw sgd myr thb idr php vnd inr pkr brl mxn ars clp cop zar ils aed sar""".split()  # noqa: SIM905
 # Signs become words, since plain words have none. Longer ones come first.
 _SIGNS = {"R$": "brl", "A$": "aud", "C$": "cad", "NZ$": "nzd", "S$": "sgd", "US$": "usd", "$": "dollar"}
 _SIGNS |= {"€": "eur", "£": "gbp", "¥": "yen", "円": "jpy", "元": "cny", "分": "fen", "원": "krw", "₩": "krw"}
@@ -71,9 +71,8 @@ def price_unit(text: str) -> PriceUnit:
     currency = next((one.currency for one in named if one.currency), "")
     money = Money(currency, max(one.parts for one in named)) if named else None
     if at is None:
-        per = [
-            words[n + 2] for n, word in enumerate(words[:-2]) if word in _MONEY and words[n + 1] in "/ per"
-        ]
+        triples = zip(words, words[1:], words[2:], strict=False)
+        per = [what for coin, joint, what in triples if coin in _MONEY and joint in ("/", "per")]
         return PriceUnit(money, None, next((word for word in per if word not in _MONEY), ""))
     if factor := re.search(r"(?:[(\[/]|\bper|^)\s*(?:x\s*)?(10+|0[.,]0*1)\s*[^\d\s:./-]", text):
         return PriceUnit(money, _KWH[words[at]], factor[1])

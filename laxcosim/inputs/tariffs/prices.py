@@ -72,7 +72,7 @@ def _select(table: Table, market: Market) -> None:
 
 
 def _unit(table: Table, heading: str, market: Market, typical: float, path: Path) -> tuple[str, float]:
-    """The currency, and what divides a price into whole currency per kWh, from the nearest place that says."""
+    """The currency, and the divisor for whole currency per kWh, from the nearest place that says."""
     given = table.options.price_unit
     if given and (price_unit(given).unknown or not _is_whole_unit(given)):
         raise InputError(f"--price-unit {given!r} is not known. Write it like EUR/MWh, USD/kWh or p/kWh.")
