@@ -1,9 +1,11 @@
 """The project's one clock. Engines' own clocks shift with leap days and daylight saving."""
 
-from dataclasses import dataclass
+import calendar
+from dataclasses import dataclass, replace
 from datetime import date, timedelta, timezone
 from functools import cached_property
 from itertools import count, islice
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -39,6 +41,40 @@ class Period:
         return str(self.start) if self.days == 1 else f"{self.start} to {self.last}"
 
 
+class YearlyDay(NamedTuple):
+    """The `number`th day of a month, or its `number`th such `weekday` (0 is Monday). -1 is the last."""
+
+    month: int
+    number: int
+    weekday: int | None = None
+
+    def of(self, year: int) -> date:
+        """Its date in this year."""
+        days = [date(year, self.month, n + 1) for n in range(calendar.monthrange(year, self.month)[1])]
+        days = [day for day in days if self.weekday in (None, day.weekday())]
+        return days[self.number - 1] if 0 < self.number <= len(days) else days[-1]
+
+
+class DaylightSaving(NamedTuple):
+    """The days on which the wall clock goes an hour forward and back, each time when it shows 02:00.
+
+    EnergyPlus shifts its schedules for the whole of both days, but bills and caps follow the real clock.
+    """
+
+    first: YearlyDay
+    last: YearlyDay
+
+    def applies(self, standard: pd.DatetimeIndex) -> Bools:
+        """Whether the wall clock is ahead at each of these standard times."""
+        ahead = np.zeros(len(standard), dtype=bool)
+        for year in standard.year.unique():
+            start = pd.Timestamp(self.first.of(year)) + timedelta(hours=2)
+            end = pd.Timestamp(self.last.of(year)) + timedelta(hours=1)
+            begun, unfinished = standard >= start, standard < end
+            ahead |= (standard.year == year) & (begun & unfinished if start < end else begun | unfinished)
+        return ahead
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The steps of one period, each named by its start.
@@ -53,6 +89,10 @@ class Timeline:
     utc_offset_h: float | None = None
     daylight_saving: Bools | None = None
     skips_leap_day: bool = False
+
+    def under(self, saving: DaylightSaving | None) -> Self:
+        """The same steps on a wall clock that keeps this daylight saving. None changes nothing."""
+        return replace(self, daylight_saving=saving.applies(self.standard)) if saving else self
 
     @property
     def steps(self) -> int:
