@@ -13,6 +13,7 @@ from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.prices import GridSignals
 from laxcosim.control.record import Record, Recording
 from laxcosim.control.scoring import Figures, Outcome, Tally
+from laxcosim.control.shift import Shift, Shifter, shifted, steps_ahead
 from laxcosim.control.v0.known_inputs import KnownInputs
 from laxcosim.control.v0.site import BuildingSite
 from laxcosim.core.arrays import Floats
@@ -104,8 +105,19 @@ class BuildingCase:
         return self.baseline.heating_c[steps], self.baseline.cooling_c[steps]
 
     def eased(self, step: int, offset_k: float) -> Setpoints:
-        lower_c, upper_c = self.preferred_c(step)
-        return Setpoints.from_sides(np.array((lower_c, -upper_c)) - offset_k)
+        return self.shifted(step, Shift(beyond_k=offset_k))
+
+    def shifted(self, step: int, shift: Shift) -> Setpoints:
+        step_h = self.timeline.step_h
+        ahead_c = self.preferred_c(slice(step, step + steps_ahead(shift, step_h)))
+        return shifted(shift, *ahead_c, step_h, self.band_k, self.zones.gap_k)
+
+    def trial(self, plant: Plant, shifter: Shifter) -> Outcome:
+        tally, reading = self.tally(), plant.reset()
+        for step in range(plant.steps):
+            reading = plant.step(self.shifted(step, shifter(step, float(self.metered_kw(reading)))))
+            tally.add(step, reading)
+        return tally.outcome()
 
     def strayed_k(self, step: int, reading: Reading) -> float:
         weights = self.zones.weights

@@ -6,6 +6,7 @@ from typing import Any, Protocol, Self, TypeVar
 from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.prices import GridSignals
 from laxcosim.control.scoring import Outcome, Run
+from laxcosim.control.shift import Shift, Shifter
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.plants.base import Plant, Reading
@@ -38,6 +39,12 @@ class Case(Protocol[P_co]):
 
     def eased(self, step: int, offset_k: float) -> Any:
         """The command that moves all setpoints outwards alike."""
+
+    def shifted(self, step: int, shift: Shift) -> Any:
+        """The command that moves all setpoints by `shift`."""
+
+    def trial(self, plant: Plant, shifter: Shifter) -> Outcome:
+        """A run of shifts that is only scored, which is quicker than the loop. Threads may share a case."""
 
     def strayed_k(self, step: int, reading: Reading) -> float:
         """The zones' mean distance from their preferred range after the step just taken."""

@@ -14,10 +14,11 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from laxcosim.control.loop import Loop, Watcher
-from laxcosim.control.member import PER_ZONE, Ease, Message, Meter, Order, is_power
+from laxcosim.control.member import PER_ZONE, Message, Meter, Order, is_power
 from laxcosim.control.messages import Allocation, Requests, Status
 from laxcosim.control.prices import GridSignals
 from laxcosim.control.scoring import Outcome, Run
+from laxcosim.control.shift import Shift, Shifter
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import DAY_S, Period, Timeline
@@ -62,7 +63,7 @@ class Fleet(Plant):
         self.now_s, self.meters = 0, np.array(self.members.ask("member.reset"))
         return self._reading()
 
-    def step(self, command: Command | Ease | Mapping[int, Order]) -> Reading:
+    def step(self, command: Command | Shift | Mapping[int, Order]) -> Reading:
         """Takes one order for all, or one for each member that is due."""
         if due := self.due:
             orders = {n: (command[n] if isinstance(command, Mapping) else command,) for n in due}
@@ -179,9 +180,18 @@ class FleetCase:
 
         return watch, lambda: replace(self.joined(self.members.ask("outcome")), budget_kw=budget_kw)
 
-    def eased(self, step: int, offset_k: float) -> Ease:
-        within_k = min(offset_k, self.band_k)
-        return Ease(within_k / self.band_k if self.band_k else 0.0, offset_k - within_k)
+    def eased(self, step: int, offset_k: float) -> Shift:
+        return Shift.outwards(offset_k, self.band_k)
+
+    def shifted(self, step: int, shift: Shift) -> Shift:
+        return shift
+
+    def trial(self, plant: Plant, shifter: Shifter) -> Outcome:
+        assert isinstance(plant, Fleet)
+        reading = plant.reset()
+        for step in range(plant.steps):
+            reading = plant.step(shifter(step, float(reading.hvac_kw)))
+        return self.joined(self.members.ask("outcome")).outcome
 
     def strayed_k(self, step: int, reading: Reading) -> float:
         return float(np.average(self.members.ask("member.strayed_k"), weights=self.areas))

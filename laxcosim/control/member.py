@@ -9,6 +9,7 @@ from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.messages import Allocation, Forecast, Requests, Status
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Outcome
+from laxcosim.control.shift import Shift
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
 from laxcosim.plants.base import Command, Plant, Reading
@@ -28,14 +29,7 @@ class Meter(NamedTuple):
     fuel_kw: float
 
 
-class Ease(NamedTuple):
-    """The `setback` yardstick to a member: move setpoints out by a share of the band, and then further."""
-
-    band_share: float
-    beyond_k: float
-
-
-Order = Allocation | Ease | None
+Order = Allocation | Shift | None
 
 
 class Member:
@@ -91,8 +85,8 @@ class Member:
         )
 
     def _command(self, order: Order) -> Command:
-        if isinstance(order, Ease):
-            return self.case.eased(self._position, order.band_share * self.case.band_k + order.beyond_k)
+        if isinstance(order, Shift):
+            return self.case.shifted(self._position, order)
         if order is None:
             return None
         requests, power_kw = self._requests, order.power_kw / self._count

@@ -55,7 +55,7 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
             if name != "thermostat":
                 found = [*setup.findings(case, record), *cap_findings(grid, record.outcome, name)]
                 warnings += [f"{name}: {finding}" for finding in found]
-        rules = [*controllers.rules.values(), figures["setback"]]
+        rules = [*controllers.yardsticks.rules.values(), figures["setback"]]
         # Under a cap, the untouched building is no alternative.
         rules += [figures["thermostat"]] if grid.cap_kw is None else []
         front = lower_front(np.array([(one.atd_k, one.cost) for one in rules]))
@@ -78,5 +78,7 @@ def compare(*models: Any, save: bool = False, **keywords: Any) -> CompareResult:
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("controller")
         result = CompareResult(summary, table, pd.DataFrame(series), directory)
         if stage:
-            write_comparison(stage, summary, table, result.timeseries, all_rules=bool(controllers.rules))
+            write_comparison(
+                stage, summary, table, result.timeseries, all_rules=bool(controllers.yardsticks.rules)
+            )
     return result

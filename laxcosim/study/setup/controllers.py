@@ -1,28 +1,20 @@
 """Makes and runs the controllers of `study/setup/registry.py`."""
 
 from collections.abc import Callable
-from datetime import timedelta
-from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from laxcosim.control.case import Case
-from laxcosim.control.controllers.rule_search import best_rule, try_rules
-from laxcosim.control.controllers.setback import Rule
 from laxcosim.control.loop import Controller, Watcher
 from laxcosim.control.record import run_controller
-from laxcosim.control.scoring import Figures, Run
-from laxcosim.core.clock import DAY_S, Period
+from laxcosim.control.scoring import Run
 from laxcosim.plants.base import Plant
 from laxcosim.study.setup.base import Setup
 from laxcosim.study.setup.options import Options, flag
 from laxcosim.study.setup.registry import CONTROLLERS, build, parameters
+from laxcosim.study.setup.yardsticks import Yardsticks
 
-# In a longer run, rules are tried on the week of its peak.
-_MOST_TUNING_DAYS = 14
 # Options, and the parameters through which each reaches a controller.
-_USED_BY = {"policy": {"policy"}, "comfort_weight": {"comfort_weight", "rule"}}
+_USED_BY = {"policy": {"policy"}, "comfort_weight": {"comfort_weight", "yardsticks"}}
 
 
 def sees_zones(name: str) -> bool:
@@ -43,13 +35,14 @@ def unused_options(options: Options) -> list[str]:
 class Controllers:
     def __init__(self, setup: Setup, case: Case) -> None:
         self._setup, self._case = setup, case
+        self.yardsticks = Yardsticks(setup, case)
 
     def make(self, name: str) -> Controller:
         offers: dict[str, Callable[[], Any]] = {
             "grid": lambda: self._case.grid,
             "policy": lambda: self._setup.policy,
             "comfort_weight": lambda: self._setup.options.comfort_weight,
-            "rule": lambda: self.rule,
+            "yardsticks": lambda: self.yardsticks,
             "case": lambda: self._case,
             "building_case": lambda: self._case,
         }
@@ -67,28 +60,9 @@ class Controllers:
             assert controller
             return run_controller(self._case, plant, controller, advance, watcher)
 
-    @property
-    def rule(self) -> Rule:
-        return best_rule(*self._trial, self._setup.options.comfort_weight)
-
-    @property
-    def rules(self) -> dict[Rule, Figures]:
-        """The figures of each rule that was tried on the whole case."""
-        case, tried = self._trial
-        return tried if case is self._case else {}
-
-    @cached_property
-    def _trial(self) -> tuple[Case, dict[Rule, Figures]]:
-        """`setback` is tuned with hindsight, on the scored days themselves, so that it is hard to beat."""
-        case, setup = self._case, self._setup
-        timeline, cap_kw = case.grid.timeline, case.grid.cap_kw
-        period, first = timeline.period, 0
-        if period.days > _MOST_TUNING_DAYS:
-            peak_day = int(np.argmax(case.usual.metered_kw)) * timeline.step_s // DAY_S
-            first = min(max(peak_day - 3, 0), period.days - 7)
-            period = Period(period.start + timedelta(first), 7)
-        with setup.plant(period) as plant:
-            if period != timeline.period:
-                week_kw = None if cap_kw is None else cap_kw[first * DAY_S // plant.step_s :][: plant.steps]
-                case = setup.survey(plant, period, setup.tariff.rates).case.capped(week_kw)
-            return case, try_rules(case, plant, setup.options.progress)
+    def description(self, name: str) -> str | None:
+        """What a tuned yardstick does, in words that a facility manager could program."""
+        tuned = (
+            isinstance(name, str) and name in CONTROLLERS and "yardsticks" in parameters(CONTROLLERS[name])
+        )
+        return getattr(self.make(name), "description", None) if tuned else None

@@ -19,7 +19,7 @@ MODELS = {
 
 CONTROLLERS = {
     "thermostat": "laxcosim.control.controllers.setback:Thermostat",
-    "setback": "laxcosim.control.controllers.setback:Setback",
+    "setback": "laxcosim.study.setup.yardsticks:setback",
     "llf": "laxcosim.control.controllers.llf:Llf",
     "mpc": "laxcosim.control.controllers.mpc:Mpc",
     "rl": "laxcosim.control.controllers.rl:Rl",
