@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from laxcosim.study.setup.registry import CONTROLLERS
+
 Decorator = Callable[[Any], Any]
 
 PATH = click.Path(path_type=Path)
@@ -23,6 +25,33 @@ def combine(*decorators: Decorator) -> Decorator:
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that the user set, so that defaults live in the Python functions alone."""
     return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def once(*names: str, refuse: bool = False, **settings: Any) -> Decorator:
+    """An option that takes one value. Of several, click alone would keep the last without a word."""
+
+    def keep_last(context: click.Context, option: click.Parameter, values: tuple[Any, ...]) -> Any:
+        if len(set(values)) > 1:
+            cause = f"{names[-1]} is given {len(values)} times, and {context.info_name} takes one."
+            if refuse:
+                raise click.UsageError(f"{cause} Run the command once for each.")
+            warn([f"{cause} The last, {values[-1]}, is used."])
+        return values[-1] if values else None
+
+    return click.option(*names, multiple=True, callback=keep_last, **settings)
+
+
+class ControllerChoice(click.Choice):
+    """A built-in controller's name, or FILE.py:NAME, which the options check."""
+
+    def __init__(self) -> None:
+        super().__init__(list(CONTROLLERS))
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if ".py" in str(value).lower() else super().convert(value, param, ctx)
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return f"[{'|'.join(self.choices)}|FILE.py:NAME]"
 
 
 def warn(warnings: list[str]) -> None:
@@ -51,7 +80,12 @@ engine = combine(
         "--cop", type=float, help="Turns ideal loads and district heat into electricity. [default: 3]"
     ),
     click.option("--energyplus", type=PATH, help="Your EnergyPlus folder. [default: the bundled engine]"),
-    click.option("--map", type=PATH, help="An FMU's map. [default: MODEL.toml beside it]"),
+    once("--map", type=PATH, help="An FMU's map. [default: MODEL.toml beside it]"),
+    click.option(
+        "--scenario",
+        metavar="PERIOD,PRICES",
+        help="A BOPTEST test case's period and prices, as peak_heat_day,highly_dynamic.",
+    ),
     click.option("--fmi-backend", type=click.Choice(["fmpy", "pyfmi"]), help="Runs FMUs. [default: fmpy]"),
     click.option(
         "--step-limit",
@@ -66,8 +100,12 @@ ray = click.option(
 )
 
 building = combine(
-    click.option(
-        "-w", "--weather", type=PATH, help="EPW file. [default: beside the model, or near its site]"
+    once(
+        "-w",
+        "--weather",
+        refuse=True,
+        type=PATH,
+        help="EPW file. [default: beside the model, or near its site]",
     ),
     engine,
 )
@@ -83,28 +121,60 @@ zones = combine(
     ),
     click.option(
         "--meter",
-        type=click.Choice(["hvac", "facility"]),
-        help="What the cap and the bill cover. [default: hvac]",
+        type=click.Choice(["hvac", "facility", "net"]),
+        help="What the cap and the bill cover. net is what the building buys, after its own generation and "
+        "storage. [default: hvac]",
     ),
-    click.option("--rc", type=PATH, help="An rc.json from `calibrate`. [default: calibrate on the spot]"),
+    once("--rc", type=PATH, help="An rc.json from `calibrate`. [default: calibrate on the spot]"),
+    click.option("--no-cache", is_flag=True, help="Calibrate afresh."),
 )
 
 case = combine(
     period,
-    click.option("--tariff", type=PATH, help="TOML, URDB JSON or a price series. [default: an example]"),
+    once("--tariff", type=PATH, help="TOML, URDB JSON or a price series. [default: an example]"),
+    click.option(
+        "--fuel-price", type=float, metavar="PRICE", help="Per kWh of fuel. [default: the tariff's]"
+    ),
     zones,
+    click.option(
+        "--forecast-error",
+        type=click.Choice(["none", "low", "medium", "high"]),
+        help="Seeded error in the weather and occupancy that controllers foresee. [default: none]",
+    ),
+)
+
+carbon = combine(
+    once("--carbon", type=PATH, help="A table of times and carbon intensities, to report emissions."),
+    click.option(
+        "--carbon-price",
+        type=float,
+        metavar="PRICE",
+        help="Per tonne of CO₂. Controllers add it to the prices; the bill does not.",
+    ),
+    click.option("--carbon-column", metavar="COLUMN", help="The column of the carbon series to use."),
+    click.option("--carbon-unit", metavar="UNIT", help="Of that column, such as g/kWh or lb/MWh."),
+    click.option(
+        "--carbon-select",
+        multiple=True,
+        metavar="COLUMN=VALUE",
+        help="Keep only these rows of the carbon series. Repeatable.",
+    ),
 )
 
 cap = combine(
-    click.option(
+    once(
         "--cap",
         metavar="KW|PERCENT%|FILE",
         help="Limit in kW, as 85% of the baseline's peak, or as a table of times and cap_kw or shed_kw.",
     ),
     click.option("--shed", metavar="KW|PERCENT%", help="Limit this far below the baseline's load."),
     click.option(
-        "--cap-hours", metavar="HOURS", help="When --cap or --shed applies, as 14:00-19:00. [default: always]"
+        "--cap-hours",
+        metavar="TIMES",
+        help='When --cap or --shed applies, as 14:00-19:00 or "weekdays jun-sep 16:00-19:00". '
+        "[default: always]",
     ),
+    click.option("--hard-band", is_flag=True, help="Miss the cap rather than let a zone leave its band."),
 )
 
 comfort_weight = click.option(
@@ -115,7 +185,9 @@ comfort_weight = click.option(
     "[default: 0.3]",
 )
 
-policy = click.option("--policy", type=PATH, help="A policy from `train`. [default: the bundled one]")
+policy = once("--policy", type=PATH, help="A policy from `train`. [default: the bundled one]")
+
+fahrenheit = click.option("--fahrenheit", is_flag=True, help="Show temperatures in °F. Files stay in °C.")
 
 quiet = click.option("--quiet", is_flag=True, help="Show no progress.")
 
@@ -126,4 +198,4 @@ output = combine(
 )
 
 # All that sets up a controlled run.
-contest = combine(case, cap, policy, comfort_weight, building, ray, output)
+contest = combine(case, cap, carbon, policy, comfort_weight, building, ray, output)

@@ -5,17 +5,16 @@ import click
 
 from laxcosim.cli import _options as shared
 from laxcosim.cli._tables import price_options
-from laxcosim.study.setup.registry import CONTROLLERS
 
 
 @click.command()
 @shared.models
-@click.option(
+@shared.once(
     "--controller",
-    type=click.Choice(list(CONTROLLERS)),
+    type=shared.ControllerChoice(),
     help="rl is a trained policy, llf only holds the cap, and the rest are yardsticks. [default: rl]",
 )
-@shared.combine(shared.contest, price_options)
+@shared.combine(shared.contest, shared.fahrenheit, price_options)
 def command(models: tuple[Path, ...], **options: Any) -> None:
     """A baseline and a controlled run, with a report.
 

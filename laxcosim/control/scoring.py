@@ -10,7 +10,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Timeline
 from laxcosim.core.metrics import deviation_k
-from laxcosim.plants.base import Reading
+from laxcosim.plants.base import Reading, metered_kw
 
 
 class Figures(NamedTuple):
@@ -76,14 +76,14 @@ class Tally:
     ) -> None:
         self.steps, self.zones, self._step_h = timeline.steps, len(weights), timeline.step_h
         self._shares, self._preferred_c = weights / weights.sum(), preferred_c
-        self._band_k, self._facility = band_k, meter == "facility"
+        self._band_k, self._meter = band_k, meter
         self._metered_kw, self._fuel_kw, self._deviation_k = np.zeros((3, self.steps))
         self._outside_k = np.zeros(len(weights))
 
     def add(self, steps: int | slice, reading: Reading) -> None:
         """Take one step's reading, or the trace of a slice of steps."""
         strayed_k = deviation_k(reading.temperature_c, *self._preferred_c(steps))
-        self._metered_kw[steps] = reading.facility_kw if self._facility else reading.hvac_kw
+        self._metered_kw[steps] = metered_kw(reading, self._meter)
         self._fuel_kw[steps], self._deviation_k[steps] = reading.fuel_kw, strayed_k @ self._shares
         outside_k = np.maximum(strayed_k - self._band_k, 0.0)
         self._outside_k += outside_k.sum(axis=0) if isinstance(steps, slice) else outside_k

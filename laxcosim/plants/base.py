@@ -11,6 +11,7 @@ import numpy as np
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.clock import Period
 from laxcosim.core.rc import SIDES
+from laxcosim.inputs.tariffs.base import Tariff
 from laxcosim.inputs.weather import Weather
 
 Actuation = Literal["setpoint", "power", "signal"]
@@ -21,6 +22,8 @@ NO_COOLING_C = 200.0
 ABSENT_C = SIDES * [[NO_HEATING_C], [NO_COOLING_C]]
 # Heat per unit of electricity, where a model gives only heat, as with ideal loads or district energy.
 DEFAULT_COP = 3.0
+# What a cap and a bill can cover: see `metered_kw`.
+METERS = ("hvac", "facility", "net")
 
 
 class Reading(NamedTuple):
@@ -29,6 +32,9 @@ class Reading(NamedTuple):
     The first five fields have one value per zone. `heat_kw` is what the equipment gave the zone, with
     its multipliers; cooling is negative. `heating_c` and `cooling_c` are the setpoints that were really
     in force. `occupancy` is anything that follows the zone's scheduled use, in the plant's own unit.
+
+    `facility_kw` is all that the building uses. Its own generators and batteries cover `self_supplied_kw`
+    of that, which is negative while batteries charge from the grid, and send `exported_kw` to the grid.
     """
 
     temperature_c: Floats
@@ -42,6 +48,15 @@ class Reading(NamedTuple):
     outdoor_c: Values
     solar_kw_m2: Values
     daylight_saving: Values = 0.0
+    self_supplied_kw: Values = 0.0
+    exported_kw: Values = 0.0
+
+
+def metered_kw(reading: Reading, meter: str) -> Values:
+    """The electricity of a reading or a trace on one of `METERS`. `net` is what the building buys."""
+    if meter == "net":
+        return reading.facility_kw - reading.self_supplied_kw
+    return reading.facility_kw if meter == "facility" else reading.hvac_kw
 
 
 class Setpoints(NamedTuple):
@@ -100,6 +115,10 @@ class Plant(ABC):
     def branch(self) -> AbstractContextManager[None]:
         """Try something out: steps taken inside the block are undone when it ends."""
 
+    def kpis(self) -> dict[str, float]:
+        """The steps since the last reset, scored by the model's own definitions, such as BOPTEST's."""
+        return {}
+
     def close(self) -> None:  # noqa: B027
         """Release processes and files. Closing twice is harmless."""
 
@@ -130,6 +149,8 @@ class Building(ABC):
     weather: Weather | None = None
     # False where the weather is hidden inside the model, so that controllers get no forecast.
     has_forecast: bool = True
+    # The model's own prices, which apply unless the user names a tariff.
+    tariff: Tariff | None = None
 
     @property
     def skips_leap_day(self) -> bool:

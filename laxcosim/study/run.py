@@ -15,7 +15,7 @@ from laxcosim.control.loop import Watcher
 from laxcosim.control.scoring import Figures, Run
 from laxcosim.core.arrays import Values
 from laxcosim.errors import EngineError
-from laxcosim.plants.base import Command, Reading
+from laxcosim.plants.base import Command, Reading, metered_kw
 from laxcosim.report.folder import staged
 from laxcosim.report.tables import write_csv
 from laxcosim.report.zones import ZoneSheet
@@ -76,9 +76,11 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
         plant = stack.enter_context(setup.plant(setup.period, stage and stage / "baseline"))
         second = stack.enter_context(setup.plant(setup.period, stage / "controlled")) if stage else plant
         prepared = setup.prepare(plant)
+        own_kpis = {"baseline": plant.kpis()}
         case, grid = prepared.case, prepared.case.grid
         watcher = stack.enter_context(_keeping(case, options.meter, directory))
         record = Controllers(setup, case).play(options.controller, second, watcher)
+        own_kpis["controlled"] = second.kpis()
         with options.progress.task("Gathering the results"):
             events, zones = Events(grid, case.usual), ZoneSheet(stage and stage / "zones.csv")
             for table in setup.zone_tables(case, record):
@@ -87,7 +89,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                 setup.write_replay(record, stage / "replay")
             summary = {
                 "format": FORMAT,
-                "controller": options.controller,
+                "controller": options.controller_name,
                 "zones": prepared.zones,
                 "baseline": case.usual.figures(grid.rates)._asdict(),
                 "controlled": record.outcome.figures(grid.rates)._asdict(),
@@ -96,7 +98,7 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                     *prepared.warnings,
                     *unused_options(options),
                     *setup.findings(case, record),
-                    *cap_findings(grid, record.outcome, options.controller),
+                    *cap_findings(grid, record.outcome, options.controller_name),
                     *cost_findings(grid, case.usual, record.outcome),
                 ],
                 "cap_kw": None if grid.cap_kw is None else float(grid.cap_kw.min()),
@@ -106,6 +108,8 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
                 "skipped_zones": prepared.skipped,
                 **setup.provenance(),
             }
+            if own_kpis["baseline"]:
+                summary["boptest"] = own_kpis
             if isinstance(setup, FleetSetup):
                 summary["members"] = _members(setup, case, record, events)
             result = RunResult(summary, _timeseries(case, record), zones.kept, directory)
@@ -155,7 +159,7 @@ def _keeping(case: Case, meter: str, directory: Path | None) -> Iterator[Watcher
     controlled_kw = np.full(grid.timeline.steps, np.nan)
 
     def watch(step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
-        controlled_kw[step] = reading.facility_kw if meter == "facility" else reading.hvac_kw
+        controlled_kw[step] = metered_kw(reading, meter)
 
     try:
         yield watch

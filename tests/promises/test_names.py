@@ -19,17 +19,21 @@ from laxcosim.study.setup.options import Options
 from tests.kit import ColdOffice
 
 BUILDING = "-w --weather --actuate --cop --energyplus --map --fmi-backend --step-limit --start --days --quiet"
+BUILDING += " --scenario"
 OUTPUT = "-d --output-directory --seed --quiet"
 CASE = f"{BUILDING} {OUTPUT} --tariff --band --meter --rc --ray"
+CASE += " --no-cache"
 TABLE = "--time --timezone --date-order --stamps --decimal --select"
 PRICES = f"{TABLE} --price-column --price-unit"
 CONTROL = f"{CASE} {PRICES} --policy --comfort-weight"
+CONTROL += " --fuel-price --forecast-error"
+CARBON = "--carbon --carbon-price --carbon-column --carbon-unit --carbon-select"
 TRACE = "--indoor --outdoor --power --solar --power-unit --rated-kw --cooling --temperature-unit --time-unit"
 FLAGS = {
-    "run": f"{CONTROL} --cap --shed --cap-hours --controller",
-    "compare": f"{CONTROL} --cap --shed --cap-hours",
+    "run": f"{CONTROL} --cap --shed --cap-hours --controller --hard-band {CARBON} --fahrenheit",
+    "compare": f"{CONTROL} --cap --shed --cap-hours --hard-band {CARBON}",
     "train": f"{CONTROL} --learner --episodes",
-    "flex": f"{CASE} --hours",
+    "flex": f"{CASE} --hours --cap-hours --fahrenheit",
     "calibrate": f"{BUILDING} {OUTPUT} {TABLE} {TRACE} --holdout",
     "inspect": f"{BUILDING} --ray --propose",
     "tariff": f"{PRICES} --start --days --quiet",
@@ -39,7 +43,8 @@ FLAGS = {
 CHOICES = {
     "--controller": "thermostat setback llf mpc rl",
     "--learner": "search ppo sac td3 ddpg",
-    "--meter": "hvac facility",
+    "--meter": "hvac facility net",
+    "--forecast-error": "none low medium high",
     "--actuate": "setpoint power signal",
     "--fmi-backend": "fmpy pyfmi",
     "--date-order": "dmy mdy ymd",
@@ -50,6 +55,7 @@ DEFAULTS = [
     ("run", "controller", "rl"),
     ("run", "band", 1.5),
     ("run", "meter", "hvac"),
+    ("run", "forecast_error", "none"),
     ("run", "cop", 3),
     ("run", "comfort_weight", 0.3),
     ("run", "fmi_backend", "fmpy"),

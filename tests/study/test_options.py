@@ -89,3 +89,26 @@ def test_a_model_in_memory_is_told_from_its_edited_self_in_what_a_result_records
     assert BuildingSetup(document, options).provenance()["model_sha256"] == before
     document["Building"][0].north_axis = 90
     assert BuildingSetup(document, options).provenance()["model_sha256"] != before
+
+
+def test_a_users_own_controller_is_recorded_by_name():
+    def rule(view):
+        return None
+
+    assert Options.parse({"controller": rule}).recorded()["controller"] == "rule"
+    assert Options.parse({"controller": "mine.py:rule"}).controller_name == "mine.py:rule"
+    with pytest.raises(InputError, match=r"FILE\.py:NAME"):
+        Options.parse({"controller": "mine.py"})
+
+
+@pytest.mark.parametrize(
+    ("keywords", "remedy"),
+    [
+        ({"carbon_price": 80}, "Add --carbon"),
+        ({"fuel_price": -1}, "0 or more"),
+        ({"cap_hours": "1-2"}, "Add --cap"),
+    ],
+)
+def test_an_option_that_cannot_act_is_refused_with_the_remedy(keywords, remedy):
+    with pytest.raises(InputError, match=remedy):
+        Options.parse(keywords)

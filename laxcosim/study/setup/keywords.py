@@ -5,26 +5,27 @@ from collections.abc import Iterable
 from laxcosim.errors import InputError, suggest
 
 _ENERGYPLUS = {"weather", "start", "days", "actuate", "cop", "energyplus", "step_limit", "quiet"}
-_FMU = {"map", "fmi_backend"}
-_ZONES = {"band", "meter", "rc", "seed"}
+_FMU = {"map", "fmi_backend", "scenario"}
+_ZONES = {"band", "meter", "rc", "no_cache", "seed"}
 _TABLE = {"time", "timezone", "date_order", "stamps", "decimal", "select"}
 _PRICES = _TABLE | {"price_column", "price_unit"}
 _TRACE = _TABLE | {"indoor", "outdoor", "power", "solar", "cooling", "rated_kw", "holdout"}
-_TRACE |= {"power_unit", "temperature_unit", "time_unit"}
-_CASE = _ENERGYPLUS | _ZONES | _PRICES | {"tariff", "comfort_weight"}
-_LIMIT = {"cap", "shed", "cap_hours"}
+_TRACE |= {"power_unit", "temperature_unit", "time_unit", "gain", "setpoint"}
+_CASE = _ENERGYPLUS | _ZONES | _PRICES | {"tariff", "fuel_price", "comfort_weight", "forecast_error"}
+_CARBON = {"carbon", "carbon_price", "carbon_column", "carbon_unit", "carbon_select"}
+_LIMIT = {"cap", "shed", "cap_hours", "hard_band"}
 _STUDY = _FMU | {"ray", "output_directory"}
 
 KEYWORDS = {
-    "run": _CASE | _STUDY | _LIMIT | {"policy", "controller"},
-    "compare": _CASE | _STUDY | _LIMIT | {"policy"},
+    "run": _CASE | _STUDY | _LIMIT | _CARBON | {"policy", "controller", "fahrenheit"},
+    "compare": _CASE | _STUDY | _LIMIT | _CARBON | {"policy"},
     "train": _CASE | _STUDY | {"policy"},
     # As the command does, it takes a tariff with a warning.
-    "flex": _ENERGYPLUS | _STUDY | _ZONES | {"tariff"},
+    "flex": _ENERGYPLUS | _STUDY | _ZONES | {"tariff", "cap_hours", "fahrenheit"},
     "fit_rc": _ENERGYPLUS | _FMU | _TRACE | {"output_directory", "seed"},
     "inspect": _ENERGYPLUS | _FMU | {"ray"},
-    "attach": _CASE | _LIMIT | {"policy", "controller"},
-    "the environment": _CASE | _FMU | _LIMIT | {"ray"},
+    "attach": _CASE | _LIMIT | _CARBON | {"policy", "controller"},
+    "the environment": _CASE | _FMU | _LIMIT | _CARBON | {"ray"},
 }
 
 

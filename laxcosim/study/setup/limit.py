@@ -10,7 +10,7 @@ from laxcosim.core.billing import Rates, window_means
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.caps import read_caps
-from laxcosim.inputs.hours import hours_mask, parse_hours
+from laxcosim.inputs.recurring import parse_recurring, recurring_mask
 from laxcosim.report.tables import amount
 from laxcosim.study.setup.options import Options
 
@@ -21,7 +21,7 @@ _SMALL_PEAK_KW = 3.0
 class Limit:
     def __init__(self, options: Options) -> None:
         self._options = options
-        self._hours = parse_hours(options.cap_hours) if options.cap_hours is not None else None
+        self._hours = parse_recurring(options.cap_hours) if options.cap_hours is not None else None
         self._series = read_caps(options.cap_file, options.table) if options.cap_file else None
         self.warnings = self._series.warnings if self._series else []
         if self._series:
@@ -42,7 +42,7 @@ class Limit:
             cap_kw = np.full(timeline.steps, limit_kw)
         else:
             return None
-        applies = np.isfinite(cap_kw) & (hours_mask(self._hours, timeline) if self._hours else True)
+        applies = np.isfinite(cap_kw) & (recurring_mask(self._hours, timeline) if self._hours else True)
         if not applies.any():
             raise InputError(
                 f"The cap applies to no step: none of {timeline.step_s / 60:g} minutes starts within "

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from datetime import date
 from numbers import Real
 from pathlib import Path
@@ -14,23 +14,26 @@ from laxcosim.core.clock import Period
 from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.errors import InputError
 from laxcosim.inputs.table.options import TableOptions
-from laxcosim.plants.base import DEFAULT_COP
+from laxcosim.plants.base import DEFAULT_COP, METERS
 from laxcosim.progress import Progress
 from laxcosim.study.setup.keywords import check_keywords
 from laxcosim.study.setup.registry import CONTROLLERS
 
 _CHOICES = {
-    "controller": CONTROLLERS,
-    "meter": ("hvac", "facility"),
+    "meter": METERS,
+    "forecast_error": ("none", "low", "medium", "high"),
     "actuate": ("setpoint", "power", "signal"),
     "fmi_backend": ("fmpy", "pyfmi"),
 }
-_PATHS = ("weather", "output_directory", "tariff", "policy", "rc", "energyplus", "map")
+_PATHS = ("weather", "output_directory", "tariff", "policy", "rc", "energyplus", "map", "carbon")
 # The file that is meant where a result's folder is named.
 _RESULTS = {"rc": "rc.json", "policy": "policy.json"}
 _POSITIVE = ("comfort_weight", "cop", "step_limit")
+_PRICES = {"fuel_price": "kWh of fuel", "carbon_price": "tonne of CO₂"}
 _WHOLE = {"days": (1, 3660), "seed": (0, 2**31 - 1)}
 _WIDEST_BAND_K = 10.0
+# A user's own controller, as FILE.py:NAME.
+OWN_CONTROLLER = re.compile(r"(.+\.py):([^\W\d]\w*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,17 @@ class Options:
     start: date | str | None = None
     days: int | None = None
     tariff: Path | None = None
-    controller: str = "rl"
+    fuel_price: float | None = None
+    carbon: Path | None = None
+    carbon_price: float | None = None
+    # A name in `CONTROLLERS`, FILE.py:NAME, a function or an `Agent`.
+    controller: Any = "rl"
     policy: Path | None = None
     rc: Path | None = None
+    no_cache: bool = False
+    forecast_error: str = "none"
     band: float = 1.5
+    hard_band: bool = False
     cap: float | str | Path | None = None
     shed: float | str | None = None
     cap_hours: str | None = None
@@ -53,10 +63,12 @@ class Options:
     cop: float = DEFAULT_COP
     energyplus: Path | None = None
     map: Path | None = None
+    scenario: str | None = None
     fmi_backend: str = "fmpy"
     step_limit: float = 120.0
     ray: str | None = None
     seed: int = 0
+    fahrenheit: bool = False
     quiet: bool = False
     table: TableOptions = field(default_factory=TableOptions)
 
@@ -69,6 +81,9 @@ class Options:
         table = TableOptions(
             **{one.name: given.pop(one.name) for one in fields(TableOptions) if one.name in given}
         )
+        # For flex, the hours alone name the events.
+        if function != "flex" and "cap_hours" in given and given.keys().isdisjoint({"cap", "shed"}):
+            raise InputError("--cap-hours says when a cap applies, but there is none.\nAdd --cap or --shed.")
         return cls(**given, table=table)
 
     def __post_init__(self) -> None:
@@ -91,10 +106,34 @@ class Options:
             raise InputError(f'ray={self.ray!r} is not an address.\nGive "local", or the head\'s HOST:PORT.')
         if self.cap is not None and self.shed is not None:
             raise InputError("--cap and --shed both set the limit.\nGive one of them.")
-        if self.cap_hours is not None and self.cap is None and self.shed is None:
-            raise InputError("--cap-hours says when a cap applies, but there is none.\nAdd --cap or --shed.")
         self.cap_kw(baseline_peak_kw=1.0)
         self.shed_kw(baseline_kw=1.0)
+        self._check_prices()
+        check_controller(self.controller)
+
+    def _check_prices(self) -> None:
+        for name, unit in _PRICES.items():
+            if (value := getattr(self, name)) is not None:
+                _require_number(name, value)
+                if not 0 <= value < math.inf:
+                    raise InputError(
+                        f"{flag(name)} {value} is out of range.\nGive a price per {unit}, of 0 or more."
+                    )
+        table = self.table
+        given = (self.carbon_price, table.carbon_column, table.carbon_unit, table.carbon_select or None)
+        for name, value in zip(("price", "column", "unit", "select"), given, strict=True):
+            if value is not None and self.carbon is None:
+                raise InputError(f"--carbon-{name} needs a series of carbon intensities.\nAdd --carbon FILE.")
+
+    @property
+    def controller_name(self) -> str:
+        return controller_name(self.controller)
+
+    def recorded(self) -> dict[str, Any]:
+        """Every option, flat, as a result records it. Table options appear only where they are set."""
+        own = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "table"}
+        table = {name: value for name, value in asdict(self.table).items() if value}
+        return own | table | {"controller": self.controller_name}
 
     @property
     def progress(self) -> Progress:
@@ -126,6 +165,27 @@ class Options:
             return Period(start, self.days)
         remaining = (own.last - start).days + 1
         return Period(start, remaining if 0 < remaining <= own.days else own.days)
+
+
+def check_controller(controller: Any) -> None:
+    """Refuse what is neither a built-in name, FILE.py:NAME, a function nor an agent."""
+    if isinstance(controller, str):
+        known = controller in CONTROLLERS or OWN_CONTROLLER.fullmatch(controller)
+    else:
+        known = callable(controller) or hasattr(controller, "predict")
+    if not known:
+        raise InputError(
+            f"--controller {controller} is unknown.\n"
+            f"Choose from {', '.join(CONTROLLERS)}, or name your own function as FILE.py:NAME."
+        )
+
+
+def controller_name(controller: Any) -> str:
+    """For tables and summaries: a string as it is, else the name of the function or of the object's class."""
+    if isinstance(controller, str):
+        return controller
+    name = getattr(controller, "name", None) or getattr(controller, "__name__", type(controller).__name__)
+    return str(name).strip("<>")
 
 
 def user_path(name: str | os.PathLike[str]) -> Path:
