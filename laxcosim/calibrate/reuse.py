@@ -1,12 +1,22 @@
-"""Lays a stored calibration over a building's zones."""
+"""Calibrations that need no experiment: a stored one, and that of a building which is an RC model."""
 
 from dataclasses import fields, replace
 
 import numpy as np
 
-from laxcosim.calibrate.result import Calibration
+from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.core.rc import GAINS
 from laxcosim.errors import InputError, suggest
+from laxcosim.plants.base import Building
+from laxcosim.plants.rc_building import RcBuilding
+
+
+def own_calibration(building: Building) -> Calibration | None:
+    """The exact model of a building that is an RC model, such as an `rc.json`. None for any other."""
+    if not isinstance(building, RcBuilding):
+        return None
+    meter = MeterMap(building.electric_per_heat, building.fuel_per_heat)
+    return Calibration(building.zone_names, building.model, building.capacity_kw, meter)
 
 
 def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Calibration:

@@ -55,6 +55,7 @@ def test_a_whole_year_is_calibrated_in_winter_and_summer_and_says_so():
     assert [period.start.month for period in found.experiments] == [1, 7]
     assert "scored too" in found.warnings[0]
     assert not identified().warnings
+    assert found.calibration.meter.usual_peak_kw == 0 < identified().calibration.meter.usual_peak_kw
 
 
 def test_the_sun_reaches_the_east_wall_in_the_morning_and_the_west_wall_later():

@@ -4,18 +4,22 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from laxcosim.calibrate.exposure import exposed_step, exposures, humid_k
+from laxcosim.calibrate.from_model.cache import load, store
+from laxcosim.calibrate.from_model.cache_key import cache_key
 from laxcosim.calibrate.from_model.excitation import Experiment, choose_periods, excite
 from laxcosim.calibrate.from_model.meter_fit import fit_meter
 from laxcosim.calibrate.from_model.zone_fit import fit_zones, model_inputs
-from laxcosim.calibrate.result import Calibration
+from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.calibrate.validation import Validation, validate
 from laxcosim.core.billing import WINDOW_S, window_means
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.core.rc import RcModel
 from laxcosim.core.schedule import in_use
 from laxcosim.inputs.weather import Weather
-from laxcosim.plants.base import Building, Zones
+from laxcosim.plants.base import Building, Reading, Zones
 from laxcosim.plants.trace import join
 from laxcosim.progress import QUIET, Progress
 
@@ -32,9 +36,37 @@ class Identified:
     warnings: list[str]
 
 
-def identify(building: Building, scored: Period, *, seed: int = 0, progress: Progress = QUIET) -> Identified:
-    """Calibrate on days near `scored`, and outside it unless it leaves no room."""
+_STORED_KINDS = (Identified, Calibration, RcModel, MeterMap, Validation, Zones, Period, Experiment, Reading)
+
+
+def identify(
+    building: Building, scored: Period, *, seed: int = 0, progress: Progress = QUIET, cache: bool = True
+) -> Identified:
+    """Calibrate on days near `scored`, and outside it unless it leaves no room.
+
+    With `cache`, the result of an earlier command on the same input is used if there is one.
+    """
     periods = choose_periods(building, scored)
+    key = cache_key(building, periods, seed) if cache else None
+    found: Identified | None = load(key, _STORED_KINDS) if key else None
+    if found:
+        progress.note(f"Using the cached calibration of {building.name}; --no-cache calibrates afresh.")
+    else:
+        found = _calibrate(building, periods, seed, progress)
+        if key:
+            store(key, found)
+    if not (shared := [str(period) for period in periods if period.overlaps(scored)]):
+        return found
+    warning = (
+        f"This run leaves no room to calibrate outside it: the RC models saw {' and '.join(shared)}, "
+        "which are scored too."
+    )
+    # The peak of scored days would tell a controller its future.
+    calibration = replace(found.calibration, meter=replace(found.calibration.meter, usual_peak_kw=0.0))
+    return replace(found, calibration=calibration, warnings=[*found.warnings, warning])
+
+
+def _calibrate(building: Building, periods: list[Period], seed: int, progress: Progress) -> Identified:
     rng = np.random.default_rng(seed)
     with ExitStack() as stack, progress.task("Calibrating", total=2 * len(periods)) as advance:
         plants = [stack.enter_context(building.plant(period)) for period in periods]
@@ -44,15 +76,11 @@ def identify(building: Building, scored: Period, *, seed: int = 0, progress: Pro
         zones, step_s = plants[0].zones, plants[0].step_s
     with progress.task("Fitting RC models"):
         calibration, validation = fit(experiments, zones, step_s, building.weather)
-    warnings = []
-    if shared := [str(period) for period in periods if period.overlaps(scored)]:
-        warnings.append(
-            f"This run leaves no room to calibrate outside it: the RC models saw {' and '.join(shared)}, "
-            "which are scored too."
-        )
-    return Identified(calibration, validation, zones, experiments, warnings)
+    return Identified(calibration, validation, zones, experiments, [])
 
 
+# The matrices are so small that more BLAS threads only spin, and take cores from other runs.
+@threadpool_limits.wrap(limits=1, user_api="blas")
 def fit(
     experiments: dict[Period, Experiment], zones: Zones, step_s: int, weather: Weather | None
 ) -> tuple[Calibration, Validation]:
