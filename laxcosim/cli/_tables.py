@@ -28,22 +28,20 @@ price_options = combine(
     _any_table,
 )
 
-carbon_options = combine(
-    click.option("--carbon-column", metavar="COLUMN", help="The column of the carbon series to use."),
-    click.option("--carbon-unit", metavar="UNIT", help="Of that column, such as g/kWh or lb/MWh."),
-    click.option(
-        "--carbon-select",
-        multiple=True,
-        metavar="COLUMN=VALUE",
-        help="Keep only these rows of the carbon series. Repeatable.",
-    ),
-)
-
 trace_options = combine(
     click.option("--indoor", metavar="COLUMN", help="Indoor temperature; several zones with commas between."),
     click.option("--outdoor", metavar="COLUMN", help="Outdoor temperature."),
     click.option("--power", metavar="COLUMN", help="Heat given to each zone; join columns to add with +."),
     click.option("--solar", metavar="COLUMN", help="Solar irradiance, or `none` to leave it out."),
+    click.option(
+        "--gain",
+        multiple=True,
+        metavar="COLUMN",
+        help="Measured plug or lighting load, or occupancy. Repeatable.",
+    ),
+    click.option(
+        "--setpoint", multiple=True, metavar="COLUMN", help="A thermostat's setpoint, or `none`. Repeatable."
+    ),
     click.option(
         "--power-unit", metavar="UNIT", help="W, kW, Wh or kWh per row, Btu/h, or run time: s, min, %."
     ),

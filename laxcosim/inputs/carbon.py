@@ -32,35 +32,25 @@ _MOST_KG_PER_KWH = 2.0
 _REMEDY = "Give --carbon-unit, such as g/kWh, kg/MWh or lb/MWh."
 
 
-def read_carbon(
-    path: Path | str,
-    options: TableOptions | None = None,
-    *,
-    column: str | None = None,
-    unit: str | None = None,
-    select: tuple[str, ...] = (),
-) -> Series:
-    """The intensities in kg per kWh.
-
-    `options` are shared with the price series, so their `time` and `select` apply only where this table has
-    the columns that they name.
-    """
+def read_carbon(path: Path | str, options: TableOptions | None = None) -> Series:
+    """The intensities in kg per kWh. `--time` and `--select` apply where the table has their columns."""
     path, options = Path(path), options or TableOptions()
     table = read_table(path, options, what="carbon series")
     table.options = replace(
         options,
         time=options.time if options.time and table.has(re.split("[,+]", options.time)[0]) else None,
-        select=select or tuple(one for one in options.select if table.has(one.split("=")[0])),
+        select=options.carbon_select or tuple(one for one in options.select if table.has(one.split("=")[0])),
     )
     faults = Faults(table)
     with faults.noted():
         table.select()
-    convert = partial(_in_kg, table, unit)
-    return read_series(table, faults, _CARBON, name=path.name, column=column, convert=convert)
+    return read_series(
+        table, faults, _CARBON, name=path.name, column=options.carbon_column, convert=partial(_in_kg, table)
+    )
 
 
-def _in_kg(table: Table, given: str | None, heading: str, values: Floats) -> Floats:
-    typical = float(np.nanmedian(np.abs(values)))
+def _in_kg(table: Table, heading: str, values: Floats) -> Floats:
+    given, typical = table.options.carbon_unit, float(np.nanmedian(np.abs(values)))
     texts = [given] if given else unit_texts_around(table, heading)
     unit = next(filter(None, (_UNIT.search(plain(text)) for text in texts)), None)
     if unit is None:

@@ -11,10 +11,10 @@ from laxcosim.inputs.table.options import TableOptions
 DAY = Timeline(Period(date(2024, 3, 4), 1), 1800, utc_offset_h=0)
 
 
-def read(tmp_path, heading, cells, column=None, unit=None, **options):
+def read(tmp_path, heading, cells, **options):
     rows = "".join(f"2024-03-04T{hour:02}:00Z,{row}\n" for hour in range(24) for row in cells.split("|"))
     (tmp_path / "carbon.csv").write_text(f"time,{heading}\n{rows}", encoding="utf-8")
-    return read_carbon(tmp_path / "carbon.csv", TableOptions(**options), column=column, unit=unit)
+    return read_carbon(tmp_path / "carbon.csv", TableOptions(**options))
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ def read(tmp_path, heading, cells, column=None, unit=None, **options):
         ("MOER (lbs/MWh)", "881.849", {}),
         ("value,units", "0.4,t CO2e/MWh", {}),
         ("region,kgCO2e/kWh", "north,0.4|south,0.1", {"select": "region=north"}),
-        ("actual,forecast", "400,1", {"column": "actual", "unit": "g/kWh"}),
+        ("actual,forecast", "400,1", {"carbon_column": "actual", "carbon_unit": "g/kWh"}),
     ],
 )
 def test_intensities_come_out_in_kg_per_kwh(tmp_path, heading, cells, options):

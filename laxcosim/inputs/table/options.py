@@ -31,13 +31,19 @@ class TableOptions:
     solar: str | None = None
     cooling: bool = False
     holdout: int | None = None
+    gain: tuple[str, ...] = ()
+    setpoint: tuple[str, ...] = ()
+    carbon_column: str | None = None
+    carbon_unit: str | None = None
+    carbon_select: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        # From Python, a selection may also come as one string or as a mapping.
-        select: Any = self.select
-        if isinstance(select, dict):
-            select = [f"{column}={value}" for column, value in select.items()]
-        object.__setattr__(self, "select", (select,) if isinstance(select, str) else tuple(select))
+        # From Python, a repeatable option may also come as one string, and a selection as a mapping.
+        for name in ("select", "carbon_select", "gain", "setpoint"):
+            given: Any = getattr(self, name)
+            if isinstance(given, dict):
+                given = [f"{column}={value}" for column, value in given.items()]
+            object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(given))
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise InputError(
