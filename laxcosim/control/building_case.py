@@ -31,7 +31,8 @@ def run_baseline(
     """The uncontrolled run, and the period's steps on the wall clock that it kept."""
     baseline = record(plant, advance=advance)
     saving = np.asarray(baseline.daylight_saving) > 0
-    return baseline, Timeline(period, plant.step_s, building.utc_offset_h, saving, building.skips_leap_day)
+    timeline = Timeline(period, plant.step_s, building.utc_offset_h, saving, building.skips_leap_day)
+    return baseline, timeline.under(building.daylight_saving)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from laxcosim.core.arrays import Floats, Values
-from laxcosim.core.clock import Period
+from laxcosim.core.clock import DaylightSaving, Period
 from laxcosim.core.rc import SIDES
 from laxcosim.inputs.tariffs.base import Tariff
 from laxcosim.inputs.weather import Weather
@@ -145,6 +145,8 @@ class Building(ABC):
     holds_setpoints: bool = True
     # Of local standard time, where the place is known.
     utc_offset_h: float | None = None
+    # When the wall clock is an hour ahead, if ever.
+    daylight_saving: DaylightSaving | None = None
     # The weather file, where there is one.
     weather: Weather | None = None
     # False where the weather is hidden inside the model, so that controllers get no forecast.

@@ -10,6 +10,7 @@ from laxcosim.plants.base import DEFAULT_COP, Building, Power, Setpoints
 from laxcosim.plants.energyplus.engine import find_engine
 from laxcosim.plants.energyplus.model import timing
 from laxcosim.plants.energyplus.model.boreholes import python_boreholes
+from laxcosim.plants.energyplus.model.daylight_saving import daylight_saving
 from laxcosim.plants.energyplus.model.idf import write_idf
 from laxcosim.plants.energyplus.model.load import load_model
 from laxcosim.plants.energyplus.model.outputs import drop_outputs, keep_outputs
@@ -74,6 +75,7 @@ class EnergyPlusBuilding(Building):
             weather or source.weather or choose_weather(source.path, self._model, self.warnings)
         )
         self.utc_offset_h = timing.utc_offset_h(self._model, self.weather)
+        self.daylight_saving = daylight_saving(self._model, self.weather)
         self.files = (source.path,) * source.on_disk + (self.weather.path, *self._side_files.files.values())
         if not self._model["RunPeriod"]:
             self.warnings.append(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from laxcosim.calibrate.rcfile import read_rc
-from laxcosim.core.clock import Period
+from laxcosim.core.clock import DaylightSaving, Period
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Building
 from laxcosim.study.fleet.entry import OWN_FILES, Entry, named
@@ -29,6 +29,7 @@ class Checked:
     warnings: list[str]
     utc_offset_h: float | None
     skips_leap_day: bool
+    daylight_saving: DaylightSaving | None
 
 
 class Roll(NamedTuple):
@@ -134,7 +135,17 @@ def _checked(entry: Entry, building: Building, period: Period) -> Checked:
     """The worker runs in another folder, is told nothing of prices or caps, and seeks no weather."""
     options = replace(entry.options, weather=building.weather.path if building.weather else None)
     paths = {name: path.absolute() for name in (*OWN_FILES, "energyplus") if (path := getattr(options, name))}
-    own = ("band", "meter", "actuate", "comfort_weight", "cop", "fmi_backend", "step_limit", "seed")
+    own: tuple[str, ...] = (
+        "band",
+        "meter",
+        "actuate",
+        "comfort_weight",
+        "cop",
+        "fmi_backend",
+        "step_limit",
+        "seed",
+    )
+    own += ("hard_band", "no_cache", "forecast_error", "scenario")
     options = Options(
         **paths,
         **{name: getattr(options, name) for name in own},
@@ -151,4 +162,5 @@ def _checked(entry: Entry, building: Building, period: Period) -> Checked:
         building.warnings,
         building.utc_offset_h,
         building.skips_leap_day,
+        building.daylight_saving,
     )

@@ -66,7 +66,8 @@ class FleetSetup(Setup[FleetCase, FleetRecord]):
                 f"time, which is taken to be UTC{offsets_h[0]:+g}."
             )
         self._skips_leap_day = all(member.skips_leap_day for member in self.members)
-        self.schedule(period, self._utc_offset_h, self._skips_leap_day)
+        saving = next((one.daylight_saving for one in self.members if one.daylight_saving), None)
+        self.schedule(period, self._utc_offset_h, self._skips_leap_day, saving)
         if obstacle := self.obstacle(options.controller):
             raise InputError(f"{obstacle}\nChoose another controller.")
         self._launcher = Launcher(self.members, options, periods)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -13,7 +13,7 @@ import pandas as pd
 from laxcosim.calibrate.from_model.identify import identify
 from laxcosim.calibrate.rcfile import read_rc
 from laxcosim.calibrate.result import Calibration
-from laxcosim.calibrate.reuse import adapt
+from laxcosim.calibrate.reuse import adapt, own_calibration
 from laxcosim.calibrate.validation import Validation
 from laxcosim.control.building_case import BuildingCase, run_baseline
 from laxcosim.control.case import Case
@@ -22,8 +22,9 @@ from laxcosim.control.policy_file import Policy
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Run
 from laxcosim.core.billing import Rates
-from laxcosim.core.clock import Period, Timeline
+from laxcosim.core.clock import DaylightSaving, Period, Timeline
 from laxcosim.inputs.tariff import read_tariff
+from laxcosim.inputs.tariffs.base import Tariff
 from laxcosim.inputs.tariffs.series import PriceSeries
 from laxcosim.plants.base import Plant, Zones
 from laxcosim.progress import Advance
@@ -72,9 +73,11 @@ class Setup(ABC, Generic[C, P]):
     # What was assumed or changed in opening the models.
     warnings: list[str]
 
-    def __init__(self, options: Options) -> None:
-        self.options = options
-        self.tariff = read_tariff(options.tariff, options.table)
+    def __init__(self, options: Options, own_tariff: Tariff | None = None) -> None:
+        self.options, self._has_tariff = options, bool(options.tariff or own_tariff)
+        self.tariff = (
+            own_tariff if own_tariff and not options.tariff else read_tariff(options.tariff, options.table)
+        )
         self._limit = Limit(options)
         self.given_policy = load_policy(options.policy) if options.policy else None
         for note in self.tariff.notes:
@@ -84,13 +87,19 @@ class Setup(ABC, Generic[C, P]):
     def policy(self) -> Policy:
         return self.given_policy or load_policy()
 
-    def schedule(self, own_period: Period, utc_offset_h: float | None, skips_leap_day: bool) -> None:
+    def schedule(
+        self,
+        own_period: Period,
+        utc_offset_h: float | None,
+        skips_leap_day: bool,
+        saving: DaylightSaving | None,
+    ) -> None:
         """Settle the days to score, and check that every input covers them."""
         self.period = self.options.period(own_period)
         self.check_period(self.period)
         hours = Timeline(self.period, 3600, utc_offset_h, skips_leap_day=skips_leap_day)
-        self.tariff.rates(hours)
-        self._limit.check(replace(hours, step_s=300))
+        self.tariff.rates(hours.under(saving))
+        self._limit.check(replace(hours, step_s=300).under(saving))
 
     def prepare(self, plant: Plant, *, priced: bool = True) -> PreparedCase[C]:
         """Run the baseline on `plant`, and calibrate. A study that shows no cost is not `priced`."""
@@ -102,7 +111,7 @@ class Setup(ABC, Generic[C, P]):
         table = self.options.table
         if (table.price_column or table.price_unit) and not isinstance(self.tariff, PriceSeries):
             warnings.append("--price-column and --price-unit have no effect: --tariff names no price table.")
-        if priced and self.options.tariff is None:
+        if priced and not self._has_tariff:
             warnings.append(
                 "No tariff was named, so costs follow a made-up example tariff. Name yours with --tariff."
             )
@@ -110,8 +119,7 @@ class Setup(ABC, Generic[C, P]):
 
     def provenance(self, **own: Any) -> dict[str, Any]:
         """All that it takes to repeat the study. `own` adds options, or with None leaves them out."""
-        settings = asdict(self.options) | own
-        settings |= {name: value for name, value in settings.pop("table").items() if value}
+        settings = self.options.recorded() | own
         return {
             **versions(),
             "model": self.name,
@@ -177,8 +185,10 @@ class BuildingSetup(Setup[BuildingCase, Record]):
     def __init__(self, model: Any, options: Options) -> None:
         self.building = building = open_building(model, options)
         self.name, self.warnings = building.name, building.warnings
-        super().__init__(options)
-        self.schedule(building.own_period, building.utc_offset_h, building.skips_leap_day)
+        super().__init__(options, building.tariff)
+        self.schedule(
+            building.own_period, building.utc_offset_h, building.skips_leap_day, building.daylight_saving
+        )
         self._rc = read_rc(options.rc) if options.rc else None
         self.calibrated: Calibrated | None = None
 
@@ -195,8 +205,16 @@ class BuildingSetup(Setup[BuildingCase, Record]):
             paired = f"The zone {own[0]!r} of {options.rc} is taken to be the model's {zones.names[0]!r}."
             differ = len(own) == 1 and own[0].casefold() != zones.names[0].casefold()
             self.calibrated = Calibrated(calibration, None, [paired] * differ)
+        elif self.calibrated is None and (own_model := own_calibration(self.building)):
+            self.calibrated = Calibrated(own_model, None, [])
         elif self.calibrated is None:
-            found = identify(self.building, self.period, seed=options.seed, progress=options.progress)
+            found = identify(
+                self.building,
+                self.period,
+                seed=options.seed,
+                progress=options.progress,
+                cache=not options.no_cache,
+            )
             self.calibrated = Calibrated(found.calibration, found.validation, found.warnings)
         return self.calibrated
 
