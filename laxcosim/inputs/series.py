@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,16 +12,19 @@ import pandas as pd
 from laxcosim.core.arrays import Bools, Floats, Ints
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError
+from laxcosim.inputs.table.clocks import split_clock
+from laxcosim.inputs.table.ends import end_columns, read_ends_s, split_ranges
 from laxcosim.inputs.table.headings import plain
 from laxcosim.inputs.table.numbers import is_numeric, read_numbers
 from laxcosim.inputs.table.table import Faults, Table, listed
 from laxcosim.inputs.table.time_columns import time_columns
 from laxcosim.inputs.table.times import Times, read_times, spell, usual_step_s
-from laxcosim.inputs.table.zones import offsets_of_instants
+from laxcosim.inputs.table.zones import offsets_of_instants, parse_zone
 
 _NO_QUANTITY = r"area|zone|\bid\b|volume|consumption|usage|time ?stamp|^(column \d+|index|row|no)$"
 # This many equal gaps in a row are a change of the table's step, and not missing rows.
 _STEADY_GAPS = 6
+_MOST_PERIODS = 12
 
 
 class Quantity(NamedTuple):
@@ -113,7 +117,9 @@ def read_series(
             raise InputError(f"The column {heading!r} has no {quantity.plural}. Name another with {flag}.")
         values = convert(heading, values)
     with faults.noted():
-        times = read_times(table, filled=np.isfinite(values), home=zone)
+        if _has_few_hours(table):
+            split_ranges(table)
+        times = read_times(table, filled=np.isfinite(values), home=parse_zone(zone) if zone else None)
         if not times.dated:
             raise InputError(
                 f"The times in {times.columns[0]!r} have no dates, which {quantity.plural} need."
@@ -123,6 +129,7 @@ def read_series(
             raise InputError(f"No row has both a time and a {noun}. Check --time and {flag}.")
     faults.stop_if_any()
     start_s, end_s = _intervals(table, times, rows, short_rows_end)
+    end_s = _stated_ends_s(table, times, rows, start_s, end_s)
     known = np.isfinite(values[rows])
     if not known.all():
         table.warnings.append(f"Dropped {(~known).sum()} rows with no {noun}.")
@@ -178,7 +185,7 @@ def _one_row_per_time(table: Table, times: Times, values: Floats, heading: str, 
         if hints := table.selections(stamps, skip=[*times.columns, heading]):
             raise InputError(f"There are several {clash}. Choose one series with {' and '.join(hints)}.")
         remedy = "Remove one of them." if times.zoned else "If the clocks went back then, give --timezone."
-        raise InputError(f"There are different {clash} (line {table.cells.index[first]}). {remedy}")
+        raise InputError(f"There are different {clash} ({table.line_at(first)}). {remedy}")
     if repeats := len(filled) - len(distinct):
         table.warnings.append(f"Dropped {repeats} rows that repeat another's time and {quantity.noun}.")
     return rows.sort_values(["time", "value"]).drop_duplicates("time").index.to_numpy()
@@ -200,6 +207,24 @@ def _intervals(table: Table, times: Times, rows: Ints, short_rows_end: bool) -> 
         return stamp_s - np.minimum(lengths_s.to_numpy(), np.append(np.inf, gaps_s)), stamp_s
     lengths_s = pd.concat([lengths_s, pd.Series([np.nan])]).ffill().fillna(step_s)
     return stamp_s, stamp_s + np.minimum(lengths_s.to_numpy(), np.append(gaps_s, np.inf))
+
+
+def _has_few_hours(table: Table) -> bool:
+    """Whether the rows are a few periods a day, as of a time-of-use tariff, and no market's steady steps."""
+    cells = table.sample(time_columns(table)[-1])
+    return len({split_clock(cell)[1][:5] or cell for cell in cells}) <= _MOST_PERIODS
+
+
+def _stated_ends_s(table: Table, times: Times, rows: Ints, start_s: Floats, end_s: Floats) -> Floats:
+    """Rows of unequal length end when the table says, if it does."""
+    if len(set(np.diff(start_s))) == 1 < len(rows) - 1 or not (columns := end_columns(table, times)):
+        return end_s
+    with suppress(InputError):
+        stated_s = read_ends_s(table, times, columns, np.zeros(len(table.cells), dtype=bool))[rows]
+        # Some tables end an hour at 00:59.
+        stated_s = np.ceil(stated_s / 300) * 300
+        return np.where(stated_s > start_s, np.minimum(stated_s, np.append(start_s[1:], np.inf)), end_s)
+    return end_s
 
 
 def _in_long_run(gaps_s: Floats) -> Bools:

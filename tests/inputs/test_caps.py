@@ -34,6 +34,21 @@ def by_hour(tmp_path, text, timeline=DAYS):
         "time,shed_kw\n2017-07-14 16:00,200\n2017-07-14 17:00,200\n2017-07-14 18:00,200\n",
         "time,shed_kw\n42930.666667,200\n42930.791667,0\n42932,0\n",
         "time,shed_kw\n2017-07-14T21:00Z,200\n2017-07-15T00:00Z,\n",
+        *(
+            f"date,time,shed_kw\n2017-07-14,{hours},200\n"
+            for hours in ("16:00-19:00", "16-19", "4 PM to 7 PM")
+        ),
+        "date,hours,shed_kw\n2017-07-14,16:00 – 19:00,200\n",
+        "event,shed_kw\n2017-07-14 16:00-19:00,200\n",
+        "event,shed_kw\n2017-07-14 17:00-20:00 EDT,200\n",
+        "event,shed_kw\n2017-07-14T21:00Z/2017-07-15T00:00Z,200\n",
+        "event,shed_kw\n14/07/2017 16:00 - 14/07/2017 19:00,200\n",
+        "time,shed_kw\n2017-07-14 16:00-05:00,200\n2017-07-14 19:00-05:00,0\n",
+        "start,minutes,shed_kw\n2017-07-14 16:00,180,200\n",
+        "start,hours,shed_kw\n2017-07-14 16:00,3,200\n",
+        "Date,Time,Duration (s),Shed (watts)\n2017-07-14,16:00,10800,200000\n",
+        *(f"start,duration,shed\n2017-07-14 16:00,{n},200\n" for n in ("3:00", "3 h", "2h 60min", "PT3H")),
+        "start,end,shed,unit\n2017-07-14 16:00,2017-07-14 19:00,0.2,MW\n",
         "\ufeffTime;Shed [MW]\r\n14.07.2017 16:00;0,2\r\n14.07.2017 19:00;0,0\r\n",
     ],
 )
@@ -57,7 +72,14 @@ def test_times_with_no_date_hold_on_every_day_of_the_wall_clock(tmp_path, text):
     [
         ("time,kw\n2017-07-14 16:00,200\n", "Head one cap_kw"),
         ("time,cap_kw\n2017-07-14 16:00,-200\n", "line 2 is negative"),
-        ("start,hours,shed_kw\n2017-07-14 16:00,3,200\n", "start and end"),
+        ("date,hours,shed_kw\n2017-07-14,3,200\n", "start and end"),
+        ("start,duration,shed_kw\n2017-07-14 16:00,3,200\n", "'duration' has no unit"),
+        ("time,shed_kw\n2017-07-14 22:00-06:00,200\n", "range or a time with its offset"),
+        ('date,time,shed_kw\n2017-07-14,"06:00-09:00,16:00-19:00",200\n', "each range a row"),
+        *(
+            (f"time,{heading}\n2017-07-14 16:00,15\n", f"{heading!r}.* (percent|not known)")
+            for heading in ("shed_percent", "shed_fraction", "cap_mva", "shed MWh", "cap_tons", "cap W/m2")
+        ),
         (
             "time,cap_kw\n" + "".join(f"2017-07-14 1{n}:00,{'x' if n == 3 else 9}\n" for n in range(9)),
             "line 5",
@@ -75,3 +97,18 @@ def test_times_with_no_date_hold_on_every_day_of_the_wall_clock(tmp_path, text):
 def test_a_mistake_is_named(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         by_hour(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("hours", "capped"), [("06:00-09:00", [6, 7, 8, 30, 31, 32]), ("23:00-01:00", [23, 24, 47])]
+)
+def test_a_range_that_looks_like_an_offset_from_utc_is_a_range(tmp_path, hours, capped):
+    text = f"date,time,cap_kw\n2017-07-14,{hours},1\n2017-07-15,{hours},1\n"
+    assert list(by_hour(tmp_path, text)[1]) == capped
+
+
+def test_an_unread_column_and_a_row_that_never_ends_are_named(tmp_path):
+    (tmp_path / "cap.csv").write_text("start,blocks,shed_kw\n2017-07-14 16:00,12,200\n")
+    endless, unread = read_caps(tmp_path / "cap.csv", TableOptions()).warnings
+    assert "no end" in endless
+    assert "'blocks'" in unread

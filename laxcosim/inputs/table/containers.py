@@ -1,8 +1,9 @@
-"""Gets a table's text out of whatever holds it: a plain file, a workbook, or a zip or gzip download."""
+"""Gets a table's text out of whatever holds it: a plain file, a workbook, JSON, or a download."""
 
 import csv
 import gzip
 import io
+import re
 import warnings
 import zipfile
 import zlib
@@ -11,17 +12,24 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from laxcosim.errors import InputError
+from laxcosim.inputs.documents import parse_json
+from laxcosim.inputs.table.records import json_rows
 from laxcosim.inputs.text import MAX_BYTES, decode, read_bytes
 
 # Four years of one-minute rows.
 MAX_ROWS = 2_200_000
 MAX_CELLS = 60_000_000
+# One for each day of a year, with room to spare.
+MAX_SHEETS = 400
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TOO_LARGE = f"unpacks to more than the limit of {MAX_BYTES // 2**20} MB.\nSave only the part that is needed."
 
 
-def table_text(path: Path, what: str, doubts: list[str]) -> tuple[str, list[str]]:
-    """The text, and a note on where in the file it was found. `doubts` gets any about its code page."""
+def table_texts(path: Path, what: str, doubts: list[str]) -> tuple[dict[str, str], list[str]]:
+    """The text of each sheet by its name, or else the one text, and notes on where in the file it was found.
+
+    `doubts` gets any about its code page.
+    """
     data, name = read_bytes(path, what=what), f"{what} {path}"
     if data.startswith(_OLD_WORKBOOK):
         raise InputError(f"The {name} is an old or encrypted Excel workbook.\nSave it as .xlsx or CSV.")
@@ -34,7 +42,20 @@ def table_text(path: Path, what: str, doubts: list[str]) -> tuple[str, list[str]
             return _unzip(data, name, doubts)
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError):
         raise InputError(f"The {name} is cut off or damaged.\nSave or download it again.") from None
-    return decode(data, name=name, warnings=doubts), []
+    text = decode(data, name=name, warnings=doubts)
+    if re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
+        return {"": _json_text(text, path, what)}, []
+    return {"": text}, []
+
+
+def _json_text(text: str, path: Path, what: str) -> str:
+    if not (rows := json_rows(parse_json(text, path, what=what))):
+        raise InputError(
+            f"The {what} {path} is JSON with no list of times and values in it.\n"
+            "Check that it is the whole reply, and no error message."
+        )
+    check_size(len(rows), len(rows[1]), f"{what} {path}")
+    return _sheet_text([[_cell(value) for value in row] for row in rows])
 
 
 def check_size(rows: int, columns: int, name: str) -> None:
@@ -45,12 +66,12 @@ def check_size(rows: int, columns: int, name: str) -> None:
         )
 
 
-def _unzip(data: bytes, name: str, doubts: list[str]) -> tuple[str, list[str]]:
+def _unzip(data: bytes, name: str, doubts: list[str]) -> tuple[dict[str, str], list[str]]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
         raise InputError(f"The {name} {_TOO_LARGE}")
     if "xl/workbook.xml" in archive.namelist():
-        return _workbook(data, name)
+        return _workbook(data, name), []
     tables = sorted(
         entry
         for entry in archive.namelist()
@@ -63,28 +84,33 @@ def _unzip(data: bytes, name: str, doubts: list[str]) -> tuple[str, list[str]]:
             f"The {name} is an archive that holds no one table.\nUnpack it, and save the table as CSV."
         )
     text = "\n".join([texts[0], *(text.partition("\n")[2] for text in texts[1:])])
-    return text, [f"archive: {tables[0]}" + (f" to {tables[-1]}" if len(tables) > 1 else "")]
+    return {"": text}, [f"archive: {tables[0]}" + (f" to {tables[-1]}" if len(tables) > 1 else "")]
 
 
-def _workbook(data: bytes, name: str) -> tuple[str, list[str]]:
-    """The sheet with the most text, which passes over a cover sheet."""
+def _workbook(data: bytes, name: str) -> dict[str, str]:
     import openpyxl
 
-    sheets = {}
+    sheets, rows = {}, 0
     try:
         with warnings.catch_warnings(action="ignore"):
-            for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            if len(book.worksheets) > MAX_SHEETS:
+                raise InputError(
+                    f"The {name} has more than the limit of {MAX_SHEETS} sheets.\nSave only those needed."
+                )
+            for sheet in book.worksheets:
                 # Some programs write a wrong size, which would cut the rows short.
                 sheet.reset_dimensions()
-                sheets[sheet.title] = _sheet_text(_filled(sheet.iter_rows(values_only=True), name))
+                filled = _filled(sheet.iter_rows(values_only=True), name)
+                sheets[sheet.title] = _sheet_text(filled)
+                check_size(rows := rows + len(filled), 1, name)
     except InputError:
         raise
     # A damaged workbook surfaces as any error of the XML and zip libraries.
     except Exception as error:
         raise InputError(f"The {name} is a damaged workbook ({error}).\nSave it again, or as CSV.") from None
-    title = max(sheets, key=lambda one: len(sheets[one]), default="")
-    text = decode(sheets.get(title, "").encode(), name=name)
-    return text, [f"sheet: {title!r}, the largest of {len(sheets)}"] if len(sheets) > 1 else []
+    texts = {title: decode(text.encode(), name=name) for title, text in sheets.items() if text.strip()}
+    return texts or {"": decode(b"", name=name)}
 
 
 def _filled(rows: Iterable[Sequence[object]], name: str) -> list[list[str]]:

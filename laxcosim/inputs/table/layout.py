@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from laxcosim.errors import InputError
+from laxcosim.inputs.hours import RANGE
 from laxcosim.inputs.table.dates import looks_like_date
 from laxcosim.inputs.table.headings import UNIT_WORDS, plain
 from laxcosim.inputs.table.numbers import is_missing, looks_like_number
@@ -18,7 +19,9 @@ MAX_COLUMNS = 5000
 
 # A comma is also a decimal mark, and a space is also part of a date, so they come last.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_CLOCK = re.compile(r"\d{1,4}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?", re.IGNORECASE)
+_CLOCK_OR_STATE = re.compile(
+    rf"\d{{1,4}}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?|(?=.*[:m]){RANGE.pattern}|on|off", re.IGNORECASE
+)
 _UNDER_HEADINGS = UNIT_WORDS | {
     "ts",
     "rn",
@@ -99,17 +102,20 @@ def _separator(lines: list[str]) -> str:
 
 
 def _is_value(cell: str) -> bool:
-    return looks_like_number(cell) or looks_like_date(cell) or bool(_CLOCK.fullmatch(cell))
+    return looks_like_number(cell) or looks_like_date(cell) or bool(_CLOCK_OR_STATE.fullmatch(cell))
 
 
 def _first_values(lines: list[str], rows: list[list[str]]) -> int | None:
-    """The first of three rows running whose values begin in the usual column."""
+    """The first of three rows running whose time, or else whose values, begin in the usual column."""
     starts: dict[int, int | None] = {}
     for at, row in enumerate(rows):
         if any(row) and not COMMENT.match(lines[at]):
             filled = {column: _is_value(cell) for column, cell in enumerate(row[:60]) if not is_missing(cell)}
             values = [column for column, is_value in filled.items() if is_value]
-            starts[at] = values[0] if len(values) >= min(2, max(len(filled), 1)) else None
+            # A state may be a word, and a row with a date and a time of day is then still one of values.
+            stamped = [column for column in values if ":" in row[column] and looks_like_date(row[column])]
+            enough = len(values) >= min(2, max(len(filled), 1)) or (stamped and len(filled) > 2)
+            starts[at] = (stamped or values)[0] if enough else None
     usual = Counter(start for start in starts.values() if start is not None).most_common(1)
     order = list(starts)
     fits = [bool(usual) and starts[at] == usual[0][0] for at in order]

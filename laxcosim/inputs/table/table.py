@@ -30,6 +30,8 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     # The warnings that may explain a refusal too, as a garbled heading does.
     doubts: list[str] = field(default_factory=list)
+    # Where sheets or files are stacked, the name of each by the number of lines before it.
+    parts: dict[int, str] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
@@ -79,7 +81,13 @@ class Table:
 
     def line(self, rows: Bools) -> str:
         """Where the first of these rows is, for a message."""
-        return f"line {self.cells.index[rows.argmax()]}"
+        return self.line_at(int(rows.argmax()))
+
+    def line_at(self, row: int) -> str:
+        """Where this row is, for a message."""
+        line = self.cells.index[row]
+        before = max((before for before in self.parts if before < line), default=0)
+        return f"line {line - before}" + (f" of {self.parts[before]!r}" if self.parts else "")
 
     def keep(self, heading: str, value: str) -> None:
         """Keep the rows that have this value, whatever its case."""

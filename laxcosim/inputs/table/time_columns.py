@@ -16,6 +16,8 @@ _TIME = (
     r"|^(t|ts|dt|temps|tid|s|sec|seconds?|min|minutes?|h|hours?|days?)$"
 )
 _HOUR = r"hour|time|period|\b(he|hr|hora|heure|ora|stunde|uur)\b"
+# Begins the heading of the ends that were split from a column of ranges.
+END_OF = "end of "
 _CALENDAR = ("year|yyyy|yr", "month|mm|mo", "day|dd|dy")
 
 
@@ -49,6 +51,8 @@ def _find(table: Table) -> list[str]:
     clocks = {h: {split_clock(cell)[1] for cell in table.sample(h, 97)} for h in dated}
     if timed := [heading for heading in dated if len(clocks[heading]) > 1]:
         return timed[:1]
+    if dated and END_OF + dated[0] in table.headings:
+        return dated[:1]
     calendar = [found[0] for part in _CALENDAR if (found := table.matching(f"^({part})$"))]
     named = [h for h in headings if re.search(_TIME, bare(h)) and not re.search("run|zone", bare(h))]
     days = dated[:1] or (

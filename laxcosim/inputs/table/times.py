@@ -29,14 +29,14 @@ class Times:
     zone: tzinfo | None
 
 
-def read_times(table: Table, *, filled: Bools, home: str | None = None) -> Times:
+def read_times(table: Table, *, filled: Bools, home: tzinfo | None = None) -> Times:
     """`filled` marks the rows that hold a value. `home` is the zone that the table's kind implies.
 
     A zone in the cells or the heading fixes the instants, and `--timezone` then only sets the local days.
     """
     stamps = read_stamps(table)
     _check_readable(table, stamps, filled)
-    local_zone = parse_zone(name) if (name := table.options.timezone or home) else None
+    local_zone = parse_zone(name) if (name := table.options.timezone) else home
     own_zone = zone_in(" ".join(stamps.columns))
     zone = own_zone or local_zone
     marks = table.options.stamps or stamps.marks

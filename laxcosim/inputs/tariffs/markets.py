@@ -60,6 +60,7 @@ MARKETS = (
     Market(
         "Octopus Energy", ("^valid from$", "^value inc vat$"), "^value inc vat$", "p/kWh", "Europe/London"
     ),
+    Market("Tibber", ("^startsat$", "^total$"), "^total$", "/kWh"),
 )
 PLAIN = Market("", ())
 

@@ -1,5 +1,6 @@
 """Reads a table of times and prices, as a market or a retailer exports it."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,14 +8,17 @@ import numpy as np
 
 from laxcosim.core.arrays import Floats
 from laxcosim.errors import InputError
+from laxcosim.inputs.documents import parse_json
 from laxcosim.inputs.series import Quantity, read_series
 from laxcosim.inputs.table.money import PRICE_WORDS, Money, price_unit
 from laxcosim.inputs.table.numbers import unit_texts_around
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.table.read import read_table
+from laxcosim.inputs.table.records import json_rows
 from laxcosim.inputs.table.table import Faults, Table
 from laxcosim.inputs.tariffs.markets import Market, recognise
 from laxcosim.inputs.tariffs.series import PriceSeries
+from laxcosim.inputs.text import read_text
 
 _PRICE = Quantity(
     "price",
@@ -26,6 +30,14 @@ _PRICE = Quantity(
 _REMEDY = "Give --price-unit, such as EUR/MWh, p/kWh or cents/kWh."
 # In these currencies even the markets' price caps are under about 10 per kWh.
 _HARD_CURRENCIES, _DEAREST_PER_KWH = ("EUR", "USD", "GBP", "CHF", "AUD", "CAD", "NZD"), 10.0
+
+
+def is_price_reply(path: Path) -> bool:
+    """Whether a JSON file holds prices by time, and no URDB rate, whose records have dates too."""
+    text = read_text(path, what="tariff")
+    if re.search(r'"(\w+ratestru\w+|flatdemand\w+|eiaid|utility(name)?)"\s*:', text, re.IGNORECASE):
+        return False
+    return bool(json_rows(parse_json(text, path, what="tariff")))
 
 
 def read_prices(path: Path, options: TableOptions) -> PriceSeries:

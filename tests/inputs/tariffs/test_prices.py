@@ -240,3 +240,18 @@ def test_a_column_of_several_units_asks_for_a_choice(tmp_path):
     lines = [*hourly("price,unit", "50,EUR/MWh"), "2024-03-05 00:00,5,ct/kWh"]
     with pytest.raises(InputError, match="several units"):
         read(tmp_path, lines)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["date,hours,EUR/kWh", "2024-01-01,00:00-07:00,1", "2024-01-01,07:00-09:00,3", "2024-01-01,9-24,2"],
+        [
+            "from,to,EUR/kWh",
+            *(f"2024-01-01 {a}:00,2024-01-01 {b}:59,{n}" for a, b, n in ((0, 6, 1), (7, 8, 3), (9, 23, 2))),
+        ],
+    ],
+)
+def test_periods_of_unequal_length_end_when_the_table_says(tmp_path, lines):
+    price = read(tmp_path, lines).rates(Timeline(Period(date(2024, 1, 1), 1), 3600)).price
+    assert price.tolist() == [1] * 7 + [3] * 2 + [2] * 15
