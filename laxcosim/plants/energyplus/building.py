@@ -14,13 +14,13 @@ from laxcosim.plants.energyplus.model.daylight_saving import daylight_saving
 from laxcosim.plants.energyplus.model.idf import write_idf
 from laxcosim.plants.energyplus.model.load import load_model
 from laxcosim.plants.energyplus.model.outputs import drop_outputs, keep_outputs
-from laxcosim.plants.energyplus.model.refusals import UPDATER
 from laxcosim.plants.energyplus.model.side_files import plain_name
 from laxcosim.plants.energyplus.model.source import open_source
 from laxcosim.plants.energyplus.plant import EnergyPlusPlant
 from laxcosim.plants.energyplus.replay import add_commands
 from laxcosim.plants.energyplus.signals import Signals, add_heat_meters
 from laxcosim.plants.energyplus.site_weather import choose_weather
+from laxcosim.plants.energyplus.upgrade.chain import other_ways
 from laxcosim.plants.energyplus.wiring.zones import wire
 from laxcosim.plants.remote import STEP_LIMIT_S
 from laxcosim.plants.scratch import Scratch
@@ -113,7 +113,8 @@ class EnergyPlusBuilding(Building):
         self._side_files.copy_to(scratch.path)
         remedy = "Mend what these errors name, so that the model runs in plain EnergyPlus."
         if self.written_for != self._engine.release:
-            remedy += f"\nIf it does run in its own version, {self.written_for}: {UPDATER}."
+            remedy += f"\nIf it does run in its own version, {self.written_for}: "
+            remedy += other_ways(self.written_for, self._engine.release)
         return EnergyPlusPlant(
             f"EnergyPlus, running {self.name},",
             period,

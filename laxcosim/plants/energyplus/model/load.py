@@ -15,11 +15,11 @@ from laxcosim.plants.energyplus.model.refusals import (
     overlong_objects,
     version_faults,
 )
-from laxcosim.plants.energyplus.model.schema import Version, schema_files
+from laxcosim.plants.energyplus.model.schema import Version
 from laxcosim.plants.energyplus.model.side_files import SideFiles, gather_side_files
 from laxcosim.plants.energyplus.model.source import Source
 from laxcosim.plants.energyplus.model.templates import expand_templates
-from laxcosim.plants.energyplus.upgrade.chain import upgrade
+from laxcosim.plants.energyplus.upgrade.chain import route, upgrade
 
 
 def load_model(source: Source, engine: Engine, notes: list[str]) -> tuple[Model, SideFiles, Version]:
@@ -82,4 +82,4 @@ def _refuse(name: str, causes: Iterable[str]) -> None:
 
 def _is_known(version: Version, engine: Engine) -> bool:
     """A model of any other version is read only as far as its refusal needs."""
-    return version == engine.release or (version < engine.release and version in schema_files())
+    return route(version, engine.release) is not None

@@ -53,16 +53,7 @@ class Entry:
         self.values[position] = str(value)
 
     def number(self, name: str, default: float = 0.0) -> float:
-        try:
-            value = float(self[name].lower().replace("d", "e") or default)
-        except ValueError:
-            value = float("nan")
-        if not abs(value) < float("inf"):
-            raise InputError(
-                f"{self} has {self[name][:40]!r} for its {spoken(name)}, which must be a number.\n"
-                "Mend that field."
-            )
-        return value
+        return to_number(self[name], self, spoken(name)) if self[name] else float(default)
 
     def copy(self, **changes: Value) -> "Entry":
         twin = Entry(self.layout, self.values.copy())
@@ -145,6 +136,19 @@ class Model:
         return Model(
             self.version, {kind: [one.copy() for one in entries] for kind, entries in self.kinds.items()}
         )
+
+
+def to_number(text: str, entry: Entry, what: str = "value") -> float:
+    """One of an object's values, which may be written as in Fortran."""
+    try:
+        value = float(text.lower().replace("d", "e"))
+    except ValueError:
+        value = float("nan")
+    if not abs(value) < float("inf"):
+        raise InputError(
+            f"{entry} has {text[:40]!r} for its {what}, which must be a number.\nMend that field."
+        )
+    return value
 
 
 def same(name: str, other: str) -> bool:

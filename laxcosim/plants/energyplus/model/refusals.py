@@ -6,30 +6,23 @@ from collections.abc import Iterator
 from laxcosim.plants.energyplus.engine import Engine
 from laxcosim.plants.energyplus.model.boreholes import python_boreholes
 from laxcosim.plants.energyplus.model.objects import Model
-from laxcosim.plants.energyplus.model.schema import schema_files
+from laxcosim.plants.energyplus.upgrade.chain import OLDEST, other_ways, route
 
-UPDATER = "Convert it with IDFVersionUpdater, which comes with EnergyPlus"
 MAX_ZONES = 5000
 MAX_FIELD_LENGTH = 5000
 _GROUND = re.compile(r"Ground(Slab|Basement)Preprocessor", re.I)
 
 
 def version_faults(model: Model, engine: Engine) -> Iterator[str]:
+    if route(model.version, engine.release) is not None:
+        return
     if model.version > engine.release:
-        yield (
-            f"Its Version is {model.version}, which is newer than the engine, {engine}.\n"
-            f"Install EnergyPlus {model.version}, and name its folder with --energyplus."
-        )
-    elif model.version < min(schema_files()):
-        yield (
-            f"Its Version is {model.version}, and only models from {min(schema_files())} on can be upgraded "
-            f"safely.\n{UPDATER}."
-        )
-    elif model.version != engine.release and not {model.version, engine.release} <= schema_files().keys():
-        yield (
-            f"Its Version is {model.version}, and the changes from there to {engine} are not known.\n"
-            f"Check that Version. {UPDATER}, or run `pip install --upgrade idfkit`."
-        )
+        cause = f"which is newer than the engine, {engine}, and can't be mapped down to it"
+    elif model.version < OLDEST:
+        cause = f"and only models from {OLDEST} on can be upgraded safely"
+    else:
+        cause = f"and the changes from there to {engine} are not known"
+    yield f"Its Version is {model.version}, {cause}.\n{other_ways(model.version, engine.release)}"
 
 
 def excesses(model: Model) -> Iterator[str]:

@@ -22,6 +22,16 @@ class Field(NamedTuple):
     units: str = ""
     # In lower case. Empty where any text will do.
     choices: frozenset[str] = frozenset()
+    default: str = ""
+    required: bool = False
+    # Whether a number may be left to the engine, by Autosize or Autocalculate.
+    automatic: bool = False
+
+    def accepts(self, value: str) -> bool:
+        """Whether a word is among those that the field knows. Numbers and blanks are not judged."""
+        if self.numeric:
+            return self.automatic or not value.lower().startswith("auto")
+        return not (value and self.choices) or value.lower() in self.choices
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,19 +85,22 @@ def load_schema(version: Version) -> Schema:
 
 def _layout(entry: dict[str, Any]) -> Layout:
     legacy = entry["legacy_idd"]
-    properties = next(iter(entry["patternProperties"].values())).get("properties", {})
+    shape = next(iter(entry["patternProperties"].values()))
+    properties, required = shape.get("properties", {}), shape.get("required", ())
     group_list = legacy.get("extension", "")
     properties = properties | properties.get(group_list, {}).get("items", {}).get("properties", {})
     fields, group = tuple(legacy["fields"]), tuple(legacy.get("extensibles", ()))
-    return Layout("", fields, group, group_list, {f: _field(properties.get(f, {})) for f in fields + group})
+    details = {name: _field(properties.get(name, {}), name in required) for name in fields + group}
+    return Layout("", fields, group, group_list, details)
 
 
-def _field(entry: dict[str, Any]) -> Field:
+def _field(entry: dict[str, Any], required: bool) -> Field:
     numeric = entry.get("type") in ("number", "integer") or "anyOf" in entry
     choices = () if numeric else entry.get("enum", ())
-    return _shared_field(numeric, entry.get("units", ""), tuple(choices))
+    default = str(entry.get("default", ""))
+    return _shared_field(numeric, entry.get("units", ""), tuple(choices), default, required, "anyOf" in entry)
 
 
 @cache
-def _shared_field(numeric: bool, units: str, choices: tuple[str, ...]) -> Field:
-    return Field(numeric, units, frozenset(choice.lower() for choice in choices))
+def _shared_field(numeric: bool, units: str, choices: tuple[str, ...], *more: Any) -> Field:
+    return Field(numeric, units, frozenset(choice.lower() for choice in choices), *more)

@@ -43,7 +43,7 @@ def own_period(model: Model, weather: Weather) -> Period:
     begin = (int(run.number("begin_month")), int(run.number("begin_day_of_month")))
     end = (int(run.number("end_month")), int(run.number("end_day_of_month")))
     try:
-        year = int(run.number("begin_year")) or _year_of(begin, run["day_of_week_for_start_day"].lower())
+        year = int(run.number("begin_year")) or year_of(begin, run["day_of_week_for_start_day"])
         end_year = int(run.number("end_year")) or year + (end < begin)
         if end == LEAP_DAY and not calendar.isleap(end_year):
             end = (2, 28)
@@ -63,7 +63,9 @@ def own_period(model: Model, weather: Weather) -> Period:
     return Period(start, days)
 
 
-def _year_of(day: tuple[int, int], weekday: str) -> int:
+def year_of(day: tuple[int, int], weekday: str) -> int:
+    """A year in which that month and day is that day of the week."""
+    weekday = weekday.lower()
     years = [
         year for year in range(DEFAULT_YEAR, DEFAULT_YEAR - 28, -1) if (year % 4 == 0) == (day == LEAP_DAY)
     ]

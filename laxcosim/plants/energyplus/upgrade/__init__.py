@@ -1,1 +1,1 @@
-"""Brings an older model to the engine's version, by field name."""
+"""Brings a model to the engine's version, by field name."""

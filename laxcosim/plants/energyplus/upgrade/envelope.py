@@ -1,4 +1,4 @@
-"""Upgrades of windows, constructions and cracks."""
+"""Upgrades of windows and constructions."""
 
 from laxcosim.plants.energyplus.model.objects import Entry, same
 from laxcosim.plants.energyplus.upgrade.step import Step
@@ -26,7 +26,9 @@ def shading_controls(step: Step) -> None:
             new[name if name in new.layout.positions else f"{name}_"] = value
         daylighting = [one.name for one in model["Daylighting:Controls"] if same(one["zone_name"], zone)]
         new["daylighting_control_object_name"] = "".join(daylighting[:1])
-        new["multiple_surface_control_type"] = "Sequential"
+        dims = same(new["shading_type"], "SwitchableGlazing")
+        together = dims and same(new["shading_control_type"], "MeetDaylightIlluminanceSetpoint")
+        new["multiple_surface_control_type"] = "Group" if together else "Sequential"
         new.rest = members
         step.note(control, "replaced by one WindowShadingControl for each zone")
     model["WindowProperty:ShadingControl"] = []
@@ -44,10 +46,3 @@ def internal_sources(step: Step) -> None:
         )
         step.model.replace(old)
         step.note(old, "split into a construction and its heat source")
-
-
-def crack_conditions(step: Step) -> None:
-    for conditions in step.model["AirflowNetwork:MultiZone:ReferenceCrackConditions"]:
-        if not conditions["reference_temperature"]:
-            conditions["reference_temperature"] = 20
-            step.note(conditions, "the old default of 20 °C written out")

@@ -33,8 +33,8 @@ def coefficient_curves(step: Step) -> None:
 def cycling_losses(step: Step) -> None:
     """A unit's cycling rate and time constant moved to its coils, and into a part-load curve."""
     for unit in (unit for kind in _UNITS for unit in step.model[kind]):
-        cycles_per_h = step.take(unit, "maximum_cycling_rate", "2.5")
-        constant_s = step.take(unit, "heat_pump_time_constant", "60")
+        cycles_per_h = step.take_number(unit, "maximum_cycling_rate", 2.5)
+        constant_s = step.take_number(unit, "heat_pump_time_constant", 60)
         delay_s = step.take(unit, "heat_pump_fan_delay_time", "60")
         step.take(unit, "fraction_of_on_cycle_power_use")
         for side in ("cooling", "heating"):
@@ -53,10 +53,9 @@ def cycling_losses(step: Step) -> None:
                 coil[_CURVE] = _part_load_curve(step, coil, cycles_per_h, constant_s)
 
 
-def _part_load_curve(step: Step, coil: Entry, cycles_per_h: str, constant_s: str) -> str:
+def _part_load_curve(step: Step, coil: Entry, cycles_per_h: float, constant_s: float) -> str:
     """The linear curve that the engine's transition rules for 23.2 prescribe."""
-    asked = step.model.new("Curve:Linear", "", cycles_per_h, constant_s)
-    ratio = 4 * asked.number("coefficient2_x") * asked.number("coefficient1_constant") / 3600
+    ratio = 4 * constant_s * cycles_per_h / 3600
     loss = ratio * (1 - math.exp(-1 / ratio)) if ratio > 0 else 0.0
     step.note(coil, "part-load curve added")
     return step.add("Curve:Linear", f"{coil.name} part load", 1 - loss, loss, 0, 1, 0, 1).name

@@ -1,20 +1,19 @@
-"""Upgrades of terminals, fans, radiant systems and heat exchangers."""
+"""Upgrades of airflow networks, fans, radiant systems and heat exchangers."""
 
 from laxcosim.plants.energyplus.model.objects import Entry, same
-from laxcosim.plants.energyplus.upgrade import names
 from laxcosim.plants.energyplus.upgrade.step import Step
 
 _PACKAGED = ("ZoneHVAC:PackagedTerminalAirConditioner", "ZoneHVAC:PackagedTerminalHeatPump")
 _LOW_SPEED = "no_load_supply_air_flow_rate_control_set_to_low_speed"
 
 
-def renamed_components(step: Step) -> None:
-    """Branches and equipment lists name the kinds of their components."""
-    for entry in step.model:
-        for position, value in enumerate(entry.values):
-            kind = names.KINDS.get(value.lower(), "")
-            if kind.lower() in step.model.schema and entry.layout.field_at(position).endswith("object_type"):
-                entry.values[position] = kind
+def network_mixers(step: Step) -> None:
+    """An airflow network served one air loop, so its outdoor air had no need to name the mixer."""
+    mixers = step.model["OutdoorAir:Mixer"]
+    for kind in ("OutdoorAirFlow", "ReliefAirFlow") if len(mixers) == 1 else ():
+        for flow in step.model[f"AirflowNetwork:Distribution:Component:{kind}"]:
+            flow["outdoor_air_mixer_name"] = mixers[0].name
+            step.note(flow, "the outdoor air mixer named")
 
 
 def load_fractions(step: Step) -> None:
@@ -25,41 +24,6 @@ def load_fractions(step: Step) -> None:
                 schedule = step.add("Schedule:Constant", f"{equipment.name} fraction", "", value)
                 equipment.values[position] = schedule.name
                 step.note(equipment, "fractions became schedules")
-
-
-def uncontrolled_terminals(step: Step) -> None:
-    """Each becomes a constant-volume terminal in a distribution unit, with a new node before it."""
-    model = step.model
-    for old in model["AirTerminal:SingleDuct:Uncontrolled"]:
-        outlet = old["zone_supply_air_node_name"]
-        inlet = f"{outlet} ATInlet"
-        terminal = model.add(
-            "AirTerminal:SingleDuct:ConstantVolume:NoReheat", *old.values[:2], inlet, outlet, *old.values[3:6]
-        )
-        unit = step.add(
-            "ZoneHVAC:AirDistributionUnit",
-            f"{old.name} ADU",
-            outlet,
-            terminal.kind,
-            terminal.name,
-            design_specification_air_terminal_sizing_object_name="".join(old.values[6:7]),
-        )
-        for holder, successor in (
-            ("ZoneHVAC:EquipmentList", unit),
-            ("RoomAir:Node:AirflowNetwork:HVAC", terminal),
-        ):
-            for entry in model.family(holder):
-                for position in range(len(entry.values) - 1):
-                    if same(entry.values[position], old.kind) and same(entry.values[position + 1], old.name):
-                        entry.values[position : position + 2] = [successor.kind, successor.name]
-        for duct in model["AirLoopHVAC:ZoneSplitter"] + model["AirLoopHVAC:SupplyPlenum"]:
-            duct.values = [inlet if same(value, outlet) else value for value in duct.values]
-        # An airflow network would need a new duct to that node.
-        if not any(
-            same(node["component_name_or_node_name"], outlet) for node in model.family("AirflowNetwork:")
-        ):
-            model.replace(old)
-        step.note(old, f"replaced by {terminal.kind}")
 
 
 def design_objects(step: Step) -> None:

@@ -99,7 +99,7 @@ class Relay:
         return self._pick(target, self._own[side])
 
     def copy_schedule(self, name: str) -> Actuator | None:
-        """The actuator on a new copy. None where a copy would miss what EMS or a plugin does to the original."""
+        """The actuator on a new copy. None where a copy would miss an override of the original."""
         original = next(filter(None, (self.model.find(kind, name) for kind in _SCHEDULES)), None)
         if original is None or name in self.erl.actuated or self._overrides.on_schedule(name):
             return None

@@ -131,8 +131,8 @@ def test_boreholes_do_without_the_python_that_the_engine_lacks(tmp_path):
     ("changes", "cause"),
     [
         (
-            {"swap": {"Version, 25.2": "Version, 26.1"}, "add": "Not:Yet, 1;"},
-            "26.1, which is newer.*--energyplus",
+            {"swap": {"Version, 25.2": "Version, 99.1"}, "add": "Not:Yet, 1;"},
+            "99.1, which is newer.*--energyplus",
         ),
         ({"swap": {"Version, 25.2": "Version, 8.3.0"}}, "8.3.*IDFVersionUpdater"),
         ({"swap": {"Version, 25.2": "Version, 12.0"}}, "12.0.*not known"),

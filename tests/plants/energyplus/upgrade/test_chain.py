@@ -5,23 +5,11 @@ import pytest
 
 from laxcosim.errors import InputError
 from laxcosim.plants.energyplus.model.objects import Model
-from laxcosim.plants.energyplus.model.schema import Version, load_schema, schema_files
-from laxcosim.plants.energyplus.upgrade import names
-from laxcosim.plants.energyplus.upgrade.chain import upgrade
+from laxcosim.plants.energyplus.model.schema import Version, load_schema
+from laxcosim.plants.energyplus.upgrade.changes import UPGRADES
 from laxcosim.plants.energyplus.upgrade.step import carry_over
 from tests.plants.energyplus.kit import HOME, WINTER, assert_same, building, run, text_of
-
-NOW = Version(25, 2)
-OLDEST = Version(8, 9)
-
-
-def upgraded(version, *objects):
-    """Each object is its kind, its first values, and a dict of more fields."""
-    model = Model(version)
-    for kind, *values in objects:
-        fields = values.pop() if isinstance(values[-1], dict) else {}
-        model.add(kind, *values, **fields)
-    return upgrade(model, NOW, "old.idf", [])
+from tests.plants.energyplus.upgrade.kit import OLDEST, upgraded
 
 
 def home_of_2018():
@@ -55,15 +43,15 @@ def test_a_model_of_the_oldest_version_runs_as_its_modern_twin_does(tmp_path):
 
 
 def test_in_every_version_every_value_keeps_its_name_or_its_units_or_is_held_back():
-    versions = [version for version in schema_files() if version <= NOW]
-    for old_version, new_version in pairwise(versions):
+    for old_version, new_version in pairwise([OLDEST, *UPGRADES]):
         model = Model(old_version)
         for layout in load_schema(old_version).values():
-            model.add(layout.kind, *layout.fields)
-        step = carry_over(model, new_version)
+            if layout.kind != "RunPeriod:CustomRange":
+                model.add(layout.kind, *layout.fields)
+        step = carry_over(model, new_version, UPGRADES[new_version])
         for old, new in zip(model, step.model, strict=True):
             placed = {value: new.layout.field_at(at) for at, value in enumerate(new.values) if value}
-            held_back = {*step.left.get(new, ()), *names.DROPPED.get(old.kind.lower(), ())}
+            held_back = {*step.left.get(new, ()), *UPGRADES[new_version].dropped.get(old.kind.lower(), ())}
             for name in set(old.layout.fields) - held_back:
                 if name in new.layout.fields:
                     assert placed[name] == name
@@ -82,8 +70,8 @@ def test_a_number_is_not_read_as_the_field_that_took_its_place():
 
 
 def test_a_kind_of_object_with_no_safe_successor_is_refused_with_the_way_forward():
-    with pytest.raises(InputError, match=r"(?s)Table:OneIndependentVariable 'Fan'.*9\.2.*IDFVersionUpdater"):
-        upgraded(OLDEST, ("Table:OneIndependentVariable", "Fan"))
+    with pytest.raises(InputError, match=r"(?s)OutdoorAir 'Drift'.*9\.1.*IDFVersionUpdater"):
+        upgraded(OLDEST, ("FaultModel:PressureSensorOffset:OutdoorAir", "Drift"))
 
 
 def test_a_value_with_no_place_is_refused_by_name():
