@@ -1,6 +1,6 @@
 """The figures of a run, and the one objective by which runs are ranked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,6 +33,14 @@ class Outcome(NamedTuple):
     discomfort_kh: float
     worst_zone_kh: float
 
+    def times(self, count: int) -> "Outcome":
+        """Of `count` like buildings."""
+        return self._replace(metered_kw=count * self.metered_kw, fuel_kw=count * self.fuel_kw)
+
+    def spread(self, steps: int) -> "Outcome":
+        """On so many shorter steps."""
+        return Outcome._make(np.repeat(one, steps // np.size(one)) if np.ndim(one) else one for one in self)
+
     def figures(self, rates: Rates) -> Figures:
         step_h = rates.step_s / 3600
         return Figures(
@@ -44,6 +52,19 @@ class Outcome(NamedTuple):
             self.discomfort_kh,
             self.worst_zone_kh,
         )
+
+
+def join_outcomes(outcomes: Sequence[Outcome], areas: Floats) -> Outcome:
+    """Several buildings on the same steps as one. Means over zones are weighted by `areas`."""
+    metered_kw, fuel_kw, deviation_k, discomfort_kh, worst_kh = map(np.array, zip(*outcomes, strict=True))
+    shares = areas / areas.sum()
+    return Outcome(
+        metered_kw.sum(axis=0),
+        fuel_kw.sum(axis=0),
+        shares @ deviation_k,
+        float(shares @ discomfort_kh),
+        float(worst_kh.max()),
+    )
 
 
 @dataclass(frozen=True)

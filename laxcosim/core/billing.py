@@ -1,11 +1,12 @@
 """What a load costs. Powers have one value per step, along their first axis."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from laxcosim.core.arrays import Bools, Floats, Values
+from laxcosim.core.charges import OtherCharges
 
 WINDOW_S = 1800
 
@@ -56,9 +57,17 @@ def window_means(power_kw: Floats, step_s: int, window_s: int) -> Floats:
     return (np.add.reduceat(pieces, starts, axis=0).T / counts).T
 
 
+def held_means(power_kw: Floats, step_s: int, window_s: int) -> Floats:
+    """For each step, the mean of the fixed window in which it starts."""
+    return window_means(power_kw, step_s, window_s)[np.arange(len(power_kw)) * step_s // window_s]
+
+
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """A tariff laid over the steps of one run. `price` and `demand` are those of the first tier."""
+    """A tariff laid over the steps of one run. `price` and `demand` are those of the first tier.
+
+    `price` is what controllers act on, so it includes any price on carbon. Bills use `billed_price`.
+    """
 
     price: Floats
     step_s: int
@@ -68,6 +77,39 @@ class Rates:
     energy_tiers: list[EnergyTiers] = field(default_factory=list)
     demand_tiers: list[DemandTier] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    other: OtherCharges = field(default_factory=OtherCharges)
+    # The grid's carbon intensity in each step, where it is known.
+    carbon_kg_per_kwh: Floats | None = None
+    carbon_price_per_kg: float = 0.0
+
+    @property
+    def billed_price(self) -> Floats:
+        """The tariff's own price per kWh."""
+        if self.carbon_kg_per_kwh is None:
+            return self.price
+        return self.price - self.carbon_price_per_kg * self.carbon_kg_per_kwh
+
+    def with_carbon(self, kg_per_kwh: Floats, price_per_kg: float) -> Self:
+        """The same tariff on a grid of this intensity, whose emissions controllers see at this price."""
+        price = self.billed_price + price_per_kg * kg_per_kwh
+        return replace(self, price=price, carbon_kg_per_kwh=kg_per_kwh, carbon_price_per_kg=price_per_kg)
+
+    def within(self, month: Bools) -> Self:
+        """The charges for electricity that fall on the steps of one billing month."""
+        return replace(
+            self,
+            price=self.billed_price * month,
+            demand=[one for one in self.demand if one.steps[month].any()],
+            energy_tiers=[one for one in self.energy_tiers if one.steps[month].any()],
+            demand_tiers=[one for one in self.demand_tiers if one.steps[month].any()],
+            carbon_kg_per_kwh=None,
+        )
+
+    def emissions_kg(self, electric_kw: Floats) -> float | None:
+        """None where no carbon intensity is known."""
+        if self.carbon_kg_per_kwh is None:
+            return None
+        return float(self.carbon_kg_per_kwh @ electric_kw) * self.step_s / 3600
 
     def windows_in(self, steps: Bools) -> Bools:
         """The demand windows that lie at least half within `steps`."""
@@ -80,7 +122,7 @@ class Rates:
 
     def bill(self, electric_kw: Floats, fuel_kw: Values = 0.0) -> Bill:
         step_h = self.step_s / 3600
-        energy = float(self.price @ electric_kw) * step_h
+        energy = float(self.billed_price @ electric_kw) * step_h
         energy += sum(self._tiers_cost(tiers, electric_kw) for tiers in self.energy_tiers)
         fuel = self.fuel_price * float(np.broadcast_to(fuel_kw, self.price.shape).sum()) * step_h
         demand = sum((charge.per_kw * self.peak_kw(electric_kw, charge.steps) for charge in self.demand), 0.0)

@@ -151,6 +151,10 @@ class Building(ABC):
     weather: Weather | None = None
     # False where the weather is hidden inside the model, so that controllers get no forecast.
     has_forecast: bool = True
+    # Those of `METERS` that the model can give.
+    meters: tuple[str, ...] = ("hvac", "facility")
+    # Unlike `warnings`, these may change a study's verdict, as a calibration's doubts do.
+    caveats: tuple[str, ...] = ()
     # The model's own prices, which apply unless the user names a tariff.
     tariff: Tariff | None = None
 

@@ -1,14 +1,11 @@
 """What every kind of tariff offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from laxcosim.core.arrays import Bools
 from laxcosim.core.billing import Rates
+from laxcosim.core.charges import months as months
 from laxcosim.core.clock import Period, Timeline
 
 
@@ -33,20 +30,3 @@ class Tariff(ABC):
         timeline = Timeline(period, 3600)
         rates = self.rates(timeline)
         return pd.Series(rates.price, index=timeline.wall), rates.warnings
-
-
-class Month(NamedTuple):
-    number: int
-    steps: Bools
-    # The days that are simulated, and their share of the month's.
-    days: float
-    share: float
-
-
-def months(timeline: Timeline) -> Iterator[Month]:
-    """The billing months of a run. They follow its whole days, which are in standard time."""
-    each = timeline.standard.to_period("M")
-    for month in each.unique():
-        steps = np.asarray(each == month)
-        days = int(steps.sum()) * timeline.step_h / 24
-        yield Month(month.month, steps, days, days / month.days_in_month)

@@ -1,7 +1,7 @@
 """Rates from OpenEI's Utility Rate Database (URDB)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,8 +10,10 @@ import numpy as np
 
 from laxcosim.core.arrays import Bools, Ints
 from laxcosim.core.billing import WINDOW_S, DemandCharge, DemandTier, EnergyTiers, Rates
+from laxcosim.core.charges import Month, OtherCharges, months
 from laxcosim.core.clock import Period, Timeline
-from laxcosim.inputs.tariffs.base import Month, Tariff, months
+from laxcosim.core.notes import Note
+from laxcosim.inputs.tariffs.base import Tariff
 
 KW_PER_HP = 0.7457
 
@@ -24,6 +26,8 @@ class Tier(NamedTuple):
     unit: str
     # The tier per kW within which this one lies, and with which it ends at the latest.
     block: "Tier | None" = None
+    # What an exported kWh earns.
+    sell: float = 0.0
 
     @property
     def is_per_kw(self) -> bool:
@@ -72,17 +76,21 @@ class UrdbTariff(Tariff):
     first_day: date | None = None
     last_day: date | None = None
     warnings: tuple[str, ...] = ()
+    other: OtherCharges = field(default_factory=OtherCharges)
 
     @property
     def own_period(self) -> Period | None:
         return Period(self.first_day, 7) if self.first_day else None
 
     def rates(self, timeline: Timeline) -> Rates:
-        first_rates = np.array([tiers[0].rate for tiers in self.energy.periods])
-        price = first_rates[self.energy.period_of_steps(timeline)]
-        price += np.array(self.monthly_adjustment)[timeline.month - 1]
+        first_tiers = np.array([(tiers[0].rate, tiers[0].sell) for tiers in self.energy.periods])
+        price, export_price = first_tiers[self.energy.period_of_steps(timeline)].T
         rates = Rates(
-            price, timeline.step_s, window_s=self.window_s, warnings=self._warnings(timeline.period)
+            price + np.array(self.monthly_adjustment)[timeline.month - 1],
+            timeline.step_s,
+            window_s=self.window_s,
+            warnings=self._warnings(timeline.period),
+            other=self.other._replace(export_price=export_price),
         )
         for month, steps, tiers in self.energy.in_force(timeline):
             if len(tiers) > 1:
@@ -106,4 +114,5 @@ class UrdbTariff(Tariff):
         dates = " ".join(
             f"{word} {day}" for word, day in (("from", self.first_day), ("to", self.last_day)) if day
         )
-        return [*self.warnings, f"The URDB rate is used outside its dates: it applies {dates}, not {period}."]
+        outside = Note(f"The URDB rate is used outside its dates: it applies {dates}, not {period}.")
+        return [*self.warnings, outside]

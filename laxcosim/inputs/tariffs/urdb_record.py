@@ -10,22 +10,21 @@ import numpy as np
 from laxcosim.core.arrays import Ints
 from laxcosim.core.billing import WINDOW_S
 from laxcosim.core.clock import DAY_S
+from laxcosim.core.notes import Note
 from laxcosim.errors import InputError
 from laxcosim.inputs.documents import number, parse_json
 from laxcosim.inputs.table.table import listed
 from laxcosim.inputs.tariffs.urdb import KW_PER_HP, Structure, Tier, UrdbTariff
+from laxcosim.inputs.tariffs.urdb_charges import other_charges
 from laxcosim.inputs.tariffs.urdb_tiers import energy_tiers, plain_tiers
 from laxcosim.inputs.text import read_text
 
 _UNBILLED = {
-    "fixed charges": ("fixedmonthlycharge", "fixedchargefirstmeter", "fixedchargeeaaddl", "fixedattrs"),
-    "minimum charges": ("minmonthlycharge", "mincharge", "annualmincharge"),
-    "demand ratchets": ("demandratchetpercentage", "lookbackpercent"),
-    "coincident demand charges": ("coincidentratestructure",),
-    "reactive power charges": ("demandreactivepowercharge",),
-    "energy charges or credits given as text": ("energyattrs", "energykeyvals"),
-    "demand charges or credits given as text": ("demandattrs", "demandkeyvals"),
+    "coincident demand charges": "coincidentratestructure",
+    "reactive power charges": "demandreactivepowercharge",
 }
+# The kinds of charge that a record may add to in words, under a key such as "fixedattrs" or "fixedKeyVals".
+_WITH_TEXT = ("energy", "demand", "fixed")
 _EXPORT_NAMES = {
     **{
         f"{kind}strux": f"{kind}structure"
@@ -95,7 +94,16 @@ def _record(content: Any, select: tuple[str, ...]) -> dict[str, Any]:
 
 def _tariff(record: dict[str, Any], file_name: str, warnings: list[str]) -> UrdbTariff:
     if not record.get("energyratestructure"):
-        raise InputError("It has no energyratestructure. Download the rate with detail=full.")
+        if not (record.get("demandratestructure") or record.get("flatdemandstructure")):
+            raise InputError("It has neither energy nor demand charges. Download the rate with detail=full.")
+        warnings.append(
+            "The URDB rate has demand charges alone, so energy is billed as free and costs are only a part "
+            "of the bill."
+        )
+        record = {
+            key: value for key, value in record.items() if not key.endswith("dayschedule") or "demand" in key
+        }
+        record["energyratestructure"] = [[{"rate": 0}]]
     energy = _structure(record, "energyratestructure", "energy", "kWh")
     warnings += _caveats(record, energy)
     demand = []
@@ -111,13 +119,19 @@ def _tariff(record: dict[str, Any], file_name: str, warnings: list[str]) -> Urdb
             )
         )
         if "kva" in unit:
-            warnings.append(
-                f"The URDB rate's {key}structure is per kVA, and is billed at a power factor of 1."
-            )
+            warnings.append(Note("The URDB rate's demand charges per kVA are billed at a power factor of 1."))
     adjustment = record.get("fueladjustmentsmonthly") or [0] * 12
     if not isinstance(adjustment, list) or len(adjustment) != 12:
         raise InputError("fueladjustmentsmonthly must hold 12 numbers.")
-    window_s = 60 * round(number(record.get("demandwindow", 0), "demandwindow", least=0)) or WINDOW_S
+    window_s = 60 * round(number(record.get("demandwindow", 0), "demandwindow", least=0))
+    if demand and not window_s:
+        warnings.append(
+            Note(
+                f"The URDB rate states no demand window, so peaks are taken over {WINDOW_S // 60} minutes. "
+                'Many utilities use 15: for that, add "demandwindow": 15 to the record.'
+            )
+        )
+    other = other_charges(record, energy, demand, warnings)
     if window_s > DAY_S:
         raise InputError(f"demandwindow is {window_s / 60:g} minutes, which is more than a day.")
     return UrdbTariff(
@@ -126,19 +140,25 @@ def _tariff(record: dict[str, Any], file_name: str, warnings: list[str]) -> Urdb
         demand=tuple(demand),
         # A rate from elsewhere does not name its currency.
         currency="USD" if record.get("country", "USA") == "USA" else "",
-        window_s=window_s,
+        window_s=window_s or WINDOW_S,
         monthly_adjustment=tuple(number(value or 0, "fueladjustmentsmonthly") for value in adjustment),
         first_day=_day(record, "startdate"),
         last_day=_day(record, "enddate"),
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
+        other=other,
     )
 
 
 def _caveats(record: dict[str, Any], energy: Structure) -> list[str]:
     caveats = [
-        f"The URDB rate's {what} ({', '.join(found)}) are not billed."
-        for what, keys in _UNBILLED.items()
-        if (found := [key for key in keys if _is_set(record.get(key))])
+        f"The URDB rate's {what} are not billed."
+        for what, key in _UNBILLED.items()
+        if _is_set(record.get(key))
+    ]
+    caveats += [
+        Note(f"The URDB rate gives some {kind} charges or credits only as text, and those are not billed.")
+        for kind in _WITH_TEXT
+        if _is_set([record.get(f"{kind}attrs"), record.get(f"{kind}keyvals")])
     ]
     written = [tier for period in record["energyratestructure"] for tier in _tiers(period)]
     billed = [tier for tiers in energy.periods for tier in tiers]
@@ -149,10 +169,8 @@ def _caveats(record: dict[str, Any], energy: Structure) -> list[str]:
             "The URDB rate has tiers in kWh within a tier per kW. They are billed in its place, and its own "
             "rate is not."
         )
-    if any(_is_set(tier.get("sell")) for tier in written):
-        caveats.append("The URDB rate's prices for exported energy (sell) are not billed.")
     if any("kva" in (tier.block or tier).unit for tiers in energy.periods for tier in tiers[:-1]):
-        caveats.append("The URDB rate's energy tiers are per kVA, and are billed at a power factor of 1.")
+        caveats.append(Note("The URDB rate's energy tiers per kVA are billed at a power factor of 1."))
     if part := _PART_SERVICES.get(str(record.get("servicetype")).lower()):
         caveats.append(f"The URDB rate covers {part}, so costs are only a part of the bill.")
     return caveats
@@ -190,7 +208,10 @@ def _structure(
                 raise InputError(f"{where} has a tier with no rate.")
             rate = number(tier.get("rate", 0), f"{where}.rate") + number(tier.get("adj", 0), f"{where}.adj")
             limit = number(tier["max"], f"{where}.max", least=0) if "max" in tier else np.inf
-            tiers.append(Tier(rate * per_unit, limit / per_unit, str(tier.get("unit", unit)).lower()))
+            sell = number(tier.get("sell", 0), f"{where}.sell")
+            tiers.append(
+                Tier(rate * per_unit, limit / per_unit, str(tier.get("unit", unit)).lower(), sell=sell)
+            )
         periods.append((energy_tiers if schedule == "energy" else plain_tiers)(tiers, where))
     if schedule is None:
         by_month = _schedule(record, "flatdemandmonths", (12,), len(periods))

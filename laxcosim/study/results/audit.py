@@ -10,6 +10,7 @@ from laxcosim.control.record import Record
 from laxcosim.control.scoring import Outcome
 from laxcosim.core.arrays import Bools
 from laxcosim.core.billing import window_means
+from laxcosim.core.notes import Note
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power, Setpoints
 from laxcosim.plants.trace import Trace
 from laxcosim.report.tables import amount
@@ -48,11 +49,28 @@ def cap_findings(grid: GridSignals, outcome: Outcome, controller: str) -> Iterat
         )
 
 
+def meter_findings(meter: str, baseline: Trace, step_h: float) -> Iterator[str]:
+    """Where the meter means less than its name suggests."""
+    supplied_kw = np.add(baseline.self_supplied_kw, baseline.exported_kw)
+    if meter != "net" and np.any(supplied_kw):
+        yield (
+            f"The model has its own generation or storage, which supplies "
+            f"{amount(float(np.maximum(supplied_kw, 0.0).sum()) * step_h)} kWh and which the {meter} meter "
+            "leaves out. Costs and peaks are not those of what the building buys: for them, use --meter net."
+        )
+    if meter == "net" and not np.any(supplied_kw):
+        yield Note(
+            "The model neither generates nor stores electricity, so --meter net counts all that it uses."
+        )
+    if meter == "facility" and np.array_equal(baseline.facility_kw, baseline.hvac_kw):
+        yield Note("The model has no other load, so --meter facility counts its HVAC alone.")
+
+
 def fuel_findings(grid: GridSignals, usual: Outcome) -> Iterator[str]:
     if not grid.rates.fuel_price and (fuel_kwh := usual.figures(grid.rates).fuel_kwh) > _NOTABLE_FUEL_KWH:
         yield (
             f"The baseline burns {amount(fuel_kwh)} kWh of fuel that has no price, so costs leave it out. "
-            "A TOML tariff can set fuel_price."
+            "Give its price per kWh with --fuel-price."
         )
 
 

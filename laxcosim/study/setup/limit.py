@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from laxcosim.core.arrays import Floats
-from laxcosim.core.billing import Rates, window_means
+from laxcosim.core.billing import Rates, held_means
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError
 from laxcosim.inputs.caps import read_caps
@@ -23,6 +23,8 @@ class Limit:
         self._options = options
         self._hours = parse_recurring(options.cap_hours) if options.cap_hours is not None else None
         self._series = read_caps(options.cap_file, options.table) if options.cap_file else None
+        # Whether the limit is a distance below the baseline's load.
+        self.sheds = options.shed is not None or bool(self._series and self._series.sheds)
         self.warnings = self._series.warnings if self._series else []
         if self._series:
             options.progress.note("\n  ".join(["The cap was understood as:", *self._series.notes]))
@@ -72,5 +74,4 @@ class Limit:
 
 def by_window(power_kw: Floats, rates: Rates) -> Floats:
     """For each step, the mean of the demand window in which it starts."""
-    means_kw = window_means(power_kw, rates.step_s, rates.window_s)
-    return means_kw[np.arange(len(power_kw)) * rates.step_s // rates.window_s]
+    return held_means(power_kw, rates.step_s, rates.window_s)

@@ -43,7 +43,7 @@ def test_a_real_records_bill_matches_one_worked_out_from_its_published_terms(sha
     demand = sum(per_kw * kw * 7 / {9: 30, 10: 31}[month] for (month, per_kw), kw in peaks_kw.items())
     found = read_tariff(shared / "data/prices/urdb_sce_gs2_tou_b.json").rates(timeline)
     assert found.bill(load_kw) == pytest.approx((energy, 0, demand, energy + demand))
-    assert any("fixedmonthlycharge" in warning for warning in found.warnings)
+    assert found.other.fixed == (259.2, "month")
 
 
 @pytest.mark.parametrize(
@@ -164,14 +164,24 @@ def test_monthly_adjustments_and_the_demand_window_apply(tmp_path):
 
 def test_unbilled_parts_and_use_outside_the_dates_are_named(tmp_path):
     extras = {
-        "mincharge": 30,
-        "lookbackpercent": 0.8,
+        "demandreactivepowercharge": 0.5,
+        "fixedKeyVals": [{"key": "Meter rent", "val": "$5"}],
         "demandratchetpercentage": [0] * 12,
         "enddate": 1451520000,
     }
     warnings = " ".join(rates(tmp_path, FLAT | extras).warnings)
-    assert all(word in warnings for word in ("mincharge", "lookbackpercent", "to 2015-12-31"))
-    assert "demandratchetpercentage" not in warnings
+    assert all(word in warnings for word in ("reactive power", "some fixed charges", "to 2015-12-31"))
+    assert "ratchet" not in warnings
+
+
+def test_a_record_with_demand_charges_alone_is_billed_and_says_what_it_lacks(tmp_path):
+    found = rates(
+        tmp_path, {"flatdemandstructure": [[{"rate": 8}]], "energyweekdayschedule": [[3] * 24] * 12}
+    )
+    assert found.bill(LOAD_KW) == pytest.approx((0, 0, 40, 40))
+    alone, window = found.warnings
+    assert "demand charges alone" in alone
+    assert "no demand window, so peaks are taken over 30 minutes" in window
 
 
 @pytest.mark.parametrize(
@@ -180,6 +190,8 @@ def test_unbilled_parts_and_use_outside_the_dates_are_named(tmp_path):
         ({"items": []}, "no rate"),
         ({"error": {"code": "API_KEY_MISSING"}}, "API_KEY_MISSING"),
         ({"name": "x"}, "detail=full"),
+        (FLAT | {"mincharge": 5, "minchargeunits": "$/kW"}, "minchargeunits"),
+        (FLAT | {"demandratchetpercentage": [0.5]}, "12 values"),
         (FLAT | {"energyweekdayschedule": [[1] * 24] * 12}, "energyweekdayschedule must hold"),
         ({"energyratestructure": [[{"rate": 1}, {"rate": 2}]]}, "need a max"),
         ({"energyratestructure": [[{"rate": "cheap"}]]}, "not a number"),
