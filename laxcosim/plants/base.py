@@ -35,6 +35,7 @@ class Reading(NamedTuple):
 
     `facility_kw` is all that the building uses. Its own generators and batteries cover `self_supplied_kw`
     of that, which is negative while batteries charge from the grid, and send `exported_kw` to the grid.
+    `occupied` is 1 for each zone with people in it and else 0, or a single 1 where the model doesn't say.
     """
 
     temperature_c: Floats
@@ -50,6 +51,7 @@ class Reading(NamedTuple):
     daylight_saving: Values = 0.0
     self_supplied_kw: Values = 0.0
     exported_kw: Values = 0.0
+    occupied: Values = 1.0
 
 
 def metered_kw(reading: Reading, meter: str) -> Values:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.errors import InputError
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Command, Reading, Setpoints, Zones
 from laxcosim.plants.energyplus.model.objects import Model
-from laxcosim.plants.energyplus.wiring.erl import Actuator, is_bad_pattern
+from laxcosim.plants.energyplus.wiring.erl import Actuator, Variable, is_bad_pattern
 from laxcosim.plants.energyplus.wiring.thermostats import SIDES
 from laxcosim.plants.energyplus.wiring.zones import Wiring
 
@@ -48,10 +48,32 @@ _SITE = (
     "Site Solar Altitude Angle",
 )
 _GAINS = "Zone Total Internal Total Heating Rate"
+# Only a zone with a People object has it.
+_PEOPLE = "Zone People Occupant Count"
+# Temperature, two setpoints and control type, which every thermostat has; then gains and people.
+_THERMOSTAT_ROWS, _ZONE_ROWS = 4, 6
+# Only a model with a generator or a battery has this meter.
+_PRODUCED = "ElectricityProduced:Facility"
 # By control type: none, heating, cooling, one setpoint for both, two setpoints.
 _HEATS = np.array([False, True, False, True, True])
 _COOLS = np.array([False, False, True, True, True])
 _RELEASE = np.empty(0)
+
+
+class Use(NamedTuple):
+    """What a joule on one of the engine's meters adds to each sum."""
+
+    hvac: float = 0.0
+    facility: float = 0.0
+    fuel: float = 0.0
+    # The part of `facility` that is heat or cold to the engine, and so is not in what it buys.
+    converted: float = 0.0
+    bought: float = 0.0
+    sold: float = 0.0
+
+    @classmethod
+    def of_heat(cls, share: float) -> "Use":
+        return cls(hvac=share, facility=share, converted=share)
 
 
 @dataclass(frozen=True)
@@ -63,6 +85,8 @@ class Signals:
     cop: float
     # The model's meters for the zones' heat. Without them, the probe has to sum it.
     heat_meters: list[str]
+    # District energy that the model has already divided by an efficiency, so that `cop` does not apply.
+    divided: tuple[Variable, ...] = ()
 
     @property
     def actuators(self) -> list[Actuator]:
@@ -79,13 +103,15 @@ class Signals:
         """What a `Probe` is to look for."""
         ports = self.wiring.ports
         by_zone = (
-            (port.temperature, *port.setpoints, port.control_type, (_GAINS, port.zone)) for port in ports
+            (port.temperature, *port.setpoints, port.control_type, (_GAINS, port.zone), (_PEOPLE, port.zone))
+            for port in ports
         )
+        heats = [] if self.heat_meters else [heat.variable for port in ports for heat in port.heat]
         return {
             "variables": [variable for row in zip(*by_zone, strict=True) for variable in row]
             + [(name, "Environment") for name in _SITE],
-            "sums": [] if self.heat_meters else [heat.variable for port in ports for heat in port.heat],
-            "meters": self.heat_meters + list(self.end_uses()),
+            "sums": [*self.divided, *heats],
+            "meters": [*self.heat_meters, *self.end_uses()],
             "actuators": self.actuators,
             "internals": [
                 (name, port.zone)
@@ -94,14 +120,18 @@ class Signals:
             ],
         }
 
-    def end_uses(self) -> dict[str, tuple[float, float, float]]:
-        """Each meter's part in HVAC electricity, facility electricity and fuel."""
-        parts = {f"{use}:Electricity": (0.0, 1.0, 0.0) for use in _OTHER}
+    def end_uses(self) -> dict[str, Use]:
+        """The engine's meters that a reading is made of."""
+        parts = {f"{use}:Electricity": Use(facility=1.0) for use in _OTHER}
         for use in _HVAC:
-            parts[f"{use}:Electricity"] = (1.0, 1.0, 0.0)
-            parts |= {f"{use}:{source}": (1 / self.cop, 1 / self.cop, 0.0) for source in _DISTRICT}
-            parts |= {f"{use}:{fuel}": (0.0, 0.0, 1.0) for fuel in _FUELS}
-        return parts
+            parts[f"{use}:Electricity"] = Use(hvac=1.0, facility=1.0)
+            parts |= {f"{use}:{source}": Use.of_heat(1 / self.cop) for source in _DISTRICT}
+            parts |= {f"{use}:{fuel}": Use(fuel=1.0) for fuel in _FUELS}
+        return parts | {
+            "ElectricityPurchased:Facility": Use(bought=1.0),
+            "ElectricitySurplusSold:Facility": Use(sold=1.0),
+            _PRODUCED: Use(),
+        }
 
     @cached_property
     def gap_k(self) -> Floats:
@@ -137,6 +167,17 @@ def add_heat_meters(model: Model, wiring: Wiring) -> list[str]:
     ]
 
 
+def divided_loads(model: Model) -> tuple[Variable, ...]:
+    """The district energy of ideal loads that have a fuel efficiency schedule of their own."""
+    return tuple(
+        (f"Zone Ideal Loads Supply Air Total {side.title()} Fuel Energy", system.name)
+        for system in model["ZoneHVAC:IdealLoadsAirSystem"]
+        for side in ("heating", "cooling")
+        if system[f"{side}_fuel_efficiency_schedule_name"]
+        and (system[f"{side}_fuel_type"] or "district").lower().startswith("district")
+    )
+
+
 class Codec:
     """Turns a connected probe's values into readings."""
 
@@ -145,7 +186,9 @@ class Codec:
         count = self._count = len(ports)
         names = tuple(port.zone for port in ports)
         found = np.array([*facts["found"], True])
-        usable = np.reshape([*found[: 4 * count], *facts["actuators"]], (-1, count)).all(axis=0)
+        usable = np.reshape([*found[: _THERMOSTAT_ROWS * count], *facts["actuators"]], (-1, count)).all(
+            axis=0
+        )
         if not usable.all():
             raise InputError(
                 f"EnergyPlus set up no thermostat for zone {names[int(usable.argmin())]!r}.\n"
@@ -162,8 +205,13 @@ class Codec:
         self.zones = Zones(names, weights, signals.gap_k, signals.wiring.skipped)
         heats = [(number, heat) for number, port in enumerate(ports) for heat in port.heat]
         # Where each signal lies among the probe's values; those that don't exist read as zero.
-        self._places = np.where(found, found.cumsum() - 1, 0)[: 5 * count + len(_SITE) + len(heats)]
-        self._exists = found[: len(self._places)].astype(float)
+        places = np.where(found, found.cumsum() - 1, 0)
+        # The probe's order is variables, divided loads, heats and end uses.
+        ends = np.cumsum([_ZONE_ROWS * count + len(_SITE), len(signals.divided), len(heats)])
+        variables, divided, heated, metered = np.split(np.arange(len(found) - 1), ends)
+        read = np.concatenate((variables, heated))
+        self._places, self._exists = places[read], found[read].astype(float)
+        self._has_people = found[(_ZONE_ROWS - 1) * count : _ZONE_ROWS * count].any()
         joules_to_kw = 1e-3 / signals.step_s
         self._first_heats = np.searchsorted([zone for zone, _ in heats], range(count))
         multiplied = ("always", "metered") if signals.heat_meters else ("always",)
@@ -171,16 +219,25 @@ class Codec:
             [heat.sign * (1 if heat.multiplied in multiplied else multiplier[zone]) for zone, heat in heats]
         )
         uses = signals.end_uses()
-        used = found[len(self._places) : -1]
-        self._parts = np.array(list(uses.values()))[used].T * joules_to_kw
-        self._uses = slice(-1 - int(used.sum()), -1)
+        self._generates = dict(zip(uses, found[metered], strict=True))[_PRODUCED]
+        # The district meters hold the divided loads too, at 1 / cop.
+        parts = [*[Use.of_heat(1 - 1 / signals.cop)] * len(divided), *uses.values()]
+        summed = np.concatenate((divided, metered))
+        self._parts = np.array(parts)[found[summed]].T * joules_to_kw
+        self._uses = places[summed][found[summed]]
 
     def decode(self, values: Floats) -> Reading:
-        site = 5 * self._count
+        site = _ZONE_ROWS * self._count
         signals = values[self._places] * self._exists
-        temperature_c, heating_c, cooling_c, control, gains_w = signals[:site].reshape(5, -1)
+        temperature_c, heating_c, cooling_c, control, gains_w, people = signals[:site].reshape(_ZONE_ROWS, -1)
         outdoor_c, direct, diffuse, altitude = signals[site : site + 4].tolist()
-        hvac_kw, facility_kw, fuel_kw = (self._parts @ values[self._uses]).tolist()
+        use_kw = Use._make((self._parts @ values[self._uses]).tolist())
+        self_supplied_kw = exported_kw = 0.0
+        if self._generates:
+            # What counts as electricity only here takes the engine's surplus first.
+            net_kw = use_kw.converted - use_kw.sold
+            self_supplied_kw = use_kw.facility - use_kw.bought - max(net_kw, 0.0)
+            exported_kw = max(0.0, -net_kw)
         kind = control.astype(np.intp)
         return Reading(
             temperature_c,
@@ -188,10 +245,13 @@ class Codec:
             np.where(_HEATS[kind], heating_c, NO_HEATING_C),
             np.where(_COOLS[kind], cooling_c, NO_COOLING_C),
             gains_w,
-            hvac_kw,
-            facility_kw,
-            fuel_kw,
+            use_kw.hvac,
+            use_kw.facility,
+            use_kw.fuel,
             outdoor_c,
             (direct * max(math.sin(math.radians(altitude)), 0.0) + diffuse) / 1000,
             float(values[-1]),
+            self_supplied_kw,
+            exported_kw,
+            np.sign(people) if self._has_people else 1.0,
         )
