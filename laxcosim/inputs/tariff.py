@@ -8,7 +8,7 @@ from laxcosim.errors import InputError
 from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.tariffs.base import Tariff
 from laxcosim.inputs.tariffs.periods import read_toml_tariff
-from laxcosim.inputs.tariffs.prices import read_prices
+from laxcosim.inputs.tariffs.prices import is_price_reply, read_prices
 from laxcosim.inputs.tariffs.urdb_record import read_urdb
 from laxcosim.inputs.text import decode, read_bytes
 
@@ -23,7 +23,9 @@ def read_tariff(path: Path | str | None, table: TableOptions | None = None) -> T
         suffix = _suffix_by_content(path)
     if suffix == ".toml":
         return read_toml_tariff(path)
-    return read_urdb(path, table.select) if suffix == ".json" else read_prices(path, table)
+    if suffix == ".json" and not is_price_reply(path):
+        return read_urdb(path, table.select)
+    return read_prices(path, table)
 
 
 def _suffix_by_content(path: Path) -> str:
