@@ -13,9 +13,11 @@ import pandas as pd
 from laxcosim.core.arrays import Floats
 from laxcosim.errors import InputError
 
-MONTH, DAY, HOUR = 1, 2, 3
+YEAR, MONTH, DAY, HOUR = 0, 1, 2, 3
 # EnergyPlus needs the fields up to the wind speed; files differ in how many follow.
 NEEDED_FIELDS = 22
+# No field of the format goes this low, and a logger's code for a gap, such as -99 or -999, does.
+_LOGGERS_GAP = -90
 _KEYWORDS = ("LOCATION", "DESIGN", "TYPICAL", "GROUND", "HOLIDAY", "COMMENTS", "DATA PERIODS")
 
 
@@ -34,7 +36,7 @@ FIELDS = {
     "outdoor_c": Field(6, 99.9, least=-90),
     "dew_point_c": Field(7, 99.9, least=-90),
     "humidity_percent": Field(8, 999),
-    "pressure_pa": Field(9, 999_999),
+    "pressure_pa": Field(9, 999_999, least=31_000),
     "infrared_kw_m2": Field(12, 9999, 1e-3),
     "solar_kw_m2": Field(13, 9999, 1e-3, is_mean=True),
     "direct_normal_kw_m2": Field(14, 9999, 1e-3, is_mean=True),
@@ -110,8 +112,23 @@ def parse_records(lines: list[str]) -> Floats:
     """Records × the needed fields, with NaN for whatever is absent or not a number."""
     # The first line fixes the table's width, so that short and long records both read.
     text = "\n".join(["," * NEEDED_FIELDS, *lines])
-    used = [MONTH, DAY, HOUR, *(field.position for field in FIELDS.values())]
+    used = [YEAR, MONTH, DAY, HOUR, *(field.position for field in FIELDS.values())]
     table = pd.read_csv(io.StringIO(text), header=None, usecols=used, quoting=3, low_memory=False)[1:]
     records = np.full((len(table), NEEDED_FIELDS), np.nan)
     records[:, used] = table.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
     return np.where(np.isfinite(records), records, np.nan)
+
+
+def mark_gaps(lines: list[str], records: Floats) -> None:
+    """Put the format's code for a missing value in place of blanks and loggers' codes, in both arguments.
+
+    EnergyPlus stops at a blank, and takes -999 W/m² for sunshine. Air temperatures are left as they are.
+    """
+    for name, field in FIELDS.items():
+        odd = ~(records[:, field.position] >= _LOGGERS_GAP)
+        for row in np.flatnonzero(odd) if name != "outdoor_c" else ():
+            cells = lines[row].split(",")
+            # A line that ends this early is cut off.
+            if len(cells) > NEEDED_FIELDS:
+                cells[field.position] = f"{field.missing:g}"
+                lines[row], records[row, field.position] = ",".join(cells), field.missing

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import numpy as np
@@ -104,3 +105,81 @@ def test_fahrenheit_is_refused_and_a_missing_temperature_is_told(tmp_path):
     lines[10] = lines[10].replace(",1.01,", ",86.0,")
     with pytest.raises(InputError, match=r"(?s)86 °C.*°F"):
         read(tmp_path, lines).check(day)
+
+
+def with_field(lines, position, value, hours=range(1, 25)):
+    def changed(cells):
+        return [*cells[:position], value, *cells[position + 1 :], "0"] if int(cells[3]) in hours else cells
+
+    return lines[:3] + [",".join(changed(line.split(","))) for line in lines[3:]]
+
+
+MIDSUMMER = Timeline(Period(date(2001, 6, 21), 1), 3600)
+
+
+@pytest.mark.parametrize("code", ["9999", "0", "", "-999"])
+def test_global_radiation_that_is_missing_comes_from_direct_and_diffuse(tmp_path, code):
+    lines = with_field(with_field(with_field(epw("2001-06-21", 1), 14, "800"), 15, "100"), 13, code)
+    weather = read(tmp_path, lines)
+    # At 69.68° north, the midsummer sun stands 43.8° high at noon.
+    assert weather.series("solar_kw_m2", MIDSUMMER).max() == pytest.approx(0.8 * 0.692 + 0.1, abs=0.003)
+    assert weather.gaps(MIDSUMMER.period) == []
+
+
+def test_a_missing_dew_point_comes_from_the_humidity(tmp_path):
+    weather = read(tmp_path, with_field(with_field(epw("2001-06-21", 1), 6, "20"), 7, "99.9"))
+    np.testing.assert_allclose(weather.series("dew_point_c", MIDSUMMER), 9.27, atol=0.02)
+    assert weather.gaps(MIDSUMMER.period) == []
+
+
+@pytest.mark.parametrize(
+    ("position", "code", "told"),
+    [
+        (14, "9999", "direct sun in 2 records.*too low"),
+        (15, "-999", "diffuse sun in 2 records"),
+        (21, "999", "wind speed in 2 records.*held"),
+        (9, "999999", "pressure in 2 records"),
+        (8, "", "humidity in 2 records"),
+    ],
+)
+def test_missing_values_that_change_a_run_are_told(tmp_path, position, code, told):
+    weather = read(tmp_path, with_field(epw("2001-06-21", 1), position, code, hours=(11, 12)))
+    assert re.search(told, *weather.gaps(MIDSUMMER.period))
+
+
+def test_sun_that_is_missing_by_night_is_not_told(tmp_path):
+    weather = read(tmp_path, with_field(epw("2001-03-21", 1), 14, "9999", hours=(1, 2, 23)))
+    assert weather.gaps(Period(date(2001, 3, 21), 1)) == []
+
+
+def test_a_leap_day_that_the_header_forbids_is_refused_with_the_remedy(tmp_path):
+    with pytest.raises(InputError, match="change No to Yes"):
+        read(tmp_path, epw("2000-02-27", 5)).check(Period(date(2024, 2, 29), 1))
+
+
+@pytest.fixture(scope="module")
+def two_years(tmp_path_factory):
+    """2019 and 2020, the second 20 K warmer."""
+    lines = epw("2019-01-01", 731)
+    warmer = [line.split(",") for line in lines if line.startswith("2020")]
+    warmer = [",".join([*cells[:6], f"{float(cells[6]) + 20:.2f}", *cells[7:]]) for cells in warmer]
+    return read(tmp_path_factory.mktemp("weather"), lines[: -len(warmer)] + warmer)
+
+
+def test_a_run_reads_its_own_year_of_several_and_stays_in_it(two_years):
+    assert noons(two_years, date(2020, 2, 28), 2) == [22.28, 23.01]
+    assert noons(two_years, date(2019, 12, 31), 2) == [12.31, 21.01]
+    assert two_years.gaps(Period(date(2020, 2, 28), 2)) == []
+
+
+def test_a_run_in_none_of_several_years_is_told_which_it_gets(two_years):
+    assert noons(two_years, date(2017, 7, 1), 1) == [7.01]
+    assert (
+        "2019 to 2020, and the run from 2017-07-01 gets the weather of 2019"
+        in two_years.gaps(Period(date(2017, 7, 1), 1))[0]
+    )
+
+
+def test_a_run_past_the_last_of_several_years_is_refused(two_years):
+    with pytest.raises(InputError, match="lacks 2021-01-01"):
+        two_years.check(Period(date(2020, 12, 31), 2))

@@ -1,5 +1,6 @@
 """A user's EnergyPlus model with its weather."""
 
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -71,9 +72,8 @@ class EnergyPlusBuilding(Building):
         self.warnings += wiring.warnings
         self.actuations = ("setpoint", "power") if wiring.power_possible else ("setpoint",)
         self.signals = Signals(wiring, timing.step_s(self._model), cop, add_heat_meters(self._wired, wiring))
-        self.weather = read_weather(
-            weather or source.weather or choose_weather(source.path, self._model, self.warnings)
-        )
+        weather = weather or source.weather or choose_weather(source.path, self._model, self.warnings)
+        self.weather = replace(read_weather(weather), by_year=timing.reads_by_year(self._model))
         self.utc_offset_h = timing.utc_offset_h(self._model, self.weather)
         self.daylight_saving = daylight_saving(self._model, self.weather)
         self.files = (source.path,) * source.on_disk + (self.weather.path, *self._side_files.files.values())

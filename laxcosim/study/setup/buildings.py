@@ -10,7 +10,14 @@ from laxcosim.study.setup.options import Options, flag, user_path
 from laxcosim.study.setup.registry import MODELS, build, parameters
 
 # The options that only some kinds of model take, by the parameter that takes each.
-_OF_SOME = {"cop": "cop", "energyplus": "energyplus", "map_path": "map", "backend": "fmi_backend"}
+_OF_SOME = {
+    "cop": "cop",
+    "energyplus": "energyplus",
+    "map_path": "map",
+    "backend": "fmi_backend",
+    "scenario": "scenario",
+}
+_OPENSTUDIO = {".osw": "workflow", ".osm": "model"}
 
 
 def open_building(model: Any, options: Options) -> Building:
@@ -41,12 +48,29 @@ def kind_of(path: Path) -> str:
         )
     if path.suffix.lower() == ".epw":
         raise InputError(f"{path} is weather, not a model.\nPut -w before it.")
+    if path.is_dir() or (path.suffix.lower() in _OPENSTUDIO and path.exists()):
+        raise _not_translated(path)
     if path.suffix.lower() not in MODELS:
         cause = "is not a kind of model that laxcosim knows" if path.exists() else "does not exist"
         raise InputError(
             f"{path} {cause}.\nName a file that ends in {', '.join(MODELS)}, or a fleet's .toml."
         )
     return path.suffix.lower()
+
+
+def _not_translated(path: Path) -> InputError:
+    """For a folder or an OpenStudio file: points to the IDF that OpenStudio left, or to the models there."""
+    # A workflow runs in `run` beside it, and the application runs MODEL.osm in the folder MODEL.
+    folder = path if path.is_dir() else path.with_suffix("") if path.suffix.lower() == ".osm" else path.parent
+    what = "a folder" if path.is_dir() else f"an OpenStudio {_OPENSTUDIO[path.suffix.lower()]}"
+    if translated := [file for file in (folder / "run" / "in.idf", folder / "in.idf") if file.is_file()]:
+        remedy = f"Name the IDF of OpenStudio's last run, {translated[0]}, and its weather with -w."
+    elif not path.is_dir():
+        remedy = "Run it once in OpenStudio, and name the run/in.idf that this writes; or export an IDF."
+    else:
+        models = sorted(file for file in path.iterdir() if file.suffix.lower() in MODELS)
+        remedy = f"Name a model's own file{f', such as {models[0]}' if models else ''}."
+    return InputError(f"{path} is {what}, and laxcosim needs an IDF, epJSON or FMU file.\n{remedy}")
 
 
 def _open(entry: str, model: Any, options: Options) -> Building:

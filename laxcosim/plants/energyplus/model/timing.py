@@ -93,6 +93,11 @@ def require_weather_run(model: Model, name: str) -> None:
         )
 
 
+def reads_by_year(model: Model) -> bool:
+    """Whether the engine looks for the run's own year in the weather file."""
+    return any(same(run["treat_weather_as_actual"], "Yes") for run in model["RunPeriod"][:1])
+
+
 def with_period(model: Model, period: Period, weather: Weather) -> Model:
     """A copy that simulates `period` on that year's calendar, with the model's own special days."""
     model = model.copy()
@@ -107,7 +112,7 @@ def with_period(model: Model, period: Period, weather: Weather) -> Model:
         day_of_week_for_start_day=_WEEKDAYS[start.weekday()].title(),
     )
     run["name"] = run.name or "Run period"
-    if run["treat_weather_as_actual"] and f"\n{start.year},{start.month}," not in weather.clean_text:
+    if reads_by_year(model) and not weather.holds(period):
         run["treat_weather_as_actual"] = "No"
     model["RunPeriod"] = [run]
     model["SimulationControl"] = [
