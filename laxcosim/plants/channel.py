@@ -15,7 +15,6 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any, BinaryIO, NoReturn
 
-from laxcosim.plants.spin_wait import SpinWait
 
 _HEADER = struct.Struct("<BI")
 _PR_SET_PDEATHSIG = 1
@@ -61,7 +60,6 @@ class Channel:
 
     def __init__(self) -> None:
         self._input = os.fdopen(os.dup(0), "rb")
-        self._spin_wait = SpinWait(self._input.fileno())
         self._output = os.dup(1)
         os.dup2(2, 1)
 
@@ -78,7 +76,6 @@ class Channel:
     def wait(self) -> "array[float] | None":
         """The next step's command. None means: let the engine finish."""
         while True:
-            self._spin_wait.watch()
             try:
                 kind, payload = receive(self._input)
             except EOFError:

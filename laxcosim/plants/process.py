@@ -17,7 +17,6 @@ from typing import Any, BinaryIO, cast
 from laxcosim.disk import is_full
 from laxcosim.plants import channel
 from laxcosim.plants.channel import Message
-from laxcosim.plants.spin_wait import SpinWait
 
 LOG = "worker.log"
 
@@ -55,7 +54,6 @@ class Worker:
         self.pid = self._process.pid
         self._input = cast(BinaryIO, self._process.stdin).fileno()
         self._output = cast(BinaryIO, self._process.stdout)
-        self._spin_wait = SpinWait(self._output.fileno())
         self._watchdog = _Watchdog(self._process)
         self.close = weakref.finalize(self, _end, self._process, self._watchdog, lifeline, os.getpid())
         _WORKERS.add(self)
@@ -68,7 +66,6 @@ class Worker:
     def receive(self, limit_s: float) -> bytes:
         self._watchdog.deadline = time.monotonic() + limit_s
         try:
-            self._spin_wait.watch()
             kind, payload = channel.receive(self._output)
         except EOFError:
             if self.interrupted:
