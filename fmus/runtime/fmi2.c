@@ -4,12 +4,14 @@
 
 typedef struct {
     State state;
+    bool has_failed;
     fmi2CallbackLogger logger;
     fmi2ComponentEnvironment environment;
 } Instance;
 
 static fmi2Status report(fmi2Component c, const char *error) {
-    const Instance *instance = c;
+    Instance *instance = c;
+    if (error) instance->has_failed = true;
     if (error && instance->logger)
         instance->logger(instance->environment, "model", fmi2Error, "logStatusError", "%s", error);
     return error ? fmi2Error : fmi2OK;
@@ -23,7 +25,8 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     Instance *instance = malloc(sizeof *instance);
     if (instance) {
         start(&instance->state);
-#ifdef STRICT_INPUTS /* As FMI 2.0.4 has it, for the tests. */
+        instance->has_failed = false;
+#ifdef STRICT /* As FMI 2.0.4 has it, for the tests. */
         instance->state.refusing_inputs = true;
 #endif
         instance->logger = callbacks->logger;
@@ -43,7 +46,14 @@ fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2R
 
 fmi2Status fmi2EnterInitializationMode(fmi2Component c) { ((State *)c)->refusing_inputs = false; return fmi2OK; }
 fmi2Status fmi2ExitInitializationMode(fmi2Component c) { return report(c, finish_initializing(c)); }
-fmi2Status fmi2Terminate(fmi2Component c) { return fmi2OK; }
+
+fmi2Status fmi2Terminate(fmi2Component c) {
+#ifdef STRICT /* The standard forbids the call here, and some FMUs crash on it. */
+    if (((Instance *)c)->has_failed || ((State *)c)->initializing) abort();
+#endif
+    return fmi2OK;
+}
+
 fmi2Status fmi2Reset(fmi2Component c) { start(c); return fmi2OK; }
 
 fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], size_t n, fmi2Real values[]) {

@@ -60,6 +60,7 @@ def connect_actuators(
         lowest_c=lowest_c,
         highest_c=highest_c,
         most_effort=most_effort,
+        given_gains=np.array([(zone.gain_per_k, zone.integral_time_s) for zone in zones], dtype=float).T,
         effort_is_heat=np.array(chosen) == "power",
         heat_is_measured=np.array([bool(zone.thermal_power or zone.cooling_power) for zone in zones]),
         has_input=has_input | (most_effort > 0),

@@ -4,9 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+_FATAL_STATUS = 4
+
 
 class RefusalError(Exception):
     """The input is at fault. The message ends a sentence that starts with the FMU's name."""
+
+
+def is_fatal(error: Exception) -> bool:
+    """Whether the FMU said that its library is corrupt, so that no instance of it may be called again."""
+    return getattr(error, "status", None) == _FATAL_STATUS
 
 
 class Events(NamedTuple):
@@ -41,7 +48,8 @@ class Instance(ABC):
         """Go back to a saved state, and free it."""
 
     @abstractmethod
-    def free(self) -> None: ...
+    def free(self, *, terminate: bool) -> None:
+        """The standard lets a run `terminate` only once it is initialized, and not after an error."""
 
     # Model exchange. Vectors are C pointers with their length, as FMPy's solver passes them.
 

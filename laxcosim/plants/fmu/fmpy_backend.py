@@ -57,9 +57,10 @@ class FmpyInstance(Instance):
         self._fmu.setFMUState(state)
         self._fmu.freeFMUState(state)
 
-    def free(self) -> None:
-        with suppress(FMICallException):
-            self._fmu.terminate()
+    def free(self, *, terminate: bool) -> None:
+        if terminate:
+            with suppress(FMICallException):
+                self._fmu.terminate()
         self._fmu.freeInstance()
 
     def enter_event_mode(self) -> None:

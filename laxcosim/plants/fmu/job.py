@@ -91,6 +91,8 @@ class Equipment(NamedTuple):
     highest_c: Floats
     # Both positive. Zero where the zone's own thermostat is in charge, and infinite where unknown.
     most_effort: Floats
+    # The PI thermostat's gain per K and its integral time in s, from the map. NaN where they are to be tuned.
+    given_gains: Floats
     effort_is_heat: Bools
     heat_is_measured: Bools
     has_input: Bools

@@ -165,6 +165,13 @@ class MappedBuilding(Building):
     def _learn(self, facts: dict[str, Any]) -> None:
         """A site's powers aim one step ahead, so they oscillate where heat is slow to reach the air."""
         self.takes_power = bool(self._wiring.equipment.effort_is_heat.all() and facts["answers_at_once"])
+        warning = (
+            "No test showed how these zones answer their input, so their PI thermostat is a cautious one, "
+            f"which may lag: {', '.join(facts.get('untuned', []))}. "
+            "gain_per_k and integral_time_s in the map would set it."
+        )
+        if facts.get("untuned") and warning not in self.warnings:
+            self.warnings.append(warning)
 
     def _choose_scenario(self, given: str | None) -> None:
         self.scenario = scenario = parse_scenario(self._map.scenario, given)

@@ -36,6 +36,8 @@ class ZoneMap:
     power_range_kw: tuple[float, float] | None
     signal: str | None
     cooling_signal: str | None
+    gain_per_k: float | None
+    integral_time_s: float | None
 
     @property
     def inputs(self) -> dict[Actuation, tuple[str | None, str | None]]:
@@ -159,6 +161,15 @@ def _zone(table: dict[str, Any], default_name: str) -> ZoneMap:
         raise InputError('It has no temperature.\nName the variable, as in temperature = "TZone".')
     if entries.get("preferred") is None:
         raise InputError("It has no preferred range.\nAdd one in °C, as in preferred = [21.0, 24.0].")
+    gain_per_k, integral_time_s = (
+        entries.number("gain_per_k", 1e-6, 1e6),
+        entries.number("integral_time_s", 1, 1e9),
+    )
+    if (gain_per_k is None) != (integral_time_s is None):
+        raise InputError(
+            "It has only one of gain_per_k and integral_time_s.\n"
+            "Give both, or neither to have the PI thermostat tuned."
+        )
     return ZoneMap(
         name=entries.name("name") or default_name,
         temperature=temperature,
@@ -173,6 +184,8 @@ def _zone(table: dict[str, Any], default_name: str) -> ZoneMap:
         power_range_kw=_power_range_kw(entries.get("power_range_kw")),
         signal=entries.name("signal"),
         cooling_signal=entries.name("cooling_signal"),
+        gain_per_k=gain_per_k,
+        integral_time_s=integral_time_s,
     )
 
 

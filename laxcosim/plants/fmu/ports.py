@@ -24,6 +24,9 @@ class Ports:
             numbers.append(number)
 
     def read(self, instance: Instance) -> Floats:
+        if len(self._groups) == 1:
+            [(kind, (_, numbers))] = self._groups.items()
+            return np.array(instance.get(kind, numbers), dtype=float)
         values = np.empty(self._count)
         for kind, (places, numbers) in self._groups.items():
             values[places] = instance.get(kind, numbers)
@@ -65,8 +68,8 @@ class Gauges(Ports):
         self._channels = np.array(channels) % self._size
         self._columns = np.array([column for column, _ in job.columns], dtype=int)
 
-    def over_step(self, samples: list[Floats], row: Floats) -> Floats:
-        return self._fill((np.array(samples) * self._weights).sum(axis=0), row)
+    def over_step(self, samples: Floats, row: Floats) -> Floats:
+        return self._fill(np.einsum("sg,sg->g", samples, self._weights), row)
 
     def at_instant(self, sample: Floats, row: Floats) -> Floats:
         return self._fill(sample * self._instant_weights, row)

@@ -13,6 +13,8 @@ from laxcosim.plants.fmu.job import CO_SIMULATION, Binary
 
 _WARNINGS_AND_WORSE = 3
 _WARNING_STATUS = 1
+# PyFMI terminates any instance that it collects, so those that have failed are kept until the worker ends.
+_ABANDONED: list[Any] = []
 
 
 class PyfmiInstance(Instance):
@@ -48,7 +50,7 @@ class PyfmiInstance(Instance):
     def do_step(self, from_s: float, step_s: float) -> None:
         # PyFMI returns this status, where its other calls raise.
         if (status := self._fmu.do_step(from_s, step_s, self._never_back)) > _WARNING_STATUS:
-            raise RuntimeError(f"fmi2DoStep failed with status {status}")
+            raise _StepError(status)
 
     def save(self) -> Any:
         return self._fmu.get_fmu_state()
@@ -57,7 +59,9 @@ class PyfmiInstance(Instance):
         self._fmu.set_fmu_state(state)
         self._fmu.free_fmu_state(state)
 
-    def free(self) -> None:
+    def free(self, *, terminate: bool) -> None:
+        if not terminate:
+            _ABANDONED.append(self._fmu)
         del self._fmu
 
     def enter_event_mode(self) -> None:
@@ -94,6 +98,12 @@ class PyfmiInstance(Instance):
 
     def get_nominals(self, vector: Any, length: int) -> None:
         _fill(vector, length, self._fmu.nominal_continuous_states)
+
+
+class _StepError(RuntimeError):
+    def __init__(self, status: int) -> None:
+        super().__init__(f"fmi2DoStep failed with status {status}")
+        self.status = status
 
 
 class _Log:

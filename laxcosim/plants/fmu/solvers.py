@@ -1,8 +1,7 @@
 """Moves an FMU through time: by its own solver in co-simulation, and by CVode in model exchange."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,9 +24,11 @@ class CoSimulation:
         """FMUs from EnergyPlus need a stop time, a whole number of days away."""
         return job.start_s + len(job.table) * job.step_s
 
-    @contextmanager
-    def changing_inputs(self, time_s: float) -> Iterator[None]:
-        yield
+    def begin_inputs(self) -> None:
+        """Inputs may be set between any two steps."""
+
+    def end_inputs(self, time_s: float) -> None:
+        """The FMU's own solver takes note of them."""
 
     def advance(self, from_s: float, to_s: float) -> None:
         self._instance.do_step(from_s, to_s - from_s)
@@ -71,10 +72,11 @@ class ModelExchange:
         """The solver looks beyond the end of a step, which an FMU that has a stop time may refuse."""
         return None
 
-    @contextmanager
-    def changing_inputs(self, time_s: float) -> Iterator[None]:
+    def begin_inputs(self) -> None:
+        """A change of inputs is an event."""
         self._instance.enter_event_mode()
-        yield
+
+    def end_inputs(self, time_s: float) -> None:
         self._settle()
         self._solver.reset(time_s)
 
@@ -96,8 +98,8 @@ class ModelExchange:
             if asks_end:
                 raise RuntimeError("it asked to end the simulation")
             if crossed or asks_event or time_s >= timed_s:
-                with self.changing_inputs(time_s):
-                    pass
+                self.begin_inputs()
+                self.end_inputs(time_s)
 
     def _settle(self) -> None:
         for _ in range(_MOST_EVENT_ROUNDS):

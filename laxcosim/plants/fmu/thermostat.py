@@ -19,6 +19,7 @@ class Thermostat(NamedTuple):
     gain_per_k: Floats
     reset_share: Floats
     most_effort: Floats
+    first_integral: Floats
 
     def effort(
         self, temperature_c: Floats, setpoints_c: Floats, integral: Floats, imposed: Floats | None = None

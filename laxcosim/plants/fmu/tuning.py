@@ -1,117 +1,208 @@
-"""Tunes the PI thermostat on a model of each zone, calibrated by an open-loop test.
+"""Tunes the PI thermostat by tests at the start of the warm-up, which keep each zone near its range.
 
-The test runs the first day of the warm-up with the equipment off, and again with it on. The difference
-is the zone's step response, free of weather and occupants.
+Each test runs the same hours twice, the second time with a little more effort. The difference is the
+zone's response, free of weather and occupants.
+
+1. A few hours at a low effort give a first, cautious thermostat.
+2. That holds the preferred range for a day and a half, and the test is repeated on its efforts once they
+   have settled. This gives the response at the load at which the zone really works.
+
+A run that strays is cut short. A test that fails, or shows too little, is tried again at another size.
 """
 
 from collections.abc import Callable
 from contextlib import closing
-from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from laxcosim.core.arrays import Floats
-from laxcosim.plants.fmu.backend import RefusalError
+from laxcosim.errors import LaxcosimError
+from laxcosim.plants.fmu.backend import RefusalError, is_fatal
+from laxcosim.plants.fmu.gains import ZoneResponse
 from laxcosim.plants.fmu.job import Job
 from laxcosim.plants.fmu.simulation import Simulation
 from laxcosim.plants.fmu.thermostat import SIDES, Thermostat
 
-_TEST_S = 86_400
-# A test ends early at the largest rise, and is repeated if that came too soon or the rise was too small.
-_LARGEST_RISE_K, _CLEAR_RISE_K, _LEAST_RISE_K = 8.0, 0.3, 0.005
-_FEWEST_STEPS, _MOST_TRIES = 12, 4
-# Peaks of the loop's sensitivity and of its response to the setpoint: robust, with little overshoot.
-_MOST_SENSITIVITY, _MOST_RESONANCE = 1.4, 1.2
-# The error that asks for all of the equipment's power is at least this.
-_NARROWEST_BAND_K = 1.5
+Start = Callable[[Thermostat | None], Simulation]
+# By side and zone.
+Responses = dict[tuple[int, int], ZoneResponse]
+
+# The first test: its length, and its effort as a share of the most, or in kW where there is no limit.
+_FIRST_S, _FIRST_SHARE, _FIRST_KW, _FIRST_TRIES = 4 * 3600, 0.1, 1.0, 4
+# The second: its length, the part of that in which the model settles, and the rise that it aims for.
+_HOLD_S, _SETTLING_SHARE, _AIMED_RISE_K = 36 * 3600, 1 / 3, 1.0
+# What is left of an effort or a gain that failed.
+_GENTLER = 0.25
+# Each try's size as a share of the first's. Less effort serves where the equipment was at its limit.
+_SIZES = (1.0, _GENTLER, -_GENTLER)
+_FEWEST_STEPS = 8
+# A run ends when a zone is this far from its temperature in the run that it is compared with.
+_FARTHEST_K = 3.0
+# Rises that stand well clear of a solver's error, and that can just be told from it.
+_CLEAR_RISE_K, _LEAST_RISE_K = 0.05, 0.005
+# The error that asks for all of the equipment's power is at least this: at first, and in the end.
+_CAUTIOUS_BAND_K, _NARROWEST_BAND_K = 4.0, 1.5
 # A zone answers at once if its first step's rise is at least this share of its steepest.
 _AT_ONCE = 0.8
 
 
-def tune(job: Job, start: Callable[[], Simulation]) -> tuple[Thermostat, bool]:
-    """Also returns whether all zones answer within a step. `start` gives a simulation with no thermostat."""
-    answers_at_once = True
-    most_effort = job.equipment.most_effort
-    idle_c = _run(start, np.zeros(most_effort.shape[1]), _TEST_S // job.step_s)
-    gain_per_k, reset_share = np.zeros(most_effort.shape), np.ones(most_effort.shape)
-    for side in np.flatnonzero(most_effort.any(axis=1)):
-        rise_k, effort = _test(start, idle_c, float(SIDES[side, 0]), most_effort[side])
-        answers_at_once &= bool(
-            (rise_k[0] >= _AT_ONCE * np.diff(rise_k, axis=0, prepend=0.0).max(axis=0)).all()
-        )
-        for zone in np.flatnonzero(effort):
-            if rise_k[-1, zone] < _LEAST_RISE_K:
-                raise RefusalError(
-                    f"did not {('warm', 'cool')[side]} zone {job.equipment.names[zone]!r} in a test.\n"
-                    "Check the zone's power or signal in the map, and that its equipment is switched on"
-                )
-            gain_per_k[side, zone], reset_share[side, zone] = pi_gains(
-                rise_k[:, zone] / effort[zone], job.step_s, most_effort[side, zone] / _NARROWEST_BAND_K
-            )
-    return Thermostat(gain_per_k, reset_share, most_effort), answers_at_once
+class _Run(NamedTuple):
+    """Arrays are steps × zones, as far as the run got."""
+
+    temperature_c: Floats
+    effort: Floats
+    failure: Exception | None
 
 
-def pi_gains(response_k: Floats, step_s: float, most_gain_per_k: float) -> tuple[float, float]:
-    """The gain and reset share with the most integral action among the robust ones."""
-    z = np.exp(1j * np.geomspace(step_s * 1e-7, np.pi, 240))
-    zone = _frequency_response(response_k, step_s, z)
-    # Beyond the first of these, one step's correction would overshoot by itself.
-    highest = min(1 / np.diff(response_k, prepend=0.0).max(), most_gain_per_k)
-    gains = highest * np.geomspace(1e-3, 1, 60)[:, None]
-    shares = np.geomspace(step_s / (48 * 3600), 1, 30)
-    loop = (gains[..., None] * (1 + shares[:, None] / (z - 1))) * zone
-    distance = np.abs(1 + loop)
-    robust = (distance >= np.maximum(1 / _MOST_SENSITIVITY, np.abs(loop) / _MOST_RESONANCE)).all(axis=-1)
-    # Nyquist's criterion: a stable loop doesn't wind around -1.
-    robust &= np.abs(np.unwrap(np.angle(1 + loop))[..., -1]) < np.pi / 2
-    gain, share = np.unravel_index(np.argmax(robust * gains * shares), robust.shape)
-    return float(gains[gain, 0]), float(shares[share])
+def tune(job: Job, start: Start) -> tuple[Thermostat | None, dict[str, Any]]:
+    """The thermostat, if a zone needs one, and facts about it. `start` gives a run at its first step.
 
-
-def _frequency_response(response_k: Floats, step_s: float, z: np.ndarray) -> np.ndarray:
-    """Of an RC network fitted to a step response: a positive sum of one or two lags, some delayed."""
-    lags = np.geomspace(0.1, 200 * 3600 / step_s, 14)
-    poles = np.exp(-1 / lags)
-    # Each row is one path for heat, as its weights on single lags.
-    paths = list(np.eye(len(lags)))
-    for fast, slow in combinations(range(len(lags)), 2):
-        paths.append((lags[slow] * paths[slow] - lags[fast] * paths[fast]) / (lags[slow] - lags[fast]))
-    mix = np.array(paths).T
-    steps = np.arange(1, len(response_k) + 1)[:, None]
-    delays = (0, 1, 2, 4)
-    responses = np.hstack([(1 - poles ** np.maximum(steps - delay, 0)) @ mix for delay in delays])
-    transfers = np.hstack(
-        [((1 - poles) / (z[:, None] - poles) / z[:, None] ** delay) @ mix for delay in delays]
+    `answers_at_once` says whether all zones do so within a step, and `untuned` names the zones that the
+    second test did not suit, which keep the cautious thermostat.
+    """
+    equipment = job.equipment
+    if not equipment.most_effort.any():
+        return None, {}
+    gain_per_k, integral_time_s = (np.tile(one, (2, 1)) for one in equipment.given_gains)
+    finite = np.where(np.isinf(equipment.most_effort), 0.0, equipment.most_effort)
+    thermostat = Thermostat(
+        np.nan_to_num(gain_per_k) * (equipment.most_effort > 0),
+        np.fmin(job.step_s / integral_time_s, 1.0),
+        equipment.most_effort,
+        _FIRST_SHARE * finite,
     )
-    return transfers @ nnls(responses, response_k, maxiter=100 * responses.shape[1])[0]
+    # The loops to tune are those whose gains the map leaves open.
+    most_effort = np.where(np.isnan(gain_per_k), equipment.most_effort, 0.0)
+    sides = np.flatnonzero(most_effort.any(axis=1)).tolist()
+    first: Responses = {}
+    second: Responses = {}
+    for side in sides:
+        first |= _first_test(job, start, side, most_effort[side])
+    if first:
+        thermostat, held = _hold(job, start, _retuned(thermostat, first, _CAUTIOUS_BAND_K))
+        settled = round(_SETTLING_SHARE * len(held.effort))
+        for side in sides:
+            second |= _second_test(job, start, held, settled, side, first)
+        # The run starts at the load that was found, and so need not wind up to it.
+        usual = np.maximum(SIDES * held.effort[settled:].mean(axis=0), 0.0)
+        thermostat = _retuned(thermostat, second, _NARROWEST_BAND_K)._replace(first_integral=usual)
+    at_once = [one.slopes_k[0] >= _AT_ONCE * one.slopes_k.max() for one in (first | second).values()]
+    return thermostat, {
+        "answers_at_once": bool(sum(at_once) == np.count_nonzero(equipment.most_effort)),
+        "untuned": sorted({equipment.names[zone] for _, zone in first.keys() - second.keys()}),
+        "gain_per_k": thermostat.gain_per_k.tolist(),
+        "integral_time_s": (job.step_s / thermostat.reset_share).tolist(),
+    }
 
 
-def _test(
-    start: Callable[[], Simulation], idle_c: Floats, sign: float, most_effort: Floats
-) -> tuple[Floats, Floats]:
-    """Each zone's change of temperature in the direction of `sign`, and the effort that caused it."""
-    unlimited = np.isinf(most_effort)
-    trial = np.where(unlimited, 1.0, most_effort / 2)
-    for _ in range(_MOST_TRIES):
-        effort = trial
-        reached_c = _run(start, sign * effort, len(idle_c), idle_c)
-        rise_k = sign * (reached_c - idle_c[: len(reached_c)])
-        faint = unlimited & (rise_k[-1] < _CLEAR_RISE_K)
-        if len(rise_k) < _FEWEST_STEPS:
-            trial = np.where(rise_k[-1] > _LARGEST_RISE_K / 2, effort / 4, effort)
-        elif faint.any():
-            trial = np.where(faint, effort * 20, effort)
-        else:
+def _hold(job: Job, start: Start, thermostat: Thermostat) -> tuple[Thermostat, _Run]:
+    """A run under this thermostat, or under a gentler one if the model fails."""
+    steps = min(_HOLD_S // job.step_s, len(job.table))
+    if (held := _run(start, steps, thermostat=thermostat)).failure:
+        thermostat = thermostat._replace(gain_per_k=_GENTLER * thermostat.gain_per_k)
+        held = _run(start, steps, thermostat=thermostat)
+    if held.failure:
+        raise held.failure
+    return thermostat, held
+
+
+def _retuned(thermostat: Thermostat, responses: Responses, band_k: float) -> Thermostat:
+    gain_per_k, reset_share = thermostat.gain_per_k.copy(), thermostat.reset_share.copy()
+    for loop, response in responses.items():
+        gain_per_k[loop], reset_share[loop] = response.pi_gains(thermostat.most_effort[loop] / band_k)
+    return thermostat._replace(gain_per_k=gain_per_k, reset_share=reset_share)
+
+
+def _first_test(job: Job, start: Start, side: int, most_effort: Floats) -> Responses:
+    """Doubles a low effort. The equipment is never off, which a model's pipes may not stand.
+
+    The effort grows while its effect is faint, as in a large building or below a heat pump's least speed,
+    and shrinks if the model fails.
+    """
+    steps = _FIRST_S // job.step_s
+    size = np.where(np.isinf(most_effort), _FIRST_KW, _FIRST_SHARE * most_effort)
+    found: Responses = {}
+    for _ in range(_FIRST_TRIES):
+        effort = np.tile(SIDES[side] * size, (steps, 1))
+        lower = _run(start, steps, effort)
+        higher = lower if lower.failure else _run(start, steps, 2 * effort, near=lower)
+        if higher.failure:
+            size = _GENTLER * size
+            continue
+        found |= _responses(lower, higher, 0, side, job.step_s)
+        grown = np.minimum(size * np.where(np.isinf(most_effort), 20, 2.5), most_effort / 2)
+        apart_k = np.abs(higher.temperature_c - lower.temperature_c[: len(higher.effort)]).max(axis=0)
+        if not (faint := (apart_k < _CLEAR_RISE_K) & (grown > size)).any():
             break
-    return rise_k, effort
+        size = np.where(faint, grown, size)
+    for zone in np.flatnonzero(most_effort):
+        if (side, zone) not in found:
+            raise higher.failure or RefusalError(
+                f"did not {('warm', 'cool')[side]} zone {job.equipment.names[zone]!r} in a test.\n"
+                "Check the zone's power or signal in the map, and that its equipment is switched on"
+            )
+    return found
 
 
-def _run(start: Callable[[], Simulation], effort: Floats, steps: int, idle_c: Floats | None = None) -> Floats:
-    temperatures_c = []
-    with closing(start()) as simulation:
+def _second_test(job: Job, start: Start, held: _Run, settled: int, side: int, first: Responses) -> Responses:
+    """Adds to the efforts of `held`, from the step `settled` on."""
+    equipment, sign = job.equipment, SIDES[side, 0]
+    extra = np.zeros(held.effort.shape)
+    zones = [zone for its_side, zone in first if its_side == side]
+    for zone in zones:
+        rise_k = first[side, zone].slopes_k.sum()
+        extra[settled:, zone] = min(_AIMED_RISE_K / rise_k, _FIRST_SHARE * equipment.most_effort[side, zone])
+    # Less heating tells nothing of a separate cooling system, so that is tested with the heating off.
+    alone = np.where(equipment.effort_is_heat | (extra == 0) | (sign * held.effort > 0), held.effort, 0.0)
+    reference = held if np.array_equal(alone, held.effort) else _run(start, len(alone), alone, near=held)
+    found: Responses = {}
+    for size in _SIZES:
+        effort = reference.effort + sign * size * extra[: len(reference.effort)]
+        effort = np.clip(effort, -equipment.most_effort[1], equipment.most_effort[0])
+        tested = _run(start, len(effort), effort, near=reference)
+        if len(tested.effort) >= settled + _FEWEST_STEPS:
+            found = _responses(reference, tested, settled, side, job.step_s) | found
+        if len(found) == len(zones):
+            break
+    return found
+
+
+def _responses(reference: _Run, tested: _Run, first_step: int, side: int, step_s: int) -> Responses:
+    """Of the zones that plainly followed the change in their effort."""
+    steps, sign = slice(first_step, len(tested.effort)), SIDES[side, 0]
+    more = sign * (tested.effort[steps] - reference.effort[steps])
+    rise_k = sign * (tested.temperature_c[steps] - reference.temperature_c[steps])
+    zones = np.flatnonzero((np.sign(more.sum(axis=0)) * rise_k).max(axis=0) >= _LEAST_RISE_K).tolist()
+    fitted = {(side, zone): ZoneResponse(more[:, zone], rise_k[:, zone], step_s) for zone in zones}
+    return {loop: response for loop, response in fitted.items() if response.slopes_k.max() > 0}
+
+
+def _run(
+    start: Start,
+    steps: int,
+    effort: Floats | None = None,
+    *,
+    thermostat: Thermostat | None = None,
+    near: _Run | None = None,
+) -> _Run:
+    """Under these efforts, or else the thermostat, until the model fails or a zone strays from `near`."""
+    temperatures_c, efforts, failure = [], [], None
+    with closing(start(thermostat)) as simulation:
         for step in range(steps):
-            temperatures_c.append(simulation.step(effort=effort)[: len(effort)])
-            if idle_c is not None and np.abs(temperatures_c[-1] - idle_c[step]).max() > _LARGEST_RISE_K:
+            try:
+                if effort is None:
+                    reading = simulation.step(simulation.preferred_c())
+                else:
+                    reading = simulation.step(effort=effort[step])
+            except Exception as error:
+                if isinstance(error, RefusalError | LaxcosimError) or is_fatal(error):
+                    raise
+                failure = error
                 break
-    return np.array(temperatures_c)
+            efforts.append(simulation.effort)
+            temperatures_c.append(reading[: len(simulation.effort)])
+            if near and np.abs(temperatures_c[-1] - near.temperature_c[step]).max() > _FARTHEST_K:
+                break
+        shape = len(efforts), len(simulation.effort)
+    return _Run(np.reshape(temperatures_c, shape), np.reshape(efforts, shape), failure)

@@ -6,17 +6,19 @@ import pickle
 import struct
 import sys
 from array import array
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from laxcosim.plants.channel import Channel, Message, send
-from laxcosim.plants.fmu.backend import RefusalError
-from laxcosim.plants.fmu.job import JOB_FILE, PULSE, Job
+from laxcosim.plants.fmu.backend import RefusalError, is_fatal
+from laxcosim.plants.fmu.job import FMU_FOLDER, JOB_FILE, PULSE, Job
+from laxcosim.plants.fmu.loading import load_instance
 from laxcosim.plants.fmu.simulation import Simulation
 from laxcosim.plants.fmu.thermostat import Thermostat
+from laxcosim.plants.fmu.tuning import tune
 
 _LOG = 2
 
@@ -52,13 +54,14 @@ class FmuChannel(Channel):
 def serve(channel: FmuChannel, job: Job) -> None:
     def start(thermostat: Thermostat | None = None) -> Simulation:
         channel.pulse(math.nan)
-        return Simulation(job, thermostat, channel.pulse)
+        return Simulation(
+            job, partial(load_instance, job, Path(FMU_FOLDER).resolve()), thermostat, channel.pulse
+        )
 
-    thermostat, answers_at_once = None, False
-    if job.equipment.most_effort.any():
-        from laxcosim.plants.fmu.tuning import tune
-
-        thermostat, answers_at_once = tune(job, start)
+    thermostat, facts = tune(job, start)
+    if thermostat:
+        # What the FMU said of a test that it failed would be mistaken for the cause of a later failure.
+        os.ftruncate(_LOG, os.lseek(_LOG, 0, os.SEEK_SET))
     simulation = start(thermostat)
     saves_state = job.snapshots == "state" and job.binary.saves_state
     if saves_state and not _repeats(simulation):
@@ -71,33 +74,25 @@ def serve(channel: FmuChannel, job: Job) -> None:
     channel.starting = False
     channel.saving = simulation if saves_state else None
     forks = job.snapshots != "cold" and not job.binary.uses_tool and _can_fork()
-    facts: dict[str, Any] = {"snapshots": "state" if saves_state else "fork" if forks else "cold"}
-    if thermostat:
-        facts["answers_at_once"] = answers_at_once
-        facts["gain_per_k"] = thermostat.gain_per_k.tolist()
-        facts["integral_time_s"] = (job.step_s / thermostat.reset_share).tolist()
-    channel.hello(facts)
-    zones = len(job.equipment.names)
-    # A command is empty, or a power for each zone, or two setpoints for each.
+    channel.hello(facts | {"snapshots": "state" if saves_state else "fork" if forks else "cold"})
     while (command := channel.exchange(array("d", reading.tobytes()))) is not None:
-        values = np.frombuffer(command) if command else None
-        if values is not None and len(values) == 2 * zones:
-            reading = simulation.step(values.reshape(2, zones))
-        else:
-            reading = simulation.step(effort=values)
+        reading = simulation.obey(np.frombuffer(command))
 
 
 def _repeats(simulation: Simulation) -> bool:
     """Some FMUs that claim to save their state fail to, or leave part of it out."""
     runs = []
-    # An FMU that fails by itself fails again, and is reported, when it starts afresh.
-    with suppress(Exception):
+    try:
         for _ in range(2):
             saved = simulation.save()
             runs.append([simulation.step() for _ in range(3)])
             simulation.restore(saved)
-        return np.array_equal(runs[0], runs[1])
-    return False
+    except Exception as error:
+        if is_fatal(error):
+            raise
+        # An FMU that fails by itself fails again, and is reported, when it starts afresh.
+        return False
+    return np.array_equal(runs[0], runs[1])
 
 
 def _can_fork() -> bool:

@@ -13,7 +13,7 @@ from laxcosim.plants.fmu.building import FmuBuilding
 DAY = Period(date(2018, 1, 15), 1)
 WEEK = Period(date(2018, 1, 15), 7)
 # As in room.c.
-HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD = range(1, 8)
+HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD, FREEZE, OVERLOAD = range(1, 10)
 ROOM_MAP = """
 outdoor_temperature = "TOut"
 electric_power = ["PEle"]
@@ -23,6 +23,16 @@ temperature = "TRoom"
 thermal_power = "Q"
 heating_setpoint = "TSetHea"
 cooling_setpoint = "TSetCoo"
+preferred = [21, 24]
+"""
+HEATED_ROOM_MAP = """
+outdoor_temperature = "TOut"
+inputs = { TSetHea = 0, TSetCoo = 400 }
+
+[[zone]]
+temperature = "TRoom"
+power = "gains"
+power_range_kw = [0, 20]
 preferred = [21, 24]
 """
 

@@ -6,7 +6,7 @@
 
 #include "runtime/model.h"
 
-enum { NONE, HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD };
+enum { NONE, HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD, FREEZE, OVERLOAD };
 enum { FAULT, FAULT_TIME, HEAT_SET, COOL_SET, EXTRA, T, DER_T, Q, P, T_OUT, CLOCK, OWN_SET, COUNT };
 
 const int variable_count = COUNT;
@@ -48,6 +48,8 @@ const char *evaluate(double *v, double time_s) {
     if (fault == HANG) rest(NULL);
     if (fault == CRASH) raise(SIGSEGV);
     if (fault == REFUSE) return "The boiler is stuck.";
+    if (fault == FREEZE && v[T] < 287.15) return "The water has frozen.";
+    if (fault == OVERLOAD && v[EXTRA] > 3500) return "The pump has burst a pipe.";
     v[CLOCK] = time_s;
     v[T_OUT] = 283.15 - 15 * cos(time_s * 6.283185307179586 / (365 * 86400.0)) + 5;
     v[Q] = 3000 * (fmax(v[HEAT_SET] - v[T], 0) - fmax(v[T] - v[COOL_SET], 0));

@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fmus.build import build
 from laxcosim.core.clock import DAY_S, Period, Timeline
 from laxcosim.core.rc import RcModel
 from laxcosim.errors import InputError
@@ -225,12 +224,10 @@ def test_memory_is_flat_over_1500_resets_of_one_loaded_fmu(house):
 
 @pytest.mark.parametrize("interface", ["co-simulation", "model-exchange"])
 def test_an_fmu_that_takes_inputs_only_in_initialization_mode_gives_the_same_readings(
-    room, tmp_path, monkeypatch, interface
+    room, strict_room, tmp_path, interface
 ):
-    monkeypatch.setenv("CC", f"{os.environ.get('CC', 'cc')} -DSTRICT_INPUTS")
-    strict = build(Path(__file__).with_name("room.c"), tmp_path / "strict.fmu", 2)
     text, top = f"{kit.ROOM_MAP}[inputs]\ngains = 500", f'interface = "{interface}"'
-    lenient_run, strict_run = (run(opened(fmu, tmp_path, text, top=top)) for fmu in (room, strict))
+    lenient_run, strict_run = (run(opened(fmu, tmp_path, text, top=top)) for fmu in (room, strict_room))
     assert np.array_equal(strict_run.hvac_kw, lenient_run.hvac_kw)
 
 

@@ -7,8 +7,9 @@ from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Setpoints
 from laxcosim.plants.fmu.building import FmuBuilding
+from laxcosim.plants.fmu.gains import ZoneResponse
 from laxcosim.plants.fmu.thermostat import Thermostat
-from laxcosim.plants.fmu.tuning import pi_gains
+from tests.plants.fmu import kit
 from tests.plants.fmu.kit import WEEK, altered, atd_k, opened, run
 
 
@@ -55,9 +56,39 @@ def test_a_signal_that_moves_nothing_is_refused(house, tmp_path):
         run(opened(house, tmp_path, text, actuate="signal"))
 
 
+def test_tuning_does_not_let_a_room_freeze(room, tmp_path):
+    # With its heating off, this room would fail within six hours.
+    building = opened(room, tmp_path, f"{kit.HEATED_ROOM_MAP}[parameters]\nfault = {kit.FREEZE}")
+    assert atd_k(run(building)) < 0.05
+
+
+def test_a_test_that_the_model_fails_is_repeated_more_gently_and_the_instance_is_not_terminated(
+    strict_room, tmp_path
+):
+    # The first test's 4 kW are too much for it, and the load is 2.3 kW.
+    building = opened(strict_room, tmp_path, f"{kit.HEATED_ROOM_MAP}[parameters]\nfault = {kit.OVERLOAD}")
+    assert atd_k(run(building)) < 0.05
+
+
+def test_a_zone_that_the_second_test_does_not_suit_keeps_a_cautious_thermostat_with_a_warning(room, tmp_path):
+    # The heating is at its limit all day, and the test's small cut in it moves the room by under 5 mK.
+    building = opened(room, tmp_path, kit.HEATED_ROOM_MAP.replace("[0, 20]", "[0, 0.01]"))
+    assert run(building).heat_kw == pytest.approx(0.01)
+    assert any("cautious" in warning and "zone 1" in warning for warning in building.warnings)
+
+
+def test_gains_from_the_map_are_used_as_they_are(house, tmp_path):
+    gains = 'signal = "u"\ngain_per_k = 0.1\nintegral_time_s = 30000'
+    text = house.with_suffix(".toml").read_text().replace('signal = "u"', gains)
+    with opened(house, tmp_path, text, actuate="signal").plant(kit.DAY) as plant:
+        assert (plant.facts["gain_per_k"][0], plant.facts["integral_time_s"][0]) == ([0.1], [30000])
+    with pytest.raises(InputError, match="only one of gain_per_k and integral_time_s"):
+        opened(house, tmp_path, text.replace("gain_per_k = 0.1", ""))
+
+
 def test_the_integral_does_not_wind_up_at_full_power():
-    thermostat = Thermostat(np.array([[1.0], [0.0]]), np.full((2, 1), 0.1), np.array([[1.0], [0.0]]))
-    integral, setpoints_c = np.zeros((2, 1)), np.array([[21.0], [24.0]])
+    heating, integral, setpoints_c = np.array([[1.0], [0.0]]), np.zeros((2, 1)), np.array([[21.0], [24.0]])
+    thermostat = Thermostat(heating, np.full((2, 1), 0.1), heating, integral)
     for _ in range(1000):
         integral = thermostat.follow(integral, thermostat.effort(np.array([10.0]), setpoints_c, integral))
     assert thermostat.effort(np.array([21.5]), setpoints_c, integral) == pytest.approx(0.5)
@@ -67,7 +98,7 @@ def test_the_integral_does_not_wind_up_at_full_power():
 def test_tuned_gains_settle_a_known_zone_with_little_overshoot(slow, fast, delay):
     steps = np.maximum(np.arange(1, 3001) - delay, 0)
     response_k = 30 * (1 - (slow * np.exp(-steps / slow) - fast * np.exp(-steps / fast)) / (slow - fast))
-    gain, share = pi_gains(response_k[:96], 900, np.inf)
+    gain, share = ZoneResponse(np.ones(96), response_k[:96], 900).pi_gains(np.inf)
     impulse_k, efforts, rises_k, integral = np.diff(response_k, prepend=0), [], [0.0], 0.0
     for step in range(3000):
         efforts.append(gain * (1 - rises_k[-1]) + integral)
