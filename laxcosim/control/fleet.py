@@ -17,7 +17,7 @@ from laxcosim.control.loop import Loop, Watcher
 from laxcosim.control.member import PER_ZONE, Message, Meter, Order, is_power
 from laxcosim.control.messages import Allocation, Requests, Status
 from laxcosim.control.prices import GridSignals
-from laxcosim.control.scoring import Outcome, Run
+from laxcosim.control.scoring import Outcome, Run, join_outcomes
 from laxcosim.control.shift import Shift, Shifter
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.billing import Rates
@@ -196,24 +196,9 @@ class FleetCase:
     def strayed_k(self, step: int, reading: Reading) -> float:
         return float(np.average(self.members.ask("member.strayed_k"), weights=self.areas))
 
-    def spread(self, series: Floats) -> Floats:
-        """A member's series on the fleet's steps."""
-        return np.repeat(series, self.timeline.steps // len(series))
-
     def joined(self, outcomes: Sequence[Outcome]) -> FleetRecord:
-        members = [
-            Outcome._make(self.spread(field) if np.ndim(field) else field for field in one)  # type: ignore[arg-type]
-            for one in outcomes
-        ]
-        metered_kw, fuel_kw, deviation_k, discomfort_kh, worst_kh = map(np.array, zip(*members, strict=True))
-        shares = self.areas / self.areas.sum()
-        whole = Outcome(
-            metered_kw.sum(axis=0),
-            fuel_kw.sum(axis=0),
-            shares @ deviation_k,
-            float(shares @ discomfort_kh),
-            float(worst_kh.max()),
-        )
+        members = [one.spread(self.timeline.steps) for one in outcomes]
+        whole = join_outcomes(members, self.areas)
         return FleetRecord(whole, np.full(self.timeline.steps, np.inf), members)
 
 

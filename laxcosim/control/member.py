@@ -80,9 +80,7 @@ class Member:
         return self._record()
 
     def of_all(self, outcome: Outcome) -> Outcome:
-        return outcome._replace(
-            metered_kw=self._count * outcome.metered_kw, fuel_kw=self._count * outcome.fuel_kw
-        )
+        return outcome.times(self._count)
 
     def _command(self, order: Order) -> Command:
         if isinstance(order, Shift):

@@ -15,7 +15,6 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any, BinaryIO, NoReturn
 
-
 _HEADER = struct.Struct("<BI")
 _PR_SET_PDEATHSIG = 1
 

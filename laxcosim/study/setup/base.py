@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from laxcosim.calibrate.from_model.identify import identify
@@ -25,17 +24,17 @@ from laxcosim.core.billing import Rates
 from laxcosim.core.clock import DaylightSaving, Period, Timeline
 from laxcosim.inputs.tariff import read_tariff
 from laxcosim.inputs.tariffs.base import Tariff
-from laxcosim.inputs.tariffs.series import PriceSeries
 from laxcosim.plants.base import Plant, Zones
 from laxcosim.progress import Advance
 from laxcosim.report.folder import result_folder
-from laxcosim.study.results.audit import carryover_findings, command_findings, fuel_findings
+from laxcosim.study.results.audit import carryover_findings, command_findings, fuel_findings, meter_findings
 from laxcosim.study.results.provenance import fingerprint, keyed, versions
 from laxcosim.study.results.shedding import Trial, try_shedding
 from laxcosim.study.results.zones import zone_table
 from laxcosim.study.setup.buildings import open_building
 from laxcosim.study.setup.limit import Limit
 from laxcosim.study.setup.options import Options
+from laxcosim.study.setup.pricing import Pricing
 
 _POOR_FIT_K = 1.0
 ERRORS = ("rmse_1h_k", "rmse_24h_k")
@@ -74,11 +73,8 @@ class Setup(ABC, Generic[C, P]):
     warnings: list[str]
 
     def __init__(self, options: Options, own_tariff: Tariff | None = None) -> None:
-        self.options, self._has_tariff = options, bool(options.tariff or own_tariff)
-        self.tariff = (
-            own_tariff if own_tariff and not options.tariff else read_tariff(options.tariff, options.table)
-        )
-        self._limit = Limit(options)
+        self.options, self.tariff = options, Pricing(options, own_tariff)
+        self.limit = Limit(options)
         self.given_policy = load_policy(options.policy) if options.policy else None
         for note in self.tariff.notes:
             options.progress.note(note)
@@ -99,22 +95,15 @@ class Setup(ABC, Generic[C, P]):
         self.check_period(self.period)
         hours = Timeline(self.period, 3600, utc_offset_h, skips_leap_day=skips_leap_day)
         self.tariff.rates(hours.under(saving))
-        self._limit.check(replace(hours, step_s=300).under(saving))
+        self.limit.check(replace(hours, step_s=300).under(saving))
 
     def prepare(self, plant: Plant, *, priced: bool = True) -> PreparedCase[C]:
         """Run the baseline on `plant`, and calibrate. A study that shows no cost is not `priced`."""
         found = self.survey(plant, self.period, (self.tariff if priced else read_tariff(None)).rates)
         grid = found.case.grid
-        cap_kw = self._limit.cap_kw(grid.timeline, grid.rates, found.case.usual.metered_kw)
-        warnings = [*found.warnings, *grid.rates.warnings, *self._limit.warnings]
+        cap_kw = self.limit.cap_kw(grid.timeline, grid.rates, found.case.usual.metered_kw)
+        warnings = [*found.warnings, *grid.rates.warnings, *self.limit.warnings]
         warnings += fuel_findings(grid, found.case.usual)
-        table = self.options.table
-        if (table.price_column or table.price_unit) and not isinstance(self.tariff, PriceSeries):
-            warnings.append("--price-column and --price-unit have no effect: --tariff names no price table.")
-        if priced and not self._has_tariff:
-            warnings.append(
-                "No tariff was named, so costs follow a made-up example tariff. Name yours with --tariff."
-            )
         return replace(found, case=found.case.capped(cap_kw), warnings=warnings)
 
     def provenance(self, **own: Any) -> dict[str, Any]:
@@ -135,7 +124,7 @@ class Setup(ABC, Generic[C, P]):
     def files(self) -> list[Path]:
         """All that the study reads."""
         options = self.options
-        named = (options.tariff, options.rc, options.policy, options.cap_file)
+        named = (options.tariff, options.carbon, options.rc, options.policy, options.cap_file)
         return [*self.model_files(), *filter(None, named)]
 
     def results(
@@ -227,11 +216,10 @@ class BuildingSetup(Setup[BuildingCase, Record]):
             baseline, timeline = run_baseline(building, plant, period, advance)
         rates = tariff(timeline)
         calibration, validation, remarks = self.calibrate(zones)
-        warnings = [*building.warnings, *remarks]
+        warnings = [*building.warnings, *building.caveats, *remarks]
         if building.weather:
             warnings += building.weather.gaps(period)
-        if options.meter == "facility" and np.array_equal(baseline.facility_kw, baseline.hvac_kw):
-            warnings.append("The model has no other load, so --meter facility counts its HVAC alone.")
+        warnings += meter_findings(options.meter, baseline, timeline.step_h)
         errors_k = dict.fromkeys(ERRORS) | (validation.overall(zones.weights) if validation else {})
         if (error_k := errors_k["rmse_24h_k"]) and error_k > _POOR_FIT_K:
             warnings.append(
