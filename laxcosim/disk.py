@@ -1,15 +1,22 @@
 """What keeps files safe from a second run, a kill and a full disk."""
 
 import errno
+import io
 import os
 import shutil
 import sys
+import traceback
 from contextlib import suppress
 from pathlib import Path
 
 LOCK_FILE = "laxcosim.lock"
 _LEAST_FREE_BYTES = 2**20
+SIZE_REMEDY = "Raise the limit on a file's size with `ulimit -f`, or run fewer days."
+# The system reports these when a file is written, and by then without its name.
+_OF_WRITING = (errno.EFBIG, errno.ENOSPC, errno.EDQUOT)
 _REMEDIES = {
+    errno.EFBIG: SIZE_REMEDY,
+    errno.EDQUOT: "Free some of your quota, or name a folder on another disk.",
     errno.ENOSPC: "Free some space where the output goes, or in the temporary folder, which TMPDIR names.",
     errno.EMFILE: "Raise the limit with `ulimit -n`, or run fewer buildings at once.",
 }
@@ -65,6 +72,19 @@ def is_full(folder: Path) -> bool:
     return False
 
 
+def file_at_size_limit(folder: Path) -> Path | None:
+    """A file under the folder that has reached the size to which this process's files are limited."""
+    if sys.platform != "win32":
+        import resource
+
+        limit_bytes = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+        with suppress(OSError):
+            for file in folder.rglob("*") if limit_bytes != resource.RLIM_INFINITY else ():
+                if file.is_file() and file.stat().st_size >= limit_bytes:
+                    return file
+    return None
+
+
 def is_bad_path(error: OSError) -> bool:
     """Even asking whether a file exists raises these, wherever that is done."""
     causes = (errno.EACCES, errno.ENAMETOOLONG, errno.ELOOP, errno.ENOTDIR, errno.EISDIR)
@@ -73,13 +93,29 @@ def is_bad_path(error: OSError) -> bool:
 
 def describe_os_error(error: OSError) -> str:
     """The cause, and the remedy where one is known."""
-    where = f": {error.filename}" if error.filename else ""
+    file = error.filename2 if error.errno in _OF_WRITING and error.filename2 else error.filename
+    file = file or (_file_in_use(error) if error.errno in _OF_WRITING else None)
+    where = f": {file}" if file else ""
     remedy = (
         "Check the path, and your rights to it."
         if is_bad_path(error)
         else _REMEDIES.get(error.errno or 0, "")
     )
     return f"{error.strerror or error}{where}.\n{remedy}".strip()
+
+
+def _file_in_use(error: OSError) -> str | None:
+    """The file that the failed call had open for writing, or the path that a library was writing to."""
+    for frame, _ in reversed(list(traceback.walk_tb(error.__traceback__))):
+        is_ours = frame.f_globals.get("__name__", "").startswith("laxcosim.")
+        values = list(frame.f_locals.values())
+        files = [one for one in values if isinstance(one, io.IOBase) and "r" not in getattr(one, "mode", "r")]
+        names = [getattr(file, "name", None) for file in files]
+        # Our own functions hold paths of inputs too.
+        names += [] if is_ours else [one for one in values if isinstance(one, Path)]
+        if (name := next((str(name) for name in names if isinstance(name, str | Path)), None)) or is_ours:
+            return name
+    return None
 
 
 def _lock(descriptor: int) -> bool:

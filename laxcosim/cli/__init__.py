@@ -5,6 +5,7 @@ A command imports its study inside its function, so that `--help` loads no heavy
 
 import io
 import os
+import signal
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -44,6 +45,9 @@ def main(arguments: list[str] | None = None) -> None:
         # A console that lacks a letter of some name must not cost a finished run its summary.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if hasattr(signal, "SIGCHLD"):
+        # A parent that ignores it passes that on, and no child's status could be read.
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     with stop_on_signals() as was_stopped:
         try:
             commands(arguments, prog_name="laxcosim")

@@ -14,11 +14,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
-from laxcosim.disk import is_full
+from laxcosim.disk import SIZE_REMEDY, file_at_size_limit, is_full
 from laxcosim.plants import channel
 from laxcosim.plants.channel import Message
 
 LOG = "worker.log"
+# As `python -m`. A host that ignores SIGCHLD passes that on, and a worker could then not wait for its forks.
+_START = """\
+import runpy, signal
+if hasattr(signal, "SIGCHLD"):
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+runpy.run_module({!r}, run_name="__main__", alter_sys=True)
+"""
 
 
 class WorkerError(Exception):
@@ -40,7 +47,7 @@ class Worker:
         lifeline = _Lifeline()
         with (folder / LOG).open("wb") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-m", module, "job.json"],
+                [sys.executable, "-c", _START.format(module), "job.json"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
@@ -73,7 +80,11 @@ class Worker:
             if self._watchdog.fired:
                 raise WorkerError(f"hung: it gave no answer for {limit_s:g} s") from None
             self.require_room()
-            raise WorkerError(channel.describe_exit(self._process.wait())) from None
+            # The status reads as 0 where the host program ignores SIGCHLD.
+            status = self._process.wait()
+            raise WorkerError(
+                channel.describe_exit(status) if status else "ended without an answer"
+            ) from None
         finally:
             self._watchdog.deadline = math.inf
         if kind == Message.FAILED:
@@ -82,12 +93,14 @@ class Worker:
         return payload
 
     def require_room(self) -> None:
-        """On a full disk, an engine blames something else, or cuts its files short without a word."""
+        """With no room, an engine blames something else, or cuts its files short without a word."""
         if is_full(self._folder):
             raise WorkerError(
                 f"found the disk that holds {self._folder.parent} full.\n"
                 "Free some space, or set TMPDIR to a folder on another disk"
             )
+        if file := file_at_size_limit(self._folder):
+            raise WorkerError(f"found {file} too large to write on.\n{SIZE_REMEDY.removesuffix('.')}")
 
 
 _WORKERS: weakref.WeakSet[Worker] = weakref.WeakSet()

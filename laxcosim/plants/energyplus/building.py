@@ -7,7 +7,7 @@ from typing import Any
 
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.weather import Weather, read_weather
-from laxcosim.plants.base import DEFAULT_COP, Building, Power, Setpoints
+from laxcosim.plants.base import DEFAULT_COP, METERS, Building, Power, Setpoints
 from laxcosim.plants.energyplus.engine import find_engine
 from laxcosim.plants.energyplus.model import timing
 from laxcosim.plants.energyplus.model.boreholes import python_boreholes
@@ -19,7 +19,7 @@ from laxcosim.plants.energyplus.model.side_files import plain_name
 from laxcosim.plants.energyplus.model.source import open_source
 from laxcosim.plants.energyplus.plant import EnergyPlusPlant
 from laxcosim.plants.energyplus.replay import add_commands
-from laxcosim.plants.energyplus.signals import Signals, add_heat_meters
+from laxcosim.plants.energyplus.signals import Signals, add_heat_meters, divided_loads
 from laxcosim.plants.energyplus.site_weather import choose_weather
 from laxcosim.plants.energyplus.upgrade.chain import other_ways
 from laxcosim.plants.energyplus.wiring.zones import wire
@@ -36,6 +36,7 @@ class EnergyPlusBuilding(Building):
     """
 
     weather: Weather
+    meters = METERS
 
     def __init__(
         self,
@@ -71,7 +72,13 @@ class EnergyPlusBuilding(Building):
         )
         self.warnings += wiring.warnings
         self.actuations = ("setpoint", "power") if wiring.power_possible else ("setpoint",)
-        self.signals = Signals(wiring, timing.step_s(self._model), cop, add_heat_meters(self._wired, wiring))
+        self.signals = Signals(
+            wiring,
+            timing.step_s(self._model),
+            cop,
+            add_heat_meters(self._wired, wiring),
+            divided_loads(self._model),
+        )
         weather = weather or source.weather or choose_weather(source.path, self._model, self.warnings)
         self.weather = replace(read_weather(weather), by_year=timing.reads_by_year(self._model))
         self.utc_offset_h = timing.utc_offset_h(self._model, self.weather)
@@ -84,6 +91,8 @@ class EnergyPlusBuilding(Building):
         if self._model.family(*_NOT_ELECTRIC):
             self.warnings.append(
                 f"Ideal loads and district energy count as electricity at a COP of {cop:g}; --cop sets it."
+                + " Those with a fuel efficiency schedule count through that instead."
+                * bool(self.signals.divided)
             )
 
     @property

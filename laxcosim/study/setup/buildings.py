@@ -38,6 +38,11 @@ def open_building(model: Any, options: Options) -> Building:
             f"{building.name} can't be actuated by {options.actuate}.\n"
             f"Use --actuate {' or '.join(building.actuations)}."
         )
+    if options.meter not in building.meters:
+        raise InputError(
+            f"{building.name} has no {options.meter} meter: only EnergyPlus models report their own "
+            f"generation and storage.\nUse --meter {' or '.join(building.meters)}."
+        )
     return building
 
 

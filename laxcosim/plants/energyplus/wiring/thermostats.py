@@ -140,7 +140,7 @@ def schedule_slots(model: Model, controls: Controls, side: str) -> dict[int | No
     """Where the zone's thermostat names this side's schedule, by control type; None is for all types."""
     if controls.staged:
         return {None: (controls.staged, _STAGED[side])}
-    return {**setpoint_slots(model, controls.thermostat, side)} if controls.thermostat else {}
+    return dict(setpoint_slots(model, controls.thermostat, side).items()) if controls.thermostat else {}
 
 
 def type_field(thermostat: Entry) -> str:
