@@ -44,8 +44,8 @@ def connect_actuators(
                 most_effort[:, index] = max(limits[1], 0.0), max(-limits[0], 0.0)
             else:
                 unit, sign = connections.variables.unit(variable, "ratio"), -1.0 if side else 1.0
-                unit, limits = unit._replace(scale=sign * unit.scale), (0.0, sign)
-                most_effort[side, index] = 1.0
+                unit, limits = unit._replace(scale=sign * unit.scale), (0.0, sign * zone.most_signal)
+                most_effort[side, index] = zone.most_signal
             connections.drive(variable, TO_EFFORT * count + index, unit, limits, always=always)
             if not always and (shown := connections.variables.in_force(name)):
                 connections.read(shown, unit, OWN_EFFORT * count + index, "mean")
@@ -63,6 +63,7 @@ def connect_actuators(
         given_gains=np.array([(zone.gain_per_k, zone.integral_time_s) for zone in zones], dtype=float).T,
         effort_is_heat=np.array(chosen) == "power",
         heat_is_measured=np.array([bool(zone.thermal_power or zone.cooling_power) for zone in zones]),
+        has_occupancy=np.array([bool(zone.occupancy) for zone in zones]),
         has_input=has_input | (most_effort > 0),
         runs_itself=runs_itself,
     )

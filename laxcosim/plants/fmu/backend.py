@@ -23,7 +23,7 @@ class Events(NamedTuple):
 
 
 class Instance(ABC):
-    """One loaded FMU. A call that the FMU rejects raises an exception."""
+    """One run of a model. A call that it rejects raises an exception."""
 
     @abstractmethod
     def get(self, kind: str, references: list[int]) -> Sequence[float]: ...
@@ -41,15 +41,19 @@ class Instance(ABC):
     def do_step(self, from_s: float, step_s: float) -> None: ...
 
     @abstractmethod
+    def free(self, *, terminate: bool) -> None:
+        """The standard lets a run `terminate` only once it is initialized, and not after an error."""
+
+
+class FmiInstance(Instance):
+    """An FMU that is loaded into this process."""
+
+    @abstractmethod
     def save(self) -> Any: ...
 
     @abstractmethod
     def restore(self, state: Any) -> None:
         """Go back to a saved state, and free it."""
-
-    @abstractmethod
-    def free(self, *, terminate: bool) -> None:
-        """The standard lets a run `terminate` only once it is initialized, and not after an error."""
 
     # Model exchange. Vectors are C pointers with their length, as FMPy's solver passes them.
 

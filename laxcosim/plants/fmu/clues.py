@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 
 from laxcosim.plants.fmu.description import Variable
-from laxcosim.plants.fmu.units import Quantity, find_unit
+from laxcosim.plants.fmu.units import Quantity, Unit, find_unit
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 # For variables that declare no unit.
 _NAMED_LIKE: dict[Quantity, str] = {
-    "temperature": r"\bt\b|\btemp",
-    "power": r"\b[pq]\b|\bp(el|hvac)|\bpower|heat flow|\brate\b",
+    "temperature": r"\bt\b|\btemp|\bt(out|ext|amb|oa|zon|zone|room|in|int|air|op|set|sp)\b|\b[oiz]at\b",
+    "power": r"\b[pq]\b|\bp(el|hvac)|\bp(w|wr|ow)\b|\bpower|heat flow|\brate\b",
     "energy": r"\benergy",
     "irradiance": r"h glo|\bghi\b|radia(nce|tion)|\bsol",
     "ratio": r"^[uy]\b|signal|modulat|valve|\bfraction",
@@ -27,11 +27,25 @@ def text(variable: Variable) -> str:
     return f"{' '.join(words(variable.name))} | {variable.description.lower()}"
 
 
+def unit_in_name(variable: Variable) -> Unit | None:
+    """The unit that ends a name, as in `Fan_kW`, or stands in brackets at the end of its description.
+
+    A lone letter may number a zone, as in `T_C`, and so is no unit.
+    """
+    bracketed = re.search(r"[\[(]([^\[(]+)[\])]\W*$", variable.description)
+    if bracketed and (unit := find_unit(bracketed[1])) and unit.quantity != "ratio":
+        return unit
+    ending = re.search(r"[_ \[(]([A-Za-z]{2,})[\])]?$", variable.name)
+    return find_unit(ending[1]) if ending else None
+
+
 def quantity(variable: Variable) -> Quantity | None:
     if variable.reference.type not in _NUMBERS or variable.is_array:
         return None
     if variable.unit:
         return unit.quantity if (unit := find_unit(variable.unit)) else None
+    if unit := unit_in_name(variable):
+        return unit.quantity
     if (variable.lowest, variable.highest) == (0, 1):
         return "ratio"
     clue = text(variable)

@@ -9,13 +9,13 @@ from typing import Any
 from fmpy import fmi2, fmi3
 from fmpy.fmi1 import FMICallException
 
-from laxcosim.plants.fmu.backend import Events, Instance
+from laxcosim.plants.fmu.backend import Events, FmiInstance
 from laxcosim.plants.fmu.job import CO_SIMULATION, Binary
 
 _CLASSES = {2: (fmi2.FMU2Model, fmi2.FMU2Slave), 3: (fmi3.FMU3Model, fmi3.FMU3Slave)}
 
 
-class FmpyInstance(Instance):
+class FmpyInstance(FmiInstance):
     def __init__(self, binary: Binary, folder: Path) -> None:
         self._version = binary.version
         self._never_back = not binary.saves_state

@@ -95,6 +95,7 @@ class Equipment(NamedTuple):
     given_gains: Floats
     effort_is_heat: Bools
     heat_is_measured: Bools
+    has_occupancy: Bools
     has_input: Bools
     # The zones that are left to the model's own controller while there is no command.
     runs_itself: Bools

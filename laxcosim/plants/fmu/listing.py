@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from laxcosim.plants.boptest.case import BoptestCase
 from laxcosim.plants.fmu.case_data import find_case
-from laxcosim.plants.fmu.description import Variable, read_description
+from laxcosim.plants.fmu.description import Description, Variable, read_description
 from laxcosim.plants.fmu.proposal import propose_map
 from laxcosim.plants.fmu.variables import is_boptest
 
@@ -22,12 +23,18 @@ def annotated_proposal(path: Path) -> str:
         f"A proposed map for {path.name}: FMI {description.fmi_version}, {', '.join(description.binaries)}.",
         f"{advice} {path.stem}.toml.",
     ]
+    return annotated(description, find_case(description), head)
+
+
+def annotated(description: Description, case: BoptestCase | None, head: list[str]) -> str:
+    """The proposed map, between these lines and a list of the model's inputs and outputs."""
     tail = []
     for causality in ("input", "output"):
         ports = [one for one in description.variables.values() if one.causality == causality]
         tail += [f"The FMU's {causality}s ({len(ports)}):", *map(_line, ports[:_MOST_LISTED])]
-    tail.append("A map may also name local variables, and set parameters.")
-    return f"{_comments(head)}{propose_map(description, find_case(description))}\n{_comments(tail)}"
+    if description.files:
+        tail.append("A map may also name local variables, and set parameters.")
+    return f"{_comments(head)}{propose_map(description, case)}\n{_comments(tail)}"
 
 
 def _line(variable: Variable) -> str:

@@ -164,7 +164,7 @@ class MappedBuilding(Building):
 
     def _learn(self, facts: dict[str, Any]) -> None:
         """A site's powers aim one step ahead, so they oscillate where heat is slow to reach the air."""
-        self.takes_power = bool(self._wiring.equipment.effort_is_heat.all() and facts["answers_at_once"])
+        self.takes_power = bool(self._wiring.equipment.effort_is_heat.all() and facts.get("answers_at_once"))
         warning = (
             "No test showed how these zones answer their input, so their PI thermostat is a cautious one, "
             f"which may lag: {', '.join(facts.get('untuned', []))}. "

@@ -36,6 +36,7 @@ class ZoneMap:
     power_range_kw: tuple[float, float] | None
     signal: str | None
     cooling_signal: str | None
+    most_signal: float
     gain_per_k: float | None
     integral_time_s: float | None
 
@@ -184,6 +185,7 @@ def _zone(table: dict[str, Any], default_name: str) -> ZoneMap:
         power_range_kw=_power_range_kw(entries.get("power_range_kw")),
         signal=entries.name("signal"),
         cooling_signal=entries.name("cooling_signal"),
+        most_signal=entries.number("most_signal", 0.01, 1) or 1.0,
         gain_per_k=gain_per_k,
         integral_time_s=integral_time_s,
     )

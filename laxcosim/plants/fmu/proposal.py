@@ -12,7 +12,7 @@ from laxcosim.plants.fmu.clues import having, labels, likeliest, of_zone, quanti
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.job import Reference
 from laxcosim.plants.fmu.mapping import DEFAULT_STEP_S, FORMAT
-from laxcosim.plants.fmu.variables import default_temperature_unit, overwritten, unit_by_start
+from laxcosim.plants.fmu.variables import likely_unit, overwritten, usual_temperature_unit
 
 # For heating, and for cooling.
 Sides = tuple[Variable | None, Variable | None]
@@ -21,14 +21,21 @@ DEFAULT_PREFERRED_C = (21.0, 24.0)
 _MOST_ZONES = 200
 
 _HEATING, _COOLING = r"\bhea|\bhtg|boiler|radiator|\blower\b", r"\bcoo|\bclg|chill|\bupper\b"
-_SETPOINT = r"\bset\b|set ?point|\bsp\b"
-_OUTDOORS = (r"dry ?bul", r"outdoor|outside|\boa\b", r"\bt (out|amb|ext)\b|ambient|exterior")
-_ZONES = (r"\bzon|\broo|indoor|inside|operative|living", r"\bt (air|in|int)\b|\bair\b")
+_SETPOINT = r"\bset\b|set ?point|\b(t?sp|stp|spt|stpt|setp|tset)\b"
+# On either side of the word for temperature, as in `TOut`, `Tamb`, `Ext_T` and `out_air_temp`.
+_OUT, _TEMPERATURE = "(out|amb|ext|external)", r"(t|temp\w*)"
+_SHORT_OUTDOORS = rf"\b{_TEMPERATURE} ?(air )?{_OUT}\b(?<!\btext)|\b{_OUT} (air )?{_TEMPERATURE}\b|^text\b"
+_OUTDOORS = (r"dry ?bul", r"outdoor|outside|\b(oat?|toa|oda)\b", rf"ambient|exterior|{_SHORT_OUTDOORS}")
+_ZONES = (
+    r"\bzon|\broo|indoor|inside|operative|living",
+    r"\bt (air|in|int)\b|\bair\b|\bt(zon|zone|room|in|int|air|op)\b|\b[iz]at\b",
+)
 _NOT_ROOM_AIR = (
     r"\bsup|\bret(urn)?\b|\bmix|discharge|water|wall|surface|\bslab|tank|\bdhw|\bdew|\bwet|sky|\bder\b|"
     r"\bt (flo|floor|rad|mass)\b"
 )
 _NOT_ZONE = "|".join([_NOT_ROOM_AIR, *_OUTDOORS])
+_MACHINES = r"heat? ?pump?|hp|chi(ller)?"
 _FUEL = r"\bgas\b|fuel|\boil\b|biomass"
 _THERMAL = r"\bq\b|thermal|heat flow|(heat|cool)(ing)? (delivered|rate|output)"
 _KPI_KEYS = {
@@ -57,6 +64,10 @@ class _Proposal:
             elif variable.causality in ("output", "local") and not variable.is_constant:
                 self._readable[quantity(variable)].append(variable)
 
+        self._zones = _distinct(self._zone_temperatures())
+        setpoints = having(self._inputs["temperature"], _SETPOINT, _NOT_ZONE)
+        self._temperature_unit = usual_temperature_unit(description, self._zones + setpoints)
+
     def text(self) -> str:
         step_s = self._description.step_s or 0
         fixed = not next(iter(self._description.binaries.values())).varies_step and step_s >= 60
@@ -72,10 +83,12 @@ class _Proposal:
         for key, variables in meters.items():
             missing = "the HVAC's electric power" if not any(meters.values()) and "electric" in key else ""
             self._add(key, variables, stated=bool(self._kpis), missing=missing)
-        zones = _distinct(self._zone_temperatures())
+        zones = self._zones[:_MOST_ZONES]
         zone_labels, metered = labels(zones), [one for variables in meters.values() for one in variables]
         for number in range(len(zones)):
             self._zone(number, zones, zone_labels, metered)
+        if left_out := len(self._zones) - len(zones):
+            self._lines += ["", f"# {left_out} more zones were found, and are left out."]
         if not zones:
             self._lines += ["", "[[zone]]", '# temperature = ""  # not found: the zone\'s temperature']
         if self._units:
@@ -87,13 +100,18 @@ class _Proposal:
         if self._kpis:
             return {key: self._stated(*kinds) for key, kinds in _KPI_KEYS.items()}
         outputs = _outputs(self._readable["power"]) or _outputs(self._readable["energy"])
-        electric = r"electri|\b[pe]\b|\bp(el|hvac)|\bfan|compressor"
+        electric = r"\belec|\b[pe]\b|\bp(el|hvac)|\bp(w|wr|ow)\b|hvac|\bfan|compressor"
         found = having(outputs, electric, rf"{_FUEL}|\bq\b|thermal|\blig|plug|\bpv\b")
+        found = found or self._machine_powers("p")
         totals = _distinct(having(found, r"total|hvac"))
         return {
             "electric_power": totals if len(totals) == 1 else _distinct(found),
             "fuel_power": _distinct(having(outputs, _FUEL)),
         }
+
+    def _machine_powers(self, *ports: str) -> list[Variable]:
+        """Where no output has them: those of the heat pumps and chillers at the top of a Modelica model."""
+        return having(self._readable["power"], rf"^({_MACHINES})( \d+)? ({'|'.join(ports)}) \|")
 
     def _zone_temperatures(self) -> list[Variable]:
         if stated := self._stated_temperatures():
@@ -104,9 +122,9 @@ class _Proposal:
         for pool in (_outputs(temperatures), shallow):
             for pattern in _ZONES:
                 if found := having(pool, pattern, unwanted):
-                    return found[:_MOST_ZONES]
+                    return found
         deep = likeliest(temperatures, _ZONES, unwanted)
-        return having(_outputs(temperatures), "", unwanted)[:_MOST_ZONES] or ([deep] if deep else [])
+        return having(_outputs(temperatures), "", unwanted) or ([deep] if deep else [])
 
     def _zone(
         self, number: int, zones: list[Variable], zone_labels: list[list[str]], meters: list[Variable]
@@ -129,7 +147,8 @@ class _Proposal:
             "signal": likeliest(signals, [r"hea(t)? pum|compressor", _HEATING, r"^[uy]\b|valve"], _COOLING),
             "cooling_signal": likeliest(signals, [_COOLING]),
         }
-        self._zone_powers(own(_outputs(self._readable["power"])), meters, both_sides=all(setpoints))
+        powers = _outputs(self._readable["power"]) or self._machine_powers("q con flow")
+        self._zone_powers(own(powers), meters, both_sides=all(setpoints))
         for key, variable in actuators.items():
             self._add(key, variable)
         if not any(actuators.values()):
@@ -211,11 +230,8 @@ class _Proposal:
             self._lines.append(f'# {key} = ""  # not found: {missing}')
 
     def _name(self, variable: Variable) -> str:
-        if not variable.unit:
-            temperature = unit_by_start(variable) or default_temperature_unit(self._description)
-            units = {"temperature": temperature.name, "power": "W", "energy": "J", "irradiance": "W/m2"}
-            if unit := units.get(quantity(variable) or ""):
-                self._units.setdefault(variable.name, unit)
+        if not variable.unit and (kind := quantity(variable)) and kind != "ratio":
+            self._units.setdefault(variable.name, likely_unit(variable, [kind], self._temperature_unit).name)
         return variable.name
 
 

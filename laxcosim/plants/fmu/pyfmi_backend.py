@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pyfmi import load_fmu
 
-from laxcosim.plants.fmu.backend import Events, Instance
+from laxcosim.plants.fmu.backend import Events, FmiInstance
 from laxcosim.plants.fmu.job import CO_SIMULATION, Binary
 
 _WARNINGS_AND_WORSE = 3
@@ -17,7 +17,7 @@ _WARNING_STATUS = 1
 _ABANDONED: list[Any] = []
 
 
-class PyfmiInstance(Instance):
+class PyfmiInstance(FmiInstance):
     def __init__(self, binary: Binary, folder: Path) -> None:
         self._version = binary.version
         self._never_back = not binary.saves_state

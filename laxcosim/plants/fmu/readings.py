@@ -20,6 +20,7 @@ class Readings:
         self._zones = len(job.equipment.names)
         self._probed = np.zeros((len(job.table) - job.warm_up_steps + 1, len(job.probes)))
         self._steps = 0
+        self._always_occupied = ~job.equipment.has_occupancy
 
     def encode(self, command: Command) -> Floats:
         """No numbers, or a row of powers, or two rows of setpoints."""
@@ -52,6 +53,7 @@ class Readings:
             fuel_kw=fuel_kw,
             outdoor_c=outdoor_c,
             solar_kw_m2=solar_kw_m2,
+            occupied=((occupancy > 0) | self._always_occupied).astype(float),
         )
 
     def variables(self) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 from laxcosim.core.arrays import Floats
 from laxcosim.errors import LaxcosimError
 from laxcosim.plants.fmu import job as layout
-from laxcosim.plants.fmu.backend import Instance, RefusalError
+from laxcosim.plants.fmu.backend import FmiInstance, Instance, RefusalError
 from laxcosim.plants.fmu.heat import zone_heat_kw
 from laxcosim.plants.fmu.job import CO_SIMULATION, READING_ROWS, ROWS, TOTALS, Job, Setting
 from laxcosim.plants.fmu.ports import Drives, Gauges, Ports
@@ -112,12 +112,14 @@ class Simulation:
         return self._reading(channels, self._preferred_c(channels) if setpoints_c is None else held_c, effort)
 
     def save(self) -> Any:
+        assert isinstance(self._instance, FmiInstance)
         self._is_sound = False
         state = self._instance.save()
         self._is_sound = True
         return state, self._solver.next_event_s, self._memory
 
     def restore(self, saved: Any) -> None:
+        assert isinstance(self._instance, FmiInstance)
         state, self._solver.next_event_s, self._memory = saved
         self._is_sound = False
         self._instance.restore(state)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from laxcosim.plants.fmu.backend import Instance
+from laxcosim.plants.fmu.backend import FmiInstance, Instance
 from laxcosim.plants.fmu.job import Job
 
 _TOLERANCE = 1e-6
@@ -40,6 +40,7 @@ class ModelExchange:
     def __init__(self, instance: Instance, job: Job) -> None:
         from fmpy.sundials import CVodeSolver
 
+        assert isinstance(instance, FmiInstance)
         self._instance = instance
         tolerance = job.tolerance or _TOLERANCE
         self._settle()

@@ -1,14 +1,21 @@
 """The variables that a map names, each with its unit: from the map, from the FMU, or assumed."""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
 from laxcosim.errors import InputError
+from laxcosim.plants.fmu.clues import unit_in_name
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.mapping import FmuMap
 from laxcosim.plants.fmu.units import Quantity, Unit, find_unit, names_of, unit_named
 
-_SI: dict[Quantity, str] = {"power": "W", "irradiance": "W/m2", "ratio": "1"}
+_SI: dict[Quantity, str] = {"power": "W", "energy": "J", "irradiance": "W/m2", "ratio": "1"}
 _NOT_NUMBERS = ("String", "Binary", "Clock")
 # No building is this hot in °C or °F, or this cold in kelvin.
 _KELVIN_ABOVE = 150.0
+# No room or outdoor air starts this hot in °C.
+_FAHRENHEIT_ABOVE = 50.0
+_MOST_LISTED = 12
 
 
 class Variables:
@@ -19,10 +26,12 @@ class Variables:
         self.assumed: dict[str, str] = {}
         for name in self._stated:
             description.variable(name)
-        temperatures = [description.variable(zone.temperature) for zone in fmu_map.zone]
-        known = [find_unit(self._unit_text(one)) or unit_by_start(one) for one in temperatures]
-        usual = next((unit for unit in known if unit and unit.quantity == "temperature"), None)
-        self._temperature_unit = usual or default_temperature_unit(description)
+        names = [zone.temperature for zone in fmu_map.zone]
+        names += [name for zone in fmu_map.zone for name in zone.inputs.get("setpoint", ()) if name]
+        temperatures = [description.variable(name) for name in names]
+        self._temperature_unit = usual_temperature_unit(
+            description, (replace(one, unit=self._unit_text(one)) for one in temperatures)
+        )
 
     def number(self, name: str) -> Variable:
         variable = self._description.variable(name)
@@ -36,7 +45,7 @@ class Variables:
             inputs = [one.name for one in self.inputs()]
             raise InputError(
                 f"{name} is not an input, so it can't be set: its causality is {variable.causality}.\n"
-                f"The FMU's inputs are {', '.join(inputs[:20]) or 'none'}."
+                f"The FMU's inputs are {listed(inputs) or 'none'}."
             )
         return variable
 
@@ -55,7 +64,7 @@ class Variables:
         text = self._unit_text(variable)
         # Modelica's blocks give "1" to signals of any kind.
         if not text or (text == "1" and variable.name not in self._stated):
-            return self._assume(variable, quantities[0])
+            return self._assume(variable, quantities)
         unit = find_unit(text)
         if not unit or unit.quantity not in quantities:
             raise InputError(
@@ -67,12 +76,9 @@ class Variables:
     def _unit_text(self, variable: Variable) -> str:
         return str(self._stated.get(variable.name, variable.unit or ""))
 
-    def _assume(self, variable: Variable, quantity: Quantity) -> Unit:
-        if quantity == "temperature":
-            unit = unit_by_start(variable) or self._temperature_unit
-        else:
-            unit = unit_named(_SI[quantity])
-        if quantity != "ratio":
+    def _assume(self, variable: Variable, quantities: Sequence[Quantity]) -> Unit:
+        unit = likely_unit(variable, quantities, self._temperature_unit)
+        if unit.quantity != "ratio":
             self.assumed[variable.name] = unit.name
         return unit
 
@@ -93,12 +99,35 @@ def activation_flag(description: Description, name: str) -> Variable | None:
     return description.variables.get(name.removesuffix("_u") + "_activate") if name.endswith("_u") else None
 
 
-def unit_by_start(temperature: Variable) -> Unit | None:
-    """A start value of 0 tells nothing, since it is what tools write by default."""
-    if not temperature.start:
-        return None
-    return unit_named("K" if temperature.start > _KELVIN_ABOVE else "degC")
+def listed(names: Sequence[str]) -> str:
+    """The first few names, and a count of the rest."""
+    rest = f", and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(names[:_MOST_LISTED]) + rest
 
 
-def default_temperature_unit(description: Description) -> Unit:
+def likely_unit(variable: Variable, quantities: Sequence[Quantity], usual_temperature: Unit) -> Unit:
+    """Of a variable that declares none: by its name, or else its start value, or else SI."""
+    if (unit := unit_in_name(variable)) and unit.quantity in quantities:
+        return unit
+    if quantities[0] != "temperature":
+        return unit_named(_SI[quantities[0]])
+    by_start = _unit_by_start(variable)
+    # 40 may be either, so among temperatures in °F it is one of them.
+    is_doubtful = by_start and (by_start.name, usual_temperature.name) == ("degC", "degF")
+    return usual_temperature if is_doubtful or not by_start else by_start
+
+
+def usual_temperature_unit(description: Description, temperatures: Iterable[Variable]) -> Unit:
+    """That of the first of these zone temperatures and setpoints to show one, or else the tool's own."""
+    for one in temperatures:
+        for unit in (find_unit(one.unit), unit_in_name(one), _unit_by_start(one)):
+            if unit and unit.quantity == "temperature":
+                return unit
     return unit_named("degC" if "energyplus" in description.tool.lower() else "K")
+
+
+def _unit_by_start(temperature: Variable) -> Unit | None:
+    """A start value of 0 tells nothing, since it is what tools write by default."""
+    if not (start := temperature.start):
+        return None
+    return unit_named("K" if start > _KELVIN_ABOVE else "degF" if start > _FAHRENHEIT_ABOVE else "degC")

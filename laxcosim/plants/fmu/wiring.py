@@ -16,12 +16,11 @@ from laxcosim.plants.fmu.connections import CaseColumn, Connections
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.mapping import FmuMap, ZoneMap
 from laxcosim.plants.fmu.units import Quantity, Unit
-from laxcosim.plants.fmu.variables import Variables
+from laxcosim.plants.fmu.variables import Variables, listed
 
 _AS_IT_IS = Unit("", "ratio")
 # By how a weather column's name ends. Other columns are passed on as they are.
 _WEATHER_QUANTITIES: dict[str, Quantity] = {"_c": "temperature", "_kw_m2": "irradiance", "_percent": "ratio"}
-_MOST_LISTED = 12
 
 
 class Wiring(Connections):
@@ -76,7 +75,7 @@ class Wiring(Connections):
             "The FMU declares no unit, so these are assumed": assumed,
             "These zones' power has no limit, which power_range_kw in the map would give": unlimited,
         }
-        found = [f"{text}: {', '.join(names[:_MOST_LISTED])}." for text, names in lists.items() if names]
+        found = [f"{text}: {listed(names)}." for text, names in lists.items() if names]
         if self.ideal_cop or self._map.district_power:
             what = "With no electric_power, heat" if self.ideal_cop else "District heat"
             found.append(f"{what} counts as electricity at a COP of {self._cop:g} (--cop).")

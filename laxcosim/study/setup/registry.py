@@ -4,8 +4,10 @@ An entry names a class or a function. It gets, by the names of its parameters, w
 see `study/setup/buildings.py` and `study/setup/controllers.py`.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from inspect import signature
+from os import PathLike
 from pkgutil import resolve_name
 from typing import Any
 
@@ -16,6 +18,8 @@ MODELS = {
     ".fmu": "laxcosim.plants.fmu.building:FmuBuilding",
     ".json": "laxcosim.study.setup.rc_model:open_rc_model",
 }
+# What a URL names.
+SERVER = "laxcosim.plants.boptest_service.building:ServedBuilding"
 
 CONTROLLERS = {
     "thermostat": "laxcosim.control.controllers.setback:Thermostat",
@@ -24,6 +28,11 @@ CONTROLLERS = {
     "mpc": "laxcosim.control.controllers.mpc:Mpc",
     "rl": "laxcosim.control.controllers.rl:Rl",
 }
+
+
+def is_url(model: Any) -> bool:
+    """Also for a URL that has been through a `Path`, and so has one slash after its scheme."""
+    return isinstance(model, str | PathLike) and bool(re.match(r"https?:[/\\]", str(model), re.IGNORECASE))
 
 
 def parameters(entry: str) -> list[str]:

@@ -241,3 +241,14 @@ def test_a_warm_up_over_a_leap_day_that_the_weather_lacks_leaves_the_run_its_own
     building = FmuBuilding(three_zone)
     leap, usual = (building.job(Period(date(year, 3, 1), 1)).table for year in (2024, 2019))
     np.testing.assert_array_equal(leap, usual)
+
+
+def test_any_variable_can_be_read_beside_the_readings_in_its_own_unit(house):
+    with FmuBuilding(house, variables=["TZone", "COP", "heatLoss"]).plant(DAY) as plant:
+        plant.reset()
+        reading = plant.step(None)
+        found = plant.variables()
+    assert found["TZone"] == pytest.approx(reading.temperature_c[0] + 273.15)
+    assert 2 < found["COP"] < 5 and found["heatLoss"] == 220
+    with pytest.raises(ValueError, match="Did you mean 'TFloor'"):
+        FmuBuilding(house, variables=["TFlor"])

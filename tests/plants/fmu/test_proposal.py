@@ -1,7 +1,10 @@
 import json
 import tomllib
+import zipfile
 from dataclasses import replace
+from pathlib import Path
 
+import fmpy
 import numpy as np
 import pytest
 
@@ -134,3 +137,66 @@ def test_zones_and_their_inputs_are_found_under_other_ways_of_naming(room, varia
     description = replace(read_description(room), variables=described(*variables))
     zones = tomllib.loads(propose_map(description))["zone"]
     assert [{key: zone[key] for key in zone.keys() - {"name", "preferred"}} for zone in zones] == expected
+
+
+@pytest.fixture
+def unitless(tmp_path):
+    """It can be opened, but has no library to run."""
+    with zipfile.ZipFile(tmp_path / "unitless.fmu", "w") as fmu:
+        fmu.write(Path(__file__).with_name("unitless_modelDescription.xml"), "modelDescription.xml")
+        fmu.writestr(f"binaries/{fmpy.platform}/room{fmpy.sharedLibraryExtension}", "")
+    return tmp_path / "unitless.fmu"
+
+
+def test_an_fmu_with_no_units_is_understood_from_its_names_and_its_setpoint(unitless):
+    found = tomllib.loads(proposed(unitless))
+    assert (found["outdoor_temperature"], found["electric_power"]) == ("Ext_T", ["Pw_HVAC"])
+    assert [(zone["temperature"], zone["heating_setpoint"]) for zone in found["zone"]] == [
+        ("Z01_T", "Z01_T_sp")
+    ]
+    assert found["units"] == {"Ext_T": "degC", "Pw_HVAC": "W", "Z01_T": "degC", "Z01_T_sp": "degC"}
+
+
+def test_a_map_with_no_units_takes_them_from_the_setpoint_and_counts_every_spare_input(unitless, tmp_path):
+    warnings = "\n".join(opened(unitless, tmp_path, proposed(unitless).partition("[units]")[0]).warnings)
+    assert "spare01, " in warnings and "spare12, and 2 more." in warnings
+    assert "Z01_T in degC" in warnings and "Ext_T in degC" in warnings
+
+
+@pytest.mark.parametrize(
+    "name", ["Ext_T", "T_ext", "Text", "Tamb", "OAT", "out_air_temp", "TempOut", "Amb_Temp"]
+)
+def test_the_outdoor_temperature_is_no_zone_in_any_order_of_its_words(room, name):
+    description = replace(read_description(room), variables=described(f"output {name} ?", "output Z1_T ?"))
+    found = tomllib.loads(propose_map(description))
+    assert (found["outdoor_temperature"], [zone["temperature"] for zone in found["zone"]]) == (name, ["Z1_T"])
+
+
+@pytest.mark.parametrize(
+    ("power", "unit"),
+    [("HVAC_Pwr ?", "W"), ("Fan_kW ?", "kW"), ("meter ? HVAC electricity [kWh]", "kWh"), ("Elec_Pow ?", "W")],
+)
+def test_a_power_is_found_by_its_short_name_and_takes_the_unit_that_its_words_give(room, power, unit):
+    description = replace(read_description(room), variables=described(f"output {power}", "output TRoom ?"))
+    found, name = tomllib.loads(propose_map(description)), power.split()[0]
+    assert (found["electric_power"], found["units"][name]) == ([name], unit)
+
+
+@pytest.mark.parametrize(("start", "unit"), [(20, "degC"), (68, "degF"), (293.15, "K"), (0, "K")])
+def test_temperatures_with_no_unit_take_that_of_the_setpoints_start_value(room, start, unit):
+    variables = described("output TRoom ?", "output TOut ?", "input TSet ?")
+    variables["TSet"] = replace(variables["TSet"], start=start)
+    found = tomllib.loads(propose_map(replace(read_description(room), variables=variables)))
+    assert set(found["units"].values()) == {unit}
+
+
+def test_a_heat_pumps_own_variables_are_proposed_where_no_output_has_its_power(room):
+    variables = described(
+        "local temRoo.T K",
+        "local heaPum.P W",
+        "local heaPum.QCon_flow W",
+        "local heaPum.con.Q_flow W",
+        "input u 1",
+    )
+    found = tomllib.loads(propose_map(replace(read_description(room), variables=variables)))
+    assert (found["electric_power"], found["zone"][0]["thermal_power"]) == (["heaPum.P"], "heaPum.QCon_flow")

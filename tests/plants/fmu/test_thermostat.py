@@ -86,6 +86,14 @@ def test_gains_from_the_map_are_used_as_they_are(house, tmp_path):
         opened(house, tmp_path, text.replace("gain_per_k = 0.1", ""))
 
 
+def test_a_signal_stays_below_the_most_that_the_map_allows(house, tmp_path):
+    text = house.with_suffix(".toml").read_text().replace('signal = "u"', 'signal = "u"\nmost_signal = 0.3')
+    with opened(house, tmp_path, text, actuate="signal", variables=["u"]).plant(kit.DAY) as plant:
+        plant.reset()
+        plant.step(Setpoints(np.array([30.0]), np.array([35.0])))
+        assert plant.variables() == {"u": pytest.approx(0.3)}
+
+
 def test_the_integral_does_not_wind_up_at_full_power():
     heating, integral, setpoints_c = np.array([[1.0], [0.0]]), np.zeros((2, 1)), np.array([[21.0], [24.0]])
     thermostat = Thermostat(heating, np.full((2, 1), 0.1), heating, integral)

@@ -1,0 +1,1 @@
+"""A test case on a BOPTEST server, as a building."""
