@@ -13,10 +13,11 @@ import pandas as pd
 
 from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.controllers.llf import Llf
-from laxcosim.control.controllers.rl import Rl, untrained_policy
+from laxcosim.control.controllers.rl import load_policy, play_policy
 from laxcosim.control.loop import Controller
 from laxcosim.control.record import run_controller
 from laxcosim.control.scoring import Figures
+from laxcosim.control.v0.policy import HAND_WRITTEN
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.study.setup.base import BuildingSetup
 from laxcosim.study.setup.controllers import Controllers
@@ -44,7 +45,7 @@ def score(reference: dict, yardsticks: bool) -> dict[str, dict[str, float]]:
 
         capped = replace(case, cap_kw=np.full(plant.steps, reference["cap_kw"]))
         held, controllers = play(capped, Llf(capped.grid)), Controllers(setup, case)
-        runs = {"untrained": play(case, Rl(case.grid, untrained_policy()))}
+        runs = {"hand-written": play(case, play_policy(case.grid, load_policy(HAND_WRITTEN)))}
         for name in ("rl", "llf", *(("setback", "mpc") if yardsticks else ())):
             runs[name] = play(case, controllers.make(name))
     baseline, front = case.figures(case.baseline)._asdict(), np.transpose(reference["rule_front_atd_cost"])

@@ -14,10 +14,10 @@ from timeit import repeat
 import numpy as np
 import pandas as pd
 
-from benchmarks.population_sizes import WEEKS, make_loop, play
+from benchmarks.population_sizes import WEEKS, make_case, play
 from laxcosim.control.aggregator import smoothed_llf
-from laxcosim.control.controllers.rl import Rl, load_policy
-from laxcosim.control.v0.population_site import PopulationSite
+from laxcosim.control.messages import Budget
+from laxcosim.control.site.building import BuildingSite
 from laxcosim.core.clock import Period
 
 SIZES = (10_000, 100_000, 1_000_000)
@@ -34,21 +34,22 @@ def median_ms(work: Callable[[], object]) -> float:
     return 1000 * float(np.median(repeat(work, timer=process_time, number=1, repeat=9)))
 
 
-def dispatch(site: PopulationSite, reach: float) -> None:
-    """Every zone's laxities and requests, and a budget shared among them that is short by a third."""
-    requests = site.requests(reach)
-    smoothed_llf(requests, requests.base_kw + requests.power_kw.sum() * 2 / 3)
+def dispatch(site: BuildingSite, share: float) -> None:
+    """Every zone's laxity and requests, and a budget of this share of the request, shared among them."""
+    site._requests = None
+    budget = Budget(share * site.status().request_kw)
+    smoothed_llf(site.requests(budget), budget.power_kw)
 
 
 def measure(zones: int) -> dict[str, float]:
     imported_mb, started = peak_mb(), process_time()
-    loop, grid = make_loop(zones, Period(WEEKS["winter"].start, 1))
+    case = make_case(zones, Period(WEEKS["winter"].start, 1))
     ready = process_time()
-    play(loop, grid, Rl(grid, load_policy()))
+    play(case)
     day_s = process_time() - ready
-    loop.reset()
-    # The slowest of shedding, holding and storing.
-    step_ms = max(median_ms(partial(dispatch, loop.site, reach)) for reach in (-0.3, 0.0, 1.0))
+    case.loop(case.plant).reset()
+    # The slower of shedding and storing.
+    step_ms = max(median_ms(partial(dispatch, case.site, share)) for share in (0.7, 1.3))
     return {
         "laxity and dispatch, ms": step_ms,
         "set-up, s": ready - started,

@@ -10,11 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from laxcosim.control.controllers.rl import Rl, load_policy
-from laxcosim.control.loop import Controller, Loop
-from laxcosim.control.prices import GridSignals
-from laxcosim.control.scoring import Figures, Tally
-from laxcosim.control.v0.population_site import PopulationSite
+from laxcosim.control.controllers.rl import load_policy, play_policy
+from laxcosim.control.population_case import PopulationCase
+from laxcosim.control.record import run_controller
+from laxcosim.control.scoring import Figures
 from laxcosim.core.clock import Period
 from laxcosim.inputs.tariff import read_tariff
 from laxcosim.inputs.weather import read_weather
@@ -28,28 +27,22 @@ BAND_K = 1.5
 MOST_POINTS, MOST_K = 2.0, 0.05
 
 
-def make_loop(zones: int, period: Period, seed: int = 0) -> tuple[Loop, GridSignals]:
+def make_case(zones: int, period: Period, seed: int = 0) -> PopulationCase:
     weather = read_weather(*(HERE.parent / "weather").glob("*.epw"))
     plant = Population(zones, weather, seed=seed).plant(period)
-    grid = GridSignals(plant.timeline, read_tariff(HERE / "tariff.toml").rates(plant.timeline))
-    site = PopulationSite(plant, band_k=BAND_K, interval=grid.interval)
-    return Loop(plant, site, interval=grid.interval), grid
+    return PopulationCase.of(plant, read_tariff(HERE / "tariff.toml").rates(plant.timeline), BAND_K)
 
 
-def play(loop: Loop, grid: GridSignals, controller: Controller) -> Figures:
-    plant = loop.plant
-    tally = Tally(grid.timeline, plant.zones.weights, lambda _: plant.building.preferred_c, BAND_K, "hvac")
-    loop.watcher = lambda step, _allowed, _command, reading: tally.add(step, reading)
-    loop.run(controller)
-    return tally.outcome().figures(grid.rates)
+def play(case: PopulationCase) -> Figures:
+    return run_controller(case, case.plant, play_policy(case.grid, load_policy())).outcome.figures(case.rates)
 
 
 def main() -> bool:
     rows = []
     draws = [(zones, seed) for zones, seeds in SEEDS.items() for seed in range(seeds)]
     for week, (zones, seed) in product(WEEKS, draws):
-        loop, grid = make_loop(zones, WEEKS[week], seed=zones + seed)
-        usual, controlled = play(loop, grid, lambda _: None), play(loop, grid, Rl(grid, load_policy()))
+        case = make_case(zones, WEEKS[week], seed=zones + seed)
+        usual, controlled = case.usual.figures(case.rates), play(case)
         rows.append((week, zones, 100 * (1 - controlled.cost / usual.cost), controlled.atd_k - usual.atd_k))
     runs = pd.DataFrame(rows, columns=["week", "zones", "saving, %", "added ATD, K"]).groupby(
         ["week", "zones"]

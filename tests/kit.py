@@ -90,6 +90,16 @@ def play(case, controller):
     return case.figures(record.trace), record
 
 
+def always(budget, v0=False):
+    """The controller that sets one budget throughout."""
+
+    def controller(state):
+        return budget
+
+    controller.v0 = v0
+    return controller
+
+
 def command(*arguments, **options):
     words = [sys.executable, "-m", "laxcosim", *map(str, arguments)]
     return subprocess.run(words, capture_output=True, text=True, check=False, **options)

@@ -1,40 +1,26 @@
-"""The aggregator sums what sites report, and shares the controller's budget among their requests."""
+"""The aggregator shares the controller's budget among the sites' requests."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from laxcosim.control.messages import Allocation, Requests, State, Status
+from laxcosim.control.messages import Allocation, Requests
 from laxcosim.core.arrays import Values
 from laxcosim.core.levelling import level_tiers
 
 Dispatch = Callable[[Requests, Values], Allocation]
 
+# A budget that falls short of a tier by no more than this share was meant to serve it.
+_ROUNDING = 1e-13
 # The least share of the excess over a cap that shedding must remove, to be worth it.
-_WORTH_THE_RANGE, _WORTH_THE_BAND = 0.15, 1 / 3
+_WORTH_THE_RANGE, _WORTH_THE_BAND = 0.15, 0.5
 # An excess shows that the model errs, so more than that excess is taken back.
 _TAKE_BACK = 1.5
 
 
-def summarise(step: int, status: Status, metered_kw: Values) -> State:
-    zones = status.laxity_h.shape[-1]
-    return State(
-        step=step,
-        zones=zones,
-        laxity_sum_h=status.laxity_h.sum(axis=-1),
-        work_mean_h=status.work_h.sum(axis=-1) / zones,
-        request_kw=status.request_kw.sum(axis=-1),
-        base_kw=status.base_kw,
-        forecast=status.forecast,
-        metered_kw=metered_kw,
-        outlook_heat_kw=status.outlook_heat_kw,
-        stored_kwh=status.stored_kwh,
-    )
-
-
 def smoothed_llf(requests: Requests, allowed_kw: Values) -> Allocation:
     """The default dispatch: tier by tier, raise the least laxities to one level."""
-    spare_kw = np.subtract(allowed_kw, requests.base_kw)
+    spare_kw = np.subtract(allowed_kw, requests.base_kw) + _ROUNDING * np.abs(allowed_kw)
     return Allocation(*level_tiers(requests.laxity_h, requests.gain_h, requests.power_kw, spare_kw))
 
 
@@ -49,6 +35,6 @@ def under_cap(requests: Requests, cap_kw: float, allowed_kw: float) -> float:
     usual_kw = firm_kw + float(requests.power_kw[1].sum())
     if usual_kw - requests.base_kw < _WORTH_THE_RANGE * (usual_kw - cap_kw):
         return usual_kw
-    if firm_kw - requests.base_kw < _WORTH_THE_BAND * (firm_kw - allowed_kw):
+    if firm_kw - requests.base_kw < _WORTH_THE_BAND * (firm_kw - cap_kw):
         return firm_kw
     return allowed_kw

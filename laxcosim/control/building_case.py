@@ -14,13 +14,19 @@ from laxcosim.control.prices import GridSignals
 from laxcosim.control.record import Record, Recording
 from laxcosim.control.scoring import Figures, Outcome, Tally
 from laxcosim.control.shift import Shift, Shifter, shifted, steps_ahead
-from laxcosim.control.v0.known_inputs import KnownInputs
-from laxcosim.control.v0.site import BuildingSite
-from laxcosim.core.arrays import Floats
+from laxcosim.control.site.building import BuildingSite
+from laxcosim.control.site.forecasters import like_yesterday
+from laxcosim.control.site.known_inputs import Conditions, KnownInputs, conditions_of, schedule_groups
+from laxcosim.control.site.zone_models import run_zones, zone_models
+from laxcosim.control.v0.adapter import V0Adapter
+from laxcosim.control.v0.known_inputs import KnownInputs as V0Inputs
+from laxcosim.control.v0.population_site import PopulationSite
+from laxcosim.control.v0.site import V0Site
+from laxcosim.core.arrays import Floats, Ints
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.core.metrics import deviation_k
-from laxcosim.plants.base import Building, Plant, Reading, Setpoints, Zones
+from laxcosim.plants.base import Building, Plant, Reading, Setpoints, Zones, metered_kw
 from laxcosim.plants.trace import Trace, record
 from laxcosim.progress import Advance
 
@@ -37,7 +43,7 @@ def run_baseline(
 
 @dataclass(frozen=True, eq=False)
 class BuildingCase:
-    """`baseline` is the uncontrolled run. Controllers get only `known` from it; scoring gets the rest."""
+    """`baseline` is the uncontrolled run. Control gets only its `schedules`; scoring gets the rest."""
 
     building: Building
     zones: Zones
@@ -49,55 +55,94 @@ class BuildingCase:
     meter: str = "hvac"
     # One value per step, infinite where no cap applies.
     cap_kw: Floats | None = None
+    hard_band: bool = False
 
     @cached_property
     def grid(self) -> GridSignals:
-        return GridSignals(self.timeline, self.rates, self.cap_kw)
+        return GridSignals(self.timeline, self.rates, self.cap_kw, self.hard_band)
 
     @property
     def interval(self) -> int:
         return self.grid.interval
 
     @cached_property
-    def known(self) -> KnownInputs:
-        return KnownInputs.of(
-            self.building, self.zones, self.calibration, self.baseline, self.timeline, self.meter
-        )
-
-    @cached_property
     def site(self) -> BuildingSite:
+        group, conditions = self.schedules()
+        shares = np.bincount(group, self.zones.weights) / self.zones.weights.sum()
+        step_s, meter_map = self.timeline.step_s, self.calibration.meter
+        forecaster = None if self.building.has_forecast else like_yesterday(conditions, step_s)
+        other_kw = float(meter_map.other_kw.sum()) * (self.meter != "hvac")
         return BuildingSite(
-            self.calibration,
-            self.known,
-            self.zones,
+            zone_models(self.calibration, self.zones, group, self.timeline.step_h),
+            KnownInputs(conditions, step_s, meter_map, shares, self.meter, forecaster),
             band_k=self.band_k,
-            interval=self.interval,
             meter=self.meter,
+            usual_peak_kw=meter_map.usual_peak_kw and meter_map.usual_peak_kw + other_kw,
             takes_power=self.building.takes_power,
             holds_setpoints=self.building.holds_setpoints,
         )
 
-    def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
+    def schedules(self) -> tuple[Ints, Conditions]:
+        """Each zone's group, and the schedules and weather: all that control takes from the baseline."""
+        baseline = self.baseline
+        occupancy = baseline.occupancy / np.maximum(self.calibration.occupancy_scale, 1e-9)
+        group, first = schedule_groups(baseline.heating_c, baseline.cooling_c, occupancy)
+        return group, conditions_of(
+            self.timeline,
+            self.building.weather,
+            heating_c=baseline.heating_c[:, first],
+            cooling_c=baseline.cooling_c[:, first],
+            occupancy=occupancy[:, first],
+            outdoor_c=np.asarray(baseline.outdoor_c),
+            solar_kw_m2=np.asarray(baseline.solar_kw_m2),
+        )
+
+    @cached_property
+    def v0_site(self) -> V0Adapter:
+        return V0Adapter(self.first_release_site(), self.site, self.timeline.step_s, self.interval)
+
+    def first_release_site(self) -> V0Site | PopulationSite:
+        building, calibration = self.building, self.calibration
+        return V0Site(
+            calibration,
+            V0Inputs.of(building, self.zones, calibration, self.baseline, self.timeline, self.meter),
+            self.zones,
+            band_k=self.band_k,
+            interval=self.interval,
+            meter=self.meter,
+            takes_power=building.takes_power,
+            holds_setpoints=building.holds_setpoints,
+        )
+
+    def loop(
+        self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None, v0: bool = False
+    ) -> Loop:
         return Loop(
-            plant, self.site, interval=interval or self.interval, cap_kw=self.grid.aim_kw, watcher=watcher
+            plant,
+            self.v0_site if v0 else self.site,
+            interval=interval or self.interval,
+            cap_kw=self.grid.aim_kw,
+            hard_band=self.hard_band,
+            watcher=watcher,
         )
 
     def under(self, rates: Rates) -> Self:
-        """The same case under other prices. Where it can, it shares the site, which is slow to build."""
+        """The same case under other prices. It shares the sites, which are slow to build."""
         other = replace(self, rates=rates)
-        if other.interval == self.interval:
-            vars(other).update(known=self.known, site=self.site)
+        vars(other)["site"] = self.site
+        if other.interval == self.interval and "v0_site" in vars(self):
+            vars(other)["v0_site"] = self.v0_site
         return other
 
-    def capped(self, cap_kw: Floats | None) -> Self:
-        return replace(self, cap_kw=cap_kw)
+    def capped(self, cap_kw: Floats | None, hard_band: bool | None = None) -> Self:
+        return replace(self, cap_kw=cap_kw, hard_band=self.hard_band if hard_band is None else hard_band)
 
     @property
     def outdoor_c(self) -> Floats:
         return np.asarray(self.baseline.outdoor_c)
 
     def metered_kw(self, trace: Trace) -> Floats:
-        return np.asarray(trace.facility_kw if self.meter == "facility" else trace.hvac_kw)
+        return np.asarray(metered_kw(trace, self.meter))
 
     def deviations_k(self, trace: Trace) -> Floats:
         return deviation_k(trace.temperature_c, self.baseline.heating_c, self.baseline.cooling_c)
@@ -129,16 +174,17 @@ class BuildingCase:
 
         None where its model is the plant itself.
         """
-        estimator, edges_c = self.site.estimator, self.known.edges_c[steps]
-        eased_c = edges_c - self.band_k * (np.arange(len(edges_c)) < length)[:, None, None]
-        usual, eased = (
-            estimator.simulate(steps.start, estimator.nodes_c, one)[0] for one in (edges_c, eased_c)
+        estimator, window = self.site.estimator, self.site.window
+        eased = window._replace(edges_c=window.edges_c - self.band_k * (np.arange(len(window.use)) < length))
+        usual_kw, eased_kw = (
+            run_zones(estimator.models, one, estimator.nodes_c.copy(), estimator.error_k)[0]
+            for one in (window, eased)
         )
-        return ((usual - eased) * self.known.electric(steps)).sum(axis=(1, 2))
+        return (usual_kw - eased_kw)[: steps.stop - steps.start]
 
     def carryover_kwh(self, trace: Trace) -> float | None:
-        """Of the run that has just ended. None where the site keeps no model of its own."""
-        return carryover_kwh(self.site.estimator, self.calibration.meter.fuel, self.baseline, trace)
+        """Of the run that has just ended. None where its zones are too many to be kept."""
+        return carryover_kwh(self.site, self.baseline, trace)
 
     def tally(self) -> Tally:
         return Tally(self.timeline, self.zones.weights, self.preferred_c, self.band_k, self.meter)

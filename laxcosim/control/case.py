@@ -30,9 +30,12 @@ class Case(Protocol[P_co]):
 
     def under(self, rates: Rates) -> Self: ...
 
-    def capped(self, cap_kw: Floats | None) -> Self: ...
+    def capped(self, cap_kw: Floats | None, hard_band: bool | None = None) -> Self: ...
 
-    def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop: ...
+    def loop(
+        self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None, v0: bool = False
+    ) -> Loop:
+        """It decides every `interval` steps, by default once a demand window. `v0` is for `control.v0`."""
 
     def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], P_co]]:
         """What watches a run, and what gives its record once it has ended."""

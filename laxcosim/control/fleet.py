@@ -14,8 +14,8 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from laxcosim.control.loop import Loop, Watcher
-from laxcosim.control.member import PER_ZONE, Message, Meter, Order, is_power
-from laxcosim.control.messages import Allocation, Requests, Status
+from laxcosim.control.member import Message, Meter, Order, is_power
+from laxcosim.control.messages import Allocation, Budget, Requests, Status
 from laxcosim.control.prices import GridSignals
 from laxcosim.control.scoring import Outcome, Run, join_outcomes
 from laxcosim.control.shift import Shift, Shifter
@@ -48,6 +48,8 @@ class Fleet(Plant):
         self.step_s = gcd(*steps_s)
         self.steps = period.days * DAY_S // self.step_s
         self.now_s = 0
+        # Whether members start their next run with the first release's sites.
+        self.v0 = False
         self.meters = np.zeros((len(steps_s), len(Meter._fields)))
 
     @property
@@ -60,7 +62,7 @@ class Fleet(Plant):
         return [number for number, step_s in enumerate(self.steps_s) if self.now_s % step_s == 0]
 
     def reset(self) -> Reading:
-        self.now_s, self.meters = 0, np.array(self.members.ask("member.reset"))
+        self.now_s, self.meters = 0, np.array(self.members.ask("member.reset", self.v0))
         return self._reading()
 
     def step(self, command: Command | Shift | Mapping[int, Order]) -> Reading:
@@ -90,8 +92,8 @@ class Fleet(Plant):
 class FleetSite:
     """Joins the messages of the members' sites, and splits the allocation among them."""
 
-    def __init__(self, fleet: Fleet, zones: int, interval_s: int) -> None:
-        self._fleet, self._zones, self._interval_s = fleet, zones, interval_s
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
         self._asked: dict[int, Requests] = {}
 
     def observe(self, step: int, reading: Reading) -> None:
@@ -101,15 +103,14 @@ class FleetSite:
         return reading.hvac_kw
 
     def status(self) -> Status:
-        total = _sum(self._fleet.members.ask("member.status", self._fleet.now_s, self._interval_s))
-        means: dict[str, Any] = {
-            name: np.broadcast_to(getattr(total, name) / self._zones, self._zones) for name in PER_ZONE
-        }
-        return total._replace(**means)
+        return _sum(self._fleet.members.ask("member.status"))
 
-    def requests(self, *asked: Any) -> Requests:
+    def forecast(self, slot_s: int) -> Any:
+        return _sum(self._fleet.members.ask("member.forecast", slot_s))
+
+    def requests(self, budget: Budget) -> Requests:
         fleet, due = self._fleet, self._fleet.due
-        answers = fleet.members.ask_each("member.requests", dict.fromkeys(due, asked))
+        answers = fleet.members.ask_each("member.requests", dict.fromkeys(due, (budget,)))
         self._asked = dict(zip(due, answers, strict=True))
         if answers:
             self._like = answers[0]
@@ -146,10 +147,11 @@ class FleetCase:
     # That of the first member.
     outdoor_c: Floats
     cap_kw: Floats | None = None
+    hard_band: bool = False
 
     @cached_property
     def grid(self) -> GridSignals:
-        return GridSignals(self.timeline, self.rates, self.cap_kw)
+        return GridSignals(self.timeline, self.rates, self.cap_kw, self.hard_band)
 
     @cached_property
     def untouched(self) -> FleetRecord:
@@ -162,14 +164,21 @@ class FleetCase:
     def under(self, rates: Rates) -> Self:
         return replace(self, rates=rates)
 
-    def capped(self, cap_kw: Floats | None) -> Self:
-        return replace(self, cap_kw=cap_kw)
+    def capped(self, cap_kw: Floats | None, hard_band: bool | None = None) -> Self:
+        return replace(self, cap_kw=cap_kw, hard_band=self.hard_band if hard_band is None else hard_band)
 
-    def loop(self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None) -> Loop:
+    def loop(
+        self, plant: Plant, watcher: Watcher | None = None, interval: int | None = None, v0: bool = False
+    ) -> Loop:
         assert isinstance(plant, Fleet)
-        site = FleetSite(plant, sum(self.zones), self.grid.interval * self.timeline.step_s)
+        plant.v0 = v0
         return Loop(
-            plant, site, interval=interval or self.grid.interval, cap_kw=self.grid.aim_kw, watcher=watcher
+            plant,
+            FleetSite(plant),
+            interval=interval or self.grid.interval,
+            cap_kw=self.grid.aim_kw,
+            hard_band=self.hard_band,
+            watcher=watcher,
         )
 
     def recording(self, plant: Plant) -> tuple[Watcher, Callable[[], FleetRecord]]:
@@ -203,12 +212,9 @@ class FleetCase:
 
 
 def _sum(messages: Sequence[Message]) -> Message:
-    """Field by field. What some member does not report is not known of the fleet."""
+    """Field by field."""
     kind: Any = type(messages[0])
-    return kind._make(
-        None if any(one is None for one in field) else (_sum if isinstance(field[0], tuple) else sum)(field)
-        for field in zip(*messages, strict=True)
-    )
+    return kind._make(map(sum, zip(*messages, strict=True)))
 
 
 def _fixed(like: Requests, load_kw: float) -> Requests:

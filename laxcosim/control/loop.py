@@ -1,11 +1,11 @@
 """The one loop: plant, site, aggregator, controller and back. Every study and environment uses it."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from laxcosim.control.aggregator import Dispatch, smoothed_llf, summarise, under_cap
+from laxcosim.control.aggregator import Dispatch, smoothed_llf, under_cap
 from laxcosim.control.messages import Allocation, Budget, Requests, State, Status
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.plants.base import Command, Plant, Reading
@@ -25,7 +25,9 @@ class Site(Protocol):
 
     def status(self) -> Status: ...
 
-    def requests(self, reach: float) -> Requests: ...
+    def forecast(self, slot_s: int) -> Any: ...
+
+    def requests(self, budget: Budget) -> Requests: ...
 
     def command(self, allocation: Allocation) -> Command: ...
 
@@ -43,6 +45,7 @@ class Loop:
 
     A budget is a limit on the interval's mean, so the meter's feedback takes an early excess back from
     the steps that remain. `cap_kw` is the user's own limit at each step, and outranks any budget.
+    It outranks the band too, unless that is a `hard_band`.
     """
 
     def __init__(
@@ -53,6 +56,7 @@ class Loop:
         dispatch: Dispatch = smoothed_llf,
         interval: int = 1,
         cap_kw: Floats | None = None,
+        hard_band: bool = False,
         watcher: Watcher | None = None,
     ) -> None:
         self.plant = plant
@@ -60,6 +64,7 @@ class Loop:
         self.dispatch = dispatch
         self.interval = interval
         self.cap_kw = cap_kw
+        self.hard_band = hard_band
         self.watcher = watcher
         self.position = 0
         self.reading: Reading
@@ -72,7 +77,7 @@ class Loop:
         self.position = 0
         self.reading = self.plant.reset()
         self.site.observe(0, self.reading)
-        return summarise(0, self.site.status(), self.site.metered_kw(self.reading))
+        return self._state(self.site.metered_kw(self.reading))
 
     def step(self, decision: Decision) -> State:
         steps = min(self.interval, self.plant.steps - self.position)
@@ -85,11 +90,13 @@ class Loop:
             allowed_kw: Values = np.inf
             cap_kw = np.inf if self.cap_kw is None else self.cap_kw.item(self.position)
             if isinstance(decision, Budget):
-                requests = self.site.requests(decision.reach)
+                requests = self.site.requests(decision)
                 allowed_kw = np.maximum(_allowance(limit_kw, over_limit_kw, left), requests.firm_kw)
                 if cap_kw < np.inf:
                     left_kw = float(_allowance(cap_kw, over_cap_kw, left))
                     allowed_kw = np.minimum(allowed_kw, under_cap(requests, cap_kw, left_kw))
+                    if self.hard_band:
+                        allowed_kw = np.maximum(allowed_kw, requests.firm_kw)
                 command = self.site.command(self.dispatch(requests, allowed_kw))
             else:
                 command = decision
@@ -102,9 +109,12 @@ class Loop:
             spent_kw, over_limit_kw = spent_kw + metered_kw, over_limit_kw + metered_kw - limit_kw
             if cap_kw < np.inf:
                 over_cap_kw += float(metered_kw) - cap_kw
-        return summarise(self.position, self.site.status(), spent_kw / steps)
+        return self._state(spent_kw / steps)
 
     def run(self, controller: Controller) -> None:
         state = self.reset()
         while not self.done:
             state = self.step(controller(state))
+
+    def _state(self, metered_kw: Values) -> State:
+        return State(self.position, *self.site.status(), metered_kw, self.site.forecast)

@@ -6,16 +6,14 @@ import numpy as np
 
 from laxcosim.control.aggregator import smoothed_llf
 from laxcosim.control.building_case import BuildingCase
-from laxcosim.control.messages import Allocation, Forecast, Requests, Status
+from laxcosim.control.loop import Site
+from laxcosim.control.messages import Allocation, Budget, Requests, Status
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Outcome
 from laxcosim.control.shift import Shift
 from laxcosim.core.arrays import Floats
-from laxcosim.core.clock import DAY_S
 from laxcosim.plants.base import Command, Plant, Reading
 
-# The fields of `Status` that have one value per zone. A member sends their sums.
-PER_ZONE = ("laxity_h", "work_h", "request_kw")
 # A member with more requests than this in a tier sends them in as many bins of laxity.
 BINS = 1024
 
@@ -39,27 +37,20 @@ class Member:
         self.case, self.plant, self._count = case, plant, count
         self._position = 0
 
-    def reset(self) -> Meter:
+    def reset(self, v0: bool = False) -> Meter:
         self._position = 0
+        self._site: Site = self.case.v0_site if v0 else self.case.site
         self._watch, self._record = self.case.recording(self.plant)
         return self._observe(self.plant.reset())
 
-    def status(self, now_s: int, interval_s: int) -> Status:
-        """With the forecast on the fleet's decision intervals, which need not be this building's."""
-        status = self.case.site.status()
-        sums: dict[str, Any] = {name: getattr(status, name).sum() for name in PER_ZONE}
-        if status.forecast:
-            own_s = self.case.interval * self.plant.step_s
-            middles_s = now_s + interval_s * (0.5 + np.arange(DAY_S // interval_s))
-            rows = (middles_s // own_s).astype(int) - self._position // self.case.interval
-            sums["forecast"] = Forecast._make(
-                np.take(field, rows, axis=0, mode="clip") if np.ndim(field) else field
-                for field in status.forecast
-            )
-        return _times(status._replace(**sums), self._count)
+    def status(self) -> Status:
+        return _times(self._site.status(), self._count)
 
-    def requests(self, *asked: Any) -> Requests:
-        requests = self._requests = self.case.site.requests(*asked)
+    def forecast(self, slot_s: int) -> Any:
+        return _times(self._site.forecast(slot_s), self._count)
+
+    def requests(self, budget: Budget) -> Requests:
+        requests = self._requests = self._site.requests(budget)
         if requests.power_kw.shape[-1] > BINS:
             requests = _binned(requests)
         powers = {name: value * self._count for name, value in requests._asdict().items() if is_power(name)}
@@ -89,14 +80,14 @@ class Member:
             return None
         requests, power_kw = self._requests, order.power_kw / self._count
         if requests.power_kw.shape == power_kw.shape:
-            return self.case.site.command(order._replace(power_kw=power_kw))
+            return self._site.command(order._replace(power_kw=power_kw))
         # What the bins got is shared among the zones here, by the aggregator's own rule.
         all_served = bool((order.level_h == np.inf).all())
-        allowed_kw = np.inf if all_served else (requests.base_kw + power_kw.sum()) * (1 + 1e-12)
-        return self.case.site.command(smoothed_llf(requests, allowed_kw))
+        allowed_kw = np.inf if all_served else requests.base_kw + power_kw.sum()
+        return self._site.command(smoothed_llf(requests, allowed_kw))
 
     def _observe(self, reading: Reading) -> Meter:
-        self._reading, site = reading, self.case.site
+        self._reading, site = reading, self._site
         site.observe(self._position, reading)
         return Meter(self._count * float(site.metered_kw(reading)), self._count * float(reading.fuel_kw))
 
@@ -107,10 +98,7 @@ def is_power(field: str) -> bool:
 
 def _times(amounts: Message, factor: float) -> Message:
     kind: Any = type(amounts)
-    return kind._make(
-        _times(one, factor) if isinstance(one, tuple) else None if one is None else one * factor
-        for one in amounts
-    )
+    return kind._make(one * factor for one in amounts)
 
 
 def _binned(requests: Requests) -> Requests:

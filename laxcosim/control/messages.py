@@ -3,78 +3,87 @@
 Laxity is in hours. Power is as the meter sees it.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from laxcosim.core.arrays import Floats, Values
 
 
-class Forecast(NamedTuple):
-    """What a site expects in each decision interval of the coming day, if it follows its thermostats.
+class Status(NamedTuple):
+    """Site to aggregator, before each decision. Every field is an amount, so a fleet's is the sum."""
 
-    Every field is an amount, so the forecast of several sites is the sum of theirs, field by field.
+    zones: int
+    laxity_sum_h: Values
+    # The draw in the coming step that keeps all zones in their preferred ranges.
+    request_kw: Values
+    # The draw with no request served, the least that keeps zones in their bands, and the most they can store.
+    base_kw: Values = 0.0
+    firm_kw: Values = 0.0
+    most_kw: Values = np.inf
+
+
+class Forecast(NamedTuple):
+    """Site to aggregator, on request: the coming day under the thermostats, and how far it can be moved.
+
+    Series have one value per slot of time. Every field is an amount, so a fleet's forecast is the sum of its
+    members'. Kelvins are therefore multiplied by floor area, and count towards more heating or more cooling.
     """
 
     electric_kw: Floats
     fuel_kw: Floats
-    # What a kelvin of slack in all setpoints would spare.
-    electric_kw_per_k: Floats
-    fuel_kw_per_k: Floats
-    # The floor area whose equipment is at work, and which would feel that slack.
-    working: Floats
-    # What the whole band would spare.
-    band_kw: Floats
+    # The part of the electricity that a budget could refuse, and what is left of it at the band's edge.
+    flexible_kw: Floats
+    eased_kw: Floats
+    # What the equipment could draw on top.
+    spare_kw: Floats
+    # One unit of extra heating or cooling: what it draws, and how far it has moved the flexible zones by the
+    # end of each slot if it starts now.
+    unit_kw: Floats
+    unit_fuel_kw: Floats
+    response: Floats
+    # At the end of each slot: how far those zones are short of their preferred range (negative if all have
+    # room), and the lowest and highest that they may be moved.
+    short: Floats
+    lowest: Floats
+    highest: Floats
+    # Floor areas: in use, in all, with a need that a budget can move, and with such a need for heating.
+    in_use: Floats
     area: float
-    # Floor area times the share of what slack spares that must be made up afterwards.
-    rebounding: float
-    # Floor area times the share of its band that it has given up on request.
-    eased: float
+    flexible_area: float
+    heated_area: float
     # The peak of days like these, from calibration. Zero if unknown.
     usual_peak_kw: float
 
 
-class Status(NamedTuple):
-    """Site to aggregator, before each decision. The first three fields have one value per zone."""
-
-    laxity_h: Floats
-    # The paper's minimum heating or cooling time.
-    work_h: Floats
-    # What each zone asks for.
-    request_kw: Floats
-    # The site's draw with no request served.
-    base_kw: Values = 0.0
-    forecast: Forecast | None = None
-    # The same for the zones' heat, and the heat that they hold beyond their targets. Cold is negative.
-    outlook_heat_kw: Floats | None = None
-    stored_kwh: Values = 0.0
-
-
 class State(NamedTuple):
-    """Aggregator to controller: sums and means only, so its size is the same for any number of zones."""
+    """Aggregator to controller: sums only, so its size is the same for any number of zones."""
 
     step: int
+    # The fields of `Status`.
     zones: int
     laxity_sum_h: Values
-    work_mean_h: Values
     request_kw: Values
     base_kw: Values
-    forecast: Forecast | None
-    # The meter's mean over the last decision interval.
+    firm_kw: Values
+    most_kw: Values
+    # The meter's mean since the last decision.
     metered_kw: Values
-    outlook_heat_kw: Floats | None = None
-    stored_kwh: Values = 0.0
+    # Asks the sites for their `Forecast`, in slots of so many seconds. It holds for this step only.
+    forecast: Callable[[int], Any]
 
 
-class Budget(NamedTuple):
-    """Controller to aggregator, for one decision interval.
+@dataclass(frozen=True)
+class Budget:
+    """One total power, for least laxity first to share among the zones until the next decision.
 
-    `power_kw` limits the mean draw. `reach` says how much sites ask for: -1 only what keeps zones in
-    their bands, 0 what keeps them in their preferred ranges, 1 also what they can store for later.
+    Less than the zones request sheds load, down to the edge of their bands. More stores heat or cold.
+    Infinity, the default, grants the request and stores nothing.
     """
 
     power_kw: Values = np.inf
-    reach: float = 0.0
 
 
 class Requests(NamedTuple):

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.scoring import Outcome, Tally
+from laxcosim.control.site.known_inputs import Conditions, conditions_of, schedule_groups
 from laxcosim.control.v0.population_site import PopulationSite
-from laxcosim.core.arrays import Floats
+from laxcosim.core.arrays import Floats, Ints
 from laxcosim.core.billing import Rates
 from laxcosim.plants.rc_building import MeteredPlant
 from laxcosim.plants.trace import Recorder, Trace
@@ -48,8 +51,22 @@ class PopulationCase(BuildingCase):
             whole=tally.outcome(),
         )
 
-    @cached_property
-    def site(self) -> PopulationSite:  # type: ignore[override]
+    def schedules(self) -> tuple[Ints, Conditions]:
+        """Zones differ only in their preferred range, which never moves."""
+        (heating_c, cooling_c), given = self.plant.building.preferred_c, self.plant.conditions
+        group, first = schedule_groups(heating_c[None], cooling_c[None])
+        each = np.zeros((self.timeline.steps, len(first)))
+        return group, conditions_of(
+            self.timeline,
+            None,
+            heating_c=each + heating_c[first],
+            cooling_c=each + cooling_c[first],
+            occupancy=each + given.occupancy,
+            outdoor_c=given.outdoor_c,
+            solar_kw_m2=np.asarray(given.solar_kw_m2),
+        )
+
+    def first_release_site(self) -> PopulationSite:
         return PopulationSite(self.plant, band_k=self.band_k, interval=self.interval)
 
     @cached_property

@@ -20,6 +20,8 @@ class GridSignals:
     rates: Rates
     # One value per step, infinite where no cap applies.
     cap_kw: Floats | None = None
+    # Whether the band outranks the cap.
+    hard_band: bool = False
 
     @property
     def interval(self) -> int:

@@ -79,5 +79,9 @@ def run_controller(
         if advance:
             advance(1 / plant.steps)
 
-    case.loop(plant, watch, getattr(controller, "interval", None)).run(controller)
-    return record()
+    case.loop(plant, watch, getattr(controller, "interval", None), getattr(controller, "v0", False)).run(
+        controller
+    )
+    run = record()
+    run.notes.extend(getattr(controller, "warnings", ()))
+    return run

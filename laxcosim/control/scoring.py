@@ -1,7 +1,7 @@
 """The figures of a run, and the one objective by which runs are ranked."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +74,8 @@ class Run:
     outcome: Outcome
     # What the aggregator could share out in each step; infinite where nothing limited it.
     budget_kw: Floats
+    # What the controller has to tell the user.
+    notes: list[str] = field(default_factory=list, kw_only=True)
 
 
 def objective(figures: Figures, baseline: Figures, comfort_weight: float) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from laxcosim.control.case import Case
-from laxcosim.control.controllers.rl import Rl
+from laxcosim.control.controllers.rl import play_policy
 from laxcosim.control.loop import Decision
 from laxcosim.control.messages import Budget, State
 from laxcosim.control.policy_file import Policy
@@ -38,7 +38,7 @@ class TrainingCase:
     def play(self, case: Case, policy: Policy) -> Outcome:
         if self.remote:
             return self.remote(policy, case.grid.rates)
-        return run_controller(case, self.plant, Rl(case.grid, policy)).outcome
+        return run_controller(case, self.plant, play_policy(case.grid, policy)).outcome
 
 
 class BuildingEpisode:
@@ -49,7 +49,7 @@ class BuildingEpisode:
 
     def __init__(self, case: Case, plant: Plant, comfort_weight: float) -> None:
         self.case = case
-        self.loop = case.loop(plant, self._watch)
+        self.loop = case.loop(plant, self._watch, v0=True)
         self._weight = comfort_weight
         self._encoding = Encoding(case.grid)
         grid, rates, usual = case.grid, case.grid.rates, case.usual

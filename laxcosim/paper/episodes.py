@@ -1,7 +1,7 @@
 """The learning methods. Each says what its learner sees, what it sets, and what it is paid for."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -97,7 +97,7 @@ class EveryLaxity(Proposed):
         return zones + 1, 1
 
     def observe(self, state: State) -> Floats:
-        laxities = self._scaled_laxity(self.loop.site.status().laxity_h)
+        laxities = self._scaled_laxity(cast(PaperSite, self.loop.site).laxity_h)
         return np.concatenate((self._scaled_price(state.step)[..., None], laxities), axis=-1)
 
 

@@ -1,7 +1,6 @@
 """Our version of the paper's method: the same one total power, from a richer state of fixed size."""
 
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from laxcosim.control.loop import Decision, Loop
 from laxcosim.control.messages import Budget, State
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.paper.episodes import PaperEpisode
-from laxcosim.paper.request_site import OUTLOOK_STEPS, RequestSite, need_direction
+from laxcosim.paper.request_site import OUTLOOK_STEPS, RequestSite, StoringBudget
 
 # Actions this near to zero grant every request, so that exploring doesn't blur the plainest choice.
 _GRANT = 0.1
@@ -40,9 +39,8 @@ class Improved(PaperEpisode):
         return 6 + _PRICE_SPANS.shape[1] + _LOAD_SPANS.shape[1], 1
 
     def _make_loop(self) -> Loop:
-        return Loop(
-            self.cluster.plant(self.signals), RequestSite(self.cluster.needs(self.signals), self._store_steps)
-        )
+        self._site = RequestSite(self.cluster.needs(self.signals), self._store_steps)
+        return Loop(self.cluster.plant(self.signals), self._site)
 
     def observe(self, state: State) -> Floats:
         step_h, capacity_kw = self.cluster.step_h, self.cluster.capacity_kw
@@ -51,7 +49,7 @@ class Improved(PaperEpisode):
         now = (
             self._scaled_price(state.step),
             state.laxity_sum_h / (state.zones * self.cluster.request_steps.mean() * step_h),
-            state.work_mean_h / step_h,
+            self._site.outlooks[state.step].work_mean_h / step_h,
             2 * state.request_kw / capacity_kw,
             2 * stored_kwh / (capacity_kw * step_h),
             # Whether the load will last, or turn round and undo what is done now.
@@ -73,8 +71,7 @@ class Improved(PaperEpisode):
         power_kw = np.where((level == 0) & (power_kw > 0), state.request_kw, power_kw)
         # Zones ask for up to twice the mean, so that none overshoots far to make up for a weaker one.
         reach = (2 * wanted_kwh / room_kwh).clip(0, 1)
-        # Episodes that step side by side each have their own.
-        return Budget(power_kw, cast(float, reach))
+        return StoringBudget(power_kw, reach)
 
     def reward(self, before: State, decision: Decision, after: State) -> Values:
         """Minus problem (5)'s objective, with two terms that make it easier to learn.
@@ -108,9 +105,9 @@ class Improved(PaperEpisode):
 
     def _along_need(self, state: State) -> tuple[Floats, Floats]:
         """The coming load and what is stored, signed so that cooling looks just like heating."""
-        assert state.outlook_heat_kw is not None
-        direction = need_direction(state, self._store_steps, self.cluster.step_h)
-        return direction[..., None] * state.outlook_heat_kw, direction * state.stored_kwh
+        outlook = self._site.outlooks[state.step]
+        direction = outlook.direction(self._store_steps, self.cluster.step_h)
+        return direction[..., None] * outlook.heat_kw, direction * outlook.stored_kwh
 
     @cached_property
     def _kwh_per_k(self) -> float:

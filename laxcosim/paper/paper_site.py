@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.control.messages import Allocation, Requests, Status
+from laxcosim.control.messages import Allocation, Budget, Requests, Status
 from laxcosim.core import laxity
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.dispatch import algorithm_1
@@ -32,6 +32,7 @@ class PaperSite:
     def __init__(self, needs: Needs) -> None:
         self.needs = needs
         self._x_c: Floats
+        self.laxity_h: Floats
 
     def observe(self, step: int, reading: Reading) -> None:
         hvac, request_steps, band_k, step_h, targets_c, _ = self.needs
@@ -45,13 +46,18 @@ class PaperSite:
         penalty = self._steps_to(step, target_c - band_k, target_c + band_k)
         urgency = laxity.paper_augmented_laxity(laxity.paper_laxity(step, *self.request, work), penalty)
         self._asked_kw = (x_c < target_c) * hvac.heating_kw - (x_c > target_c) * hvac.cooling_kw
-        self._status = Status(urgency * step_h, work * step_h, np.abs(self._asked_kw))
+        self.laxity_h = urgency * step_h
 
     def status(self) -> Status:
-        return self._status
+        return Status(
+            self.laxity_h.shape[-1], self.laxity_h.sum(axis=-1), np.abs(self._asked_kw).sum(axis=-1)
+        )
 
-    def requests(self, reach: float) -> Requests:
-        power_kw, laxity_h = self._status.request_kw[..., None, :], self._status.laxity_h[..., None, :]
+    def forecast(self, slot_s: int) -> None:
+        """The paper has none."""
+
+    def requests(self, budget: Budget) -> Requests:
+        power_kw, laxity_h = np.abs(self._asked_kw)[..., None, :], self.laxity_h[..., None, :]
         return Requests(power_kw, laxity_h, np.zeros(power_kw.shape))
 
     def command(self, allocation: Allocation) -> Power:

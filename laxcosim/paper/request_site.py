@@ -1,8 +1,11 @@
 """The corrected side of a building whose zones have a known model and take power as their command."""
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 
-from laxcosim.control.messages import Allocation, Requests, State, Status
+from laxcosim.control.messages import Allocation, Budget, Requests, Status
 from laxcosim.core import laxity, rc
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.paper.paper_site import Needs
@@ -12,11 +15,24 @@ from laxcosim.plants.base import Power, Reading
 OUTLOOK_STEPS = 24
 
 
-def need_direction(status: Status | State, steps: int, step_h: float) -> Floats:
-    """1 if the zones together need heating over the coming `steps`, and -1 if they need cooling."""
-    assert status.outlook_heat_kw is not None
-    coming_kwh = status.outlook_heat_kw[..., :steps].sum(axis=-1) * step_h
-    return np.where(coming_kwh < status.stored_kwh, -1.0, 1.0)
+class Outlook(NamedTuple):
+    """Sums and means over the zones, beyond those of `Status`. Cold is negative."""
+
+    work_mean_h: Floats
+    # The heat that holds the targets in the coming steps, and the heat that zones hold beyond them.
+    heat_kw: Floats
+    stored_kwh: Floats
+
+    def direction(self, steps: int, step_h: float) -> Floats:
+        """1 if the zones together need heating over the coming `steps`, and -1 if they need cooling."""
+        return np.where(self.heat_kw[..., :steps].sum(axis=-1) * step_h < self.stored_kwh, -1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class StoringBudget(Budget):
+    """`reach` is the share of the band by which zones may pass their target. Each episode has its own."""
+
+    reach: Values = 0.0
 
 
 class RequestSite:
@@ -35,6 +51,9 @@ class RequestSite:
         moving_kw = np.sum(1 / hvac.b_k_per_kwh) * np.diff(target_c, prepend=target_c[0]) / needs.step_h
         self._holding_kw, self._heat_kw = holding_kw, holding_kw + moving_kw
         self._x_c: Floats
+        self.laxity_h: Floats
+        # By step, since a reward looks back on the step before.
+        self.outlooks: dict[int, Outlook] = {}
 
     def observe(self, step: int, reading: Reading) -> None:
         hvac, request_steps, band_k, step_h, targets_c, outdoors_c = self.needs
@@ -51,21 +70,23 @@ class RequestSite:
         # A move of the target that is due now already shows in what is stored.
         outlook_heat_kw = self._heat_kw[..., step : step + OUTLOOK_STEPS].copy()
         outlook_heat_kw[..., 0] = self._holding_kw[..., step]
-        self._status = Status(
-            laxity_h=laxity.augmented_laxity_h((self.request.end - step) * step_h, work_h, penalty_h),
-            work_h=work_h,
-            request_kw=np.abs(laxity.reaching_power_kw(x_c, target_c, target_c, outdoor_c, hvac, step_h)),
-            outlook_heat_kw=outlook_heat_kw,
-            stored_kwh=((x_c - target_c) / hvac.b_k_per_kwh).sum(axis=-1),
-        )
+        self.laxity_h = laxity.augmented_laxity_h((self.request.end - step) * step_h, work_h, penalty_h)
+        request_kw = np.abs(laxity.reaching_power_kw(x_c, target_c, target_c, outdoor_c, hvac, step_h))
+        self._status = Status(x_c.shape[-1], self.laxity_h.sum(axis=-1), request_kw.sum(axis=-1))
+        stored_kwh = ((x_c - target_c) / hvac.b_k_per_kwh).sum(axis=-1)
+        self.outlooks[step] = Outlook(work_h.mean(axis=-1), outlook_heat_kw, stored_kwh)
 
     def status(self) -> Status:
         return self._status
 
-    def requests(self, reach: Values) -> Requests:
+    def forecast(self, slot_s: int = 0) -> Outlook:
+        return self.outlooks[self._step]
+
+    def requests(self, budget: Budget) -> Requests:
+        reach = budget.reach if isinstance(budget, StoringBudget) else 0.0
         hvac, _, band_k, step_h, targets_c, outdoors_c = self.needs
         x_c, target_c, outdoor_c = self._x_c, targets_c[self._step], outdoors_c[self._step, ..., None]
-        direction = need_direction(self._status, self.store_steps, step_h)
+        direction = self.forecast().direction(self.store_steps, step_h)
         past_k = (direction * np.maximum(reach, 0.0) * band_k)[..., None]
         slack_k = (np.maximum(np.negative(reach), 0.0) * band_k)[..., None]
         aim_c = target_c + past_k

@@ -1,7 +1,7 @@
 """Run a period through the loop, keep what happened, and score it as the paper does."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def run_loop(loop: Loop, controller: Controller, signals: Signals) -> Run:
     laxities, readings = [], []
 
     def watched(state: State) -> Decision:
-        laxities.append(loop.site.status().laxity_h)
+        laxities.append(cast(PaperSite, loop.site).laxity_h)
         return controller(state)
 
     loop.watcher = lambda _step, _allowed_kw, _command, reading: readings.append(reading)

@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from laxcosim import __version__
+from laxcosim.control.controllers.rl import load_policy
+from laxcosim.control.v0.policy import HAND_WRITTEN
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.errors import InputError
@@ -91,7 +93,14 @@ def train(
                 held_out += made[len(training) :]
             # Only now, so that a model which the engine refuses leaves an earlier policy in place.
             _keep_or_clear(folder, plan, inputs)
-            history = train_policy(scenes, held_out, setups[0].policy, plan, folder, options.progress)
+            history = train_policy(
+                scenes,
+                held_out,
+                setups[0].given_policy or load_policy(HAND_WRITTEN),
+                plan,
+                folder,
+                options.progress,
+            )
         warnings = [warning for setup in setups for warning in setup.warnings]
         warnings += [one for scene in (*scenes, *held_out) for one in scene.case.grid.rates.warnings]
         warnings += fuel_findings(scenes[0].case.grid, scenes[0].case.usual)

@@ -10,11 +10,11 @@ import pytest
 
 from laxcosim.control import member as member_module
 from laxcosim.control.controllers.llf import Llf
-from laxcosim.control.controllers.rl import Rl, load_policy
+from laxcosim.control.controllers.rl import load_policy, play_policy
 from laxcosim.control.controllers.setback import Rule, Setback
 from laxcosim.control.fleet import Fleet, FleetCase
 from laxcosim.control.member import Member, Meter
-from laxcosim.control.messages import Allocation, Budget, Requests, State, Status
+from laxcosim.control.messages import Allocation, Budget, Forecast, Requests, State, Status
 from laxcosim.control.population_case import PopulationCase
 from laxcosim.control.record import run_controller
 from laxcosim.core.clock import Period, Timeline
@@ -80,7 +80,11 @@ def figures(case, fleet, controller):
 
 @pytest.mark.parametrize(
     "make",
-    [lambda c: Llf(c.grid), lambda c: Rl(c.grid, load_policy()), lambda c: Setback(c, Rule(0.0, 0.5, 0.8))],
+    [
+        lambda c: Llf(c.grid),
+        lambda c: play_policy(c.grid, load_policy()),
+        lambda c: Setback(c, Rule(0.0, 0.5, 0.8)),
+    ],
 )
 def test_a_fleet_of_one_is_that_building(make):
     case, fleet = fleet_of(office(), cap_share=0.7)
@@ -93,7 +97,9 @@ def test_a_count_stands_for_so_many_like_buildings():
         fleet_of(*members, homes(5), cap_share=0.7)
         for members in ([office(3)], [office(), office(), office()])
     )
-    first, second = (figures(case, fleet, Rl(case.grid, load_policy())) for case, fleet in (counted, listed))
+    first, second = (
+        figures(case, fleet, play_policy(case.grid, load_policy())) for case, fleet in (counted, listed)
+    )
     assert first == pytest.approx(second, rel=1e-6, abs=1e-9)
 
 
@@ -122,7 +128,7 @@ def test_binned_requests_give_nearly_what_single_ones_do(monkeypatch):
 def test_each_member_keeps_its_own_band():
     strict, loose = homes(5, band_k=0.5), homes(5, band_k=2.0)
     case, fleet = fleet_of(strict, loose)
-    for controller in (lambda state: Budget(0.0, -1.0), Setback(case, Rule(1.0))):
+    for controller in (lambda state: Budget(0.0), Setback(case, Rule(1.0))):
         members = run_controller(case, fleet, controller).members
         assert [one.deviation_k.max() for one in members] == pytest.approx([0.5, 2.0], abs=0.02)
 
@@ -130,16 +136,18 @@ def test_each_member_keeps_its_own_band():
 def numbers(value):
     if isinstance(value, tuple):
         return np.concatenate([np.zeros(0), *map(numbers, value)])
+    if isinstance(value, Budget) or callable(value):
+        return numbers(getattr(value, "power_kw", None))
     return np.zeros(0) if value is None else np.ravel(value).astype(float)
 
 
 def test_no_temperature_or_rc_parameter_crosses_and_the_controller_sees_no_zone():
     members = office(), homes(7, 600)
     case, fleet = fleet_of(*members, cap_share=0.8)
-    policy, seen = Rl(case.grid, load_policy()), []
-    case.loop(fleet).run(lambda state: seen.append(state) or policy(state))
+    policy, seen = play_policy(case.grid, load_policy()), []
+    case.loop(fleet, interval=1).run(lambda state: seen.append(state) or policy(state))
     crossed = fleet.members.crossed
-    assert {type(answer) for _, _, answer in crossed} == {Meter, Status, Requests}
+    assert {type(answer) for _, _, answer in crossed} == {Meter, Status, Forecast, Requests}
     assert {type(own[0]) for method, own, _ in crossed if method == "member.step"} == {Allocation}
 
     public = np.concatenate([numbers((own, answer)) for _, own, answer in crossed])

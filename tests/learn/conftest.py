@@ -30,7 +30,10 @@ class Idle:
         pass
 
     def status(self):
-        return Status(*np.zeros((3, 1)))
+        return Status(1, 0.0, 0.0)
+
+    def forecast(self, slot_s):
+        pass
 
     def metered_kw(self, reading):
         return reading.hvac_kw

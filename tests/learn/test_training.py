@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from laxcosim import EngineError, InputError
-from laxcosim.control.controllers.rl import Rl, load_policy, untrained_policy
+from laxcosim.control.controllers.rl import load_policy, play_policy
 from laxcosim.control.policy_file import Layer
+from laxcosim.control.v0.policy import HAND_WRITTEN
 from laxcosim.learn.building_task import BuildingEpisode
 from laxcosim.learn.evaluator import Evaluator
 from laxcosim.learn.scenes import make_scene
@@ -18,8 +19,8 @@ from tests.kit import WEEK, ColdOffice, identified, make_case, play
 
 # Stores heat all the time and never shaves the peak, so there is much to learn.
 WASTEFUL = replace(
-    untrained_policy(),
-    layers=(Layer(np.zeros((untrained_policy().sizes[0], 2)), np.array([0.3, 0.6]), "linear"),),
+    load_policy(HAND_WRITTEN),
+    layers=(Layer(np.zeros((load_policy(HAND_WRITTEN).sizes[0], 2)), np.array([0.3, 0.6]), "linear"),),
 )
 
 
@@ -35,8 +36,8 @@ def train(folder, episodes=64, learner="search", training=None):
 
 
 def test_an_episodes_mean_reward_is_the_saving_less_the_weighted_atd():
-    case, policy = make_case(), untrained_policy()
-    figures, usual = play(case, Rl(case.grid, policy))[0], case.figures(case.baseline)
+    case, policy = make_case(), load_policy(HAND_WRITTEN)
+    figures, usual = play(case, play_policy(case.grid, policy))[0], case.figures(case.baseline)
     total = total_reward(BuildingEpisode(case, case.building.plant(WEEK), 0.3), policy)
     assert total / 336 == pytest.approx(1 - figures.cost / usual.cost - 0.3 * (figures.atd_k - usual.atd_k))
 

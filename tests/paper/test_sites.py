@@ -6,7 +6,7 @@ from laxcosim.control.messages import Budget
 from laxcosim.core.laxity import Hvac
 from laxcosim.core.rc import RcModel
 from laxcosim.paper.paper_site import Needs, PaperSite, paper_llf
-from laxcosim.paper.request_site import RequestSite
+from laxcosim.paper.request_site import RequestSite, StoringBudget
 from laxcosim.plants.rc import Conditions, RcPlant
 
 A, B = np.full(3, 0.025), np.full(3, 0.2)
@@ -37,7 +37,7 @@ def test_laxity_falls_while_a_zone_waits_and_jumps_when_its_request_is_renewed(s
 
 @pytest.mark.parametrize("site", [PaperSite, RequestSite])
 def test_laxity_stays_finite_and_ordered_in_weather_too_cold_for_the_equipment(site):
-    laxity_h = start(site, [12.0, 16.0, 19.0], outdoor_c=-26.0).site.status().laxity_h
+    laxity_h = start(site, [12.0, 16.0, 19.0], outdoor_c=-26.0).site.laxity_h
     assert -np.inf < laxity_h[0] < laxity_h[1] < 0
     assert np.isfinite(laxity_h[2])
 
@@ -57,5 +57,5 @@ def test_the_corrected_site_serves_a_violation_before_a_late_request():
 @pytest.mark.parametrize(("outdoor_c", "reach", "settled_c"), [(10.0, 1, 22), (30.0, 0.5, 19), (0.0, -1, 18)])
 def test_reach_stores_ahead_of_the_load_or_lets_zones_drift_to_their_band(outdoor_c, reach, settled_c):
     loop = start(lambda needs: RequestSite(needs, store_steps=24), [20.0] * 3, outdoor_c)
-    loop.run(lambda state: Budget(reach=reach))
+    loop.run(lambda state: StoringBudget(reach=reach))
     assert loop.reading.temperature_c == pytest.approx([settled_c] * 3)

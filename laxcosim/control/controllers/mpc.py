@@ -1,5 +1,7 @@
 """A yardstick that sees every zone: a receding-horizon linear program on the calibrated RC models."""
 
+from typing import Any, cast
+
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import block_array, block_diag, eye_array, kron
@@ -7,7 +9,7 @@ from scipy.sparse import block_array, block_diag, eye_array, kron
 from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.controllers.setback import Feedback
 from laxcosim.control.messages import State
-from laxcosim.control.peaks import Peaks
+from laxcosim.control.v0.peaks import Peaks
 from laxcosim.core.rc import AIR, SIDES
 from laxcosim.errors import LaxcosimError
 from laxcosim.plants.base import Setpoints
@@ -31,10 +33,12 @@ class Mpc:
     """
 
     interval = 1
+    v0 = True
 
     def __init__(self, building_case: BuildingCase, comfort_weight: float) -> None:
         case = building_case
-        self._case, self._weight, self._estimator = case, comfort_weight, case.site.estimator
+        self._old: Any = cast(Any, case.v0_site._old)
+        self._case, self._weight, self._estimator = case, comfort_weight, self._old.estimator
         self._horizon = round(_HORIZON_H / case.grid.interval_h)
         self._replan = max(round(_REPLAN_H / case.grid.interval_h), 1) * case.interval
         self._price = case.grid.by_interval(case.rates.price)
@@ -68,22 +72,21 @@ class Mpc:
         if state.step % self._replan == 0:
             self._plan(state, index)
         ahead = state.step % self._replan // case.interval
-        edges_c = case.known.edges_c[state.step]
+        edges_c = self._old.estimator.known.edges_c[state.step]
         trim_k = self._feedback.offset_k(state, float(self._limits_kw[ahead]))
         least_c = edges_c - (case.band_k if self._cap_kw[index] == np.inf else np.inf)
         planned_c = np.where(
             self._working[ahead], self._planned_c[ahead], np.minimum(self._planned_c[ahead], edges_c)
         )
-        sides_c = np.maximum(np.minimum(planned_c, case.site.top_c(state.step)) - trim_k, least_c)
+        sides_c = np.maximum(np.minimum(planned_c, self._old.top_c(state.step)) - trim_k, least_c)
         return Setpoints.from_sides(sides_c, case.zones.gap_k)
 
     def _plan(self, state: State, index: int) -> None:
         """Variables, each by interval: nodes, heating, cooling, deviation in and past the band, excess
         over the cap; and last, the peak.
         """
-        assert state.forecast
         case, estimator, horizon = self._case, self._estimator, self._horizon
-        known, zones = case.known, len(case.zones.names)
+        known, zones = self._old.estimator.known, len(case.zones.names)
         coming, steps = slice(index, index + horizon), slice(state.step, state.step + horizon * case.interval)
 
         def by_interval(series: np.ndarray) -> np.ndarray:
@@ -100,7 +103,7 @@ class Mpc:
         base_kw = by_interval(known.base_kw[steps]).mean(axis=1) + np.interp(busy, (0, 1), estimator.bias_kw)
 
         price, days = self._price[coming], min(case.timeline.period.days, 30)
-        forecast, rate = state.forecast, float(self._peaks.rate[coming].max())
+        forecast, rate = self._old.forecast(), float(self._peaks.rate[coming].max())
         day_price = abs(self._price[index : index + len(forecast.electric_kw)])
         per_h = np.mean(day_price * forecast.electric_kw + case.rates.fuel_price * forecast.fuel_kw)
         self._costs.append(per_h + rate * forecast.electric_kw.max() / (24 * days))

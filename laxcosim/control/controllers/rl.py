@@ -1,80 +1,87 @@
 """The controller that a trained policy drives."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.control.messages import Budget, State
-from laxcosim.control.policy_file import Layer, Policy, read_policy
+from laxcosim.control.controllers.planning import PlanningController
+from laxcosim.control.loop import Controller
+from laxcosim.control.messages import State
+from laxcosim.control.planning import weighing
+from laxcosim.control.planning.plan import make_plan
+from laxcosim.control.policy_file import Policy, read_policy
 from laxcosim.control.prices import GridSignals
-from laxcosim.control.v0.encoding import NAME, OBSERVATIONS, SIZES, Encoding
+from laxcosim.control.v0 import encoding as v0
+from laxcosim.control.v0.policy import V0Controller
+from laxcosim.core.arrays import Floats
+from laxcosim.core.metrics import COMFORT_WEIGHT
 
 BUNDLED = Path(__file__).parent / "policies" / "default.json"
+# The kinds of policy that `rl` plays, with the sizes of their inputs and outputs.
+ENCODINGS = {weighing.ENCODING: weighing.SIZES, v0.NAME: v0.SIZES}
+# Training meets inputs up to about 1. One this large is far outside it.
+_FAR_OUTSIDE = 3.0
 
 
-class _Rule(NamedTuple):
-    """One hidden unit. Search leaves zero weights alone, so those `to_learn` start just off zero."""
+class Planner(PlanningController):
+    """Each slot, the policy sets the weights of a plan on the aggregate, and the plan sets the budget.
 
-    weights: dict[str, float]
-    to_learn: tuple[str, ...]
-    bias: float
-    action: tuple[float, float]
+    Where the policy's inputs are far outside its training, the budget is the zones' request.
+    """
+
+    def __init__(self, grid: GridSignals, policy: Callable[[Floats], Floats], comfort_weight: float) -> None:
+        super().__init__(grid)
+        self._policy, self._comfort_weight = policy, comfort_weight
+        # For each input that was far outside, or for the plan if it failed: in how many slots.
+        self._fallbacks: dict[str, int] = {}
+
+    def decide(self, state: State) -> None:
+        ledger, step = self.ledger, state.step
+        self._fallbacks = self._fallbacks if step else {}
+        forecast = state.forecast(ledger.slot_s)
+        costs = ledger.costs(step, forecast, self._comfort_weight)
+        self.extra_kw, self.ceiling_kw = 0.0, self.no_new_peak_kw(step, forecast)
+        seen = weighing.observe(state, forecast, costs, ledger, self._comfort_weight)
+        if not abs(seen).max() < _FAR_OUTSIDE:
+            self._fall_back(f"its input {weighing.INPUTS[abs(seen).argmax()]} lay far outside its training")
+            return
+        weights = weighing.weights_of(self._policy(seen))
+        costs = weighing.weighed(costs, weights, step, forecast, ledger)
+        plan = make_plan(forecast, costs._replace(cap_kw=np.minimum(costs.cap_kw, self.ceiling_kw)))
+        if np.isnan(plan.extra_kw):
+            self._fall_back("its planner found no plan")
+            return
+        self.extra_kw, self.flexible_kw = plan.extra_kw, plan.flexible_kw
+        for number, peak, planned_kw in zip(ledger.coming, costs.peaks, plan.peaks_kw, strict=True):
+            if peak.slots[0]:
+                ceiling_kw = max(planned_kw * (1 + weights["peak_slack"]), ledger.paid_kw[number])
+                self.ceiling_kw = min(self.ceiling_kw, ceiling_kw)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of the latest run."""
+        return [
+            f"For {slots * self.ledger.slot_s / 3600:g} hours the policy only granted the zones' requests, "
+            f"because {cause}."
+            for cause, slots in self._fallbacks.items()
+        ]
+
+    def _fall_back(self, cause: str) -> None:
+        self._fallbacks[cause] = self._fallbacks.get(cause, 0) + 1
 
 
-_UNDECIDED = 0.01
-_SHED = _Rule(
-    {"worth": 0.6, "rebound_4h": -0.1, "rebound_12h": -0.7, "laxity_x_worth": -0.1},
-    ("worth_1h", "load", "laxity", "owed", "rebounding"),
-    0.05,
-    (-1.0, 0.0),
-)
-_STORE_FOR_PEAK = _Rule(
-    {"excess_1h": 1.2, "excess_3h": 1.2, "firm_excess_2h": 1.0, "firm_excess_6h": 3.0, "worth": -0.1},
-    ("spike", "laxity"),
-    -0.1,
-    (1.0, 0.0),
-)
-_STORE_FOR_PRICE = _Rule(
-    {"laxity_x_rise_3h": 0.5, "laxity_x_rise_8h": 2.0, "worth": -0.5, "rebound_12h": 0.7},
-    ("rebound_4h", "laxity", "rebounding", "mean_load"),
-    -0.1,
-    (1.0, 0.0),
-)
-_CEILING = _Rule(
-    {"balance": 1.3, "floor": 0.4, "spike": -0.4, "usual_peak": 0.1},
-    ("demand_charge", "laxity", "peak_so_far", "owed"),
-    1.5,
-    (0.0, 1.0),
-)
-# A flat load has nowhere to move to.
-_FLAT_LOAD = _Rule({"mean_load": 1.5, "laxity": 1.3}, ("rebounding",), -0.3, (0.0, 1.0))
-
-
-class Rl:
-    def __init__(self, grid: GridSignals, policy: Policy) -> None:
-        self._grid, self._policy = grid, policy
-        self._encoding: Encoding
-
-    def __call__(self, state: State) -> Budget:
-        if state.step == 0:
-            self._encoding = Encoding(self._grid)
-        return self._encoding.decide(state, self._policy(self._encoding.observe(state)))
+def play_policy(grid: GridSignals, policy: Policy, comfort_weight: float = COMFORT_WEIGHT) -> Controller:
+    """The controller for a policy of any kind that `load_policy` accepts."""
+    if policy.encoding == v0.NAME:
+        return V0Controller(grid, policy)
+    return Planner(grid, policy, comfort_weight)
 
 
 def load_policy(path: Path | None = None) -> Policy:
     """The policy in a file, or in a folder that `train` wrote, or else the bundled one."""
     if path and (path / "policy.json").is_file():
         path = path / "policy.json"
-    return read_policy(path or BUNDLED, NAME, SIZES)
-
-
-def untrained_policy() -> Policy:
-    """Rules of thumb written as a network, from which the bundled policy's training starts."""
-    rules = (_SHED, _STORE_FOR_PEAK, _STORE_FOR_PRICE, _CEILING, _FLAT_LOAD)
-    weights = np.array([[rule.weights.get(name, 0.0) for rule in rules] for name in OBSERVATIONS])
-    for column, rule in enumerate(rules):
-        weights[[OBSERVATIONS.index(name) for name in rule.to_learn], column] = _UNDECIDED
-    hidden = Layer(weights, np.array([rule.bias for rule in rules]), "relu")
-    output = Layer(np.array([rule.action for rule in rules]), np.array([0.0, -_CEILING.bias]), "linear")
-    return Policy(NAME, (hidden, output))
+    found = read_policy(path or BUNDLED).encoding
+    encoding = found if found in ENCODINGS else weighing.ENCODING
+    return read_policy(path or BUNDLED, encoding, ENCODINGS[encoding])

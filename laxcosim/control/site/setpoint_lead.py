@@ -5,7 +5,7 @@ is held back then lies a tenth of a kelvin above its temperature, for which such
 nothing. The budget would go unspent, and the zone would take all night to recover.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class SetpointLead:
         if (held_kw := float(np.vdot(rise_k, kw_per_k))) < _NOTHING_KW:
             return np.zeros_like(rise_k)
         lead_k = np.clip(self._stretch * rise_k, -np.maximum(fall_k, 0.0), np.maximum(room_k, 0.0))
-        # A stretch that had no room must not build up, and strike when room opens.
+        # Anti-windup: stop integrating while the setpoint is at its limit.
         self._stretch = float(np.vdot(lead_k, kw_per_k)) / held_kw
         self._plan = _Plan(draw_kw, held_kw, bool(((rise_k > 0) & (lead_k < room_k)).any()))
         return lead_k
@@ -70,3 +70,11 @@ class SetpointLead:
             self._pace = min(_FASTER * self._pace, 1.0)
         change = (self._pace if short > 0 else _FALL) * short * (1 + stretch / 2)
         self._stretch = min(max(stretch + change, 0.0), _STRETCHES[1])
+
+    def state(self) -> list[Any]:
+        """All that it remembers, as plain values, for `restore`."""
+        return [self._stretch, self._pace, self._plan and list(self._plan)]
+
+    def restore(self, state: list[Any]) -> None:
+        self._stretch, self._pace, plan = state
+        self._plan = _Plan(*plan) if plan else None

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from laxcosim.control.controllers.llf import Llf
-from laxcosim.control.messages import Budget, Forecast, State
-from laxcosim.control.peaks import Peaks
+from laxcosim.control.messages import State
 from laxcosim.control.prices import CAP_AIM, GridSignals
+from laxcosim.control.v0.llf import StoreRule
+from laxcosim.control.v0.messages import Forecast, ReachBudget
+from laxcosim.control.v0.peaks import Peaks
 from laxcosim.control.v0.prices_ahead import TINY, PricesAhead, means_ahead
 from laxcosim.core.arrays import Floats
 from laxcosim.core.metrics import COMFORT_WEIGHT
@@ -89,7 +90,8 @@ class Encoding:
         self.peaks = Peaks(grid)
         self._prices, self._fuel_price = PricesAhead(grid, self.peaks.rate), grid.rates.fuel_price
         self._cap_kw = grid.caps_by_interval()
-        self._llf = Llf(grid)
+        self._store_rule, self._interval_s = StoreRule(grid), grid.interval * grid.timeline.step_s
+        self._forecast: Forecast
         self._days, self._day = grid.timeline.period.days, round(24 / grid.interval_h)
         self._high = max(round(_HIGH_LOAD_H / grid.interval_h), 1)
         self._worth_means, self._excess_means, self._firm_means = (
@@ -99,8 +101,8 @@ class Encoding:
         self._aim_kw = math.inf
 
     def observe(self, state: State) -> Floats:
-        forecast, index = state.forecast, state.step // self._interval
-        assert forecast
+        self._forecast = forecast = state.forecast(self._interval_s)
+        index = state.step // self._interval
         if index:
             self.peaks.add(index - 1, state.metered_kw)
         self._peak_kw = self.peaks.paid_kw(slice(index, index + self._day))
@@ -128,7 +130,7 @@ class Encoding:
             ]
         )
 
-    def decide(self, state: State, action: Floats) -> Budget:
+    def decide(self, state: State, action: Floats) -> ReachBudget:
         reach, ceiling = action.tolist()
         tired = min(max((self._owed - _FATIGUE[0]) / (_FATIGUE[1] - _FATIGUE[0]), 0.0), 1.0)
         reach = reach * (_MOST_STORED if reach > 0 else 1 - tired)
@@ -139,8 +141,9 @@ class Encoding:
         self._aim_kw = kept * self._aim_kw + (1 - kept) * wanted_kw if state.step else wanted_kw
         charged = self.peaks.rate[state.step // self._interval] > 0
         # The user's cap is not the policy's to weigh.
-        return Budget(
-            self._ceiling_kw() if charged else np.inf, 1.0 if self._llf.must_store(state) else reach
+        return ReachBudget(
+            self._ceiling_kw() if charged else np.inf,
+            1.0 if self._store_rule.must_store(state, self._forecast) else reach,
         )
 
     def _rank(self, index: int, forecast: Forecast) -> _Ranking:

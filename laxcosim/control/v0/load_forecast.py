@@ -3,8 +3,8 @@
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
-from laxcosim.control.messages import Forecast
 from laxcosim.control.v0.estimator import StateEstimator
+from laxcosim.control.v0.messages import Forecast
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
 from laxcosim.core.rc import AIR, MASS, SIDES, slack_kw_per_k

@@ -1,4 +1,4 @@
-"""The site of an RC population: the requests of `BuildingSite`, for millions of zones.
+"""The site of an RC population: the requests of `V0Site`, for millions of zones.
 
 It can be lean because the model is exact and the preferred range never moves. So there is no error to
 track and no deadline, and in any one step a zone asks on one side only, for heating or for cooling.
@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.control.messages import Allocation, Requests, Status
+from laxcosim.control.messages import Allocation, Requests
 from laxcosim.control.v0 import site
 from laxcosim.control.v0.load_forecast import FUEL_WORTH
+from laxcosim.control.v0.messages import Forecast
 from laxcosim.control.v0.population_need import Need
 from laxcosim.control.v0.sample import Delegation
 from laxcosim.control.v0.setpoint_limits import CLEAR_K, HORIZON_H, STORE_K
@@ -75,11 +76,14 @@ class PopulationSite:
 
     def laxity_h(self) -> Floats:
         """Each zone's least laxity, at most `HORIZON_H`."""
-        return self._figures()[0]
+        laxity_h = np.empty(len(self._free_c))
+        for part in blocks(len(self._free_c)):
+            now_k, _, h_per_k = self._standing(_Side(*self._sides[..., part]), part)
+            laxity_h[part] = np.minimum(((now_k + self.band_k) * h_per_k).min(axis=0), HORIZON_H)
+        return laxity_h
 
-    def status(self) -> Status:
-        laxity_h, work_h, need_kw = self._figures()
-        return Status(laxity_h, work_h, need_kw, 0.0, self._delegation.forecast())
+    def forecast(self) -> Forecast:
+        return self._delegation.forecast()
 
     def requests(self, reach: float) -> Requests:
         heating = self._free_c < self._heats_below_c
@@ -142,17 +146,6 @@ class PopulationSite:
         free_k = side.sign * self._free_c[part] - side.edge_c
         settled_k = now_k + (free_k + side.push_k - now_k) * self._settling[part]
         return now_k, free_k, heating_time_h(-1.0, 0.0, settled_k, self._air_per_h[part])
-
-    def _figures(self) -> Floats:
-        """Each zone's laxity, its work, and its draw at the edge of its range."""
-        figures = np.empty((3, len(self._free_c)))
-        for part in blocks(len(self._free_c)):
-            side = _Side(*self._sides[..., part])
-            now_k, free_k, h_per_k = self._standing(side, part)
-            figures[0, part] = np.minimum(((now_k + self.band_k) * h_per_k).min(axis=0), HORIZON_H)
-            figures[1, part] = (np.maximum(-now_k, 0.0) * h_per_k).max(axis=0)
-            figures[2, part] = ((-free_k).clip(0.0, side.push_k) * side.kw_per_k).sum(axis=0)
-        return figures
 
     def _tabulate(self) -> Floats:
         """The fields of `_Side` × 2 × zones."""

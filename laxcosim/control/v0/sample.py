@@ -3,9 +3,10 @@
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration, MeterMap
-from laxcosim.control.messages import Allocation, Forecast
+from laxcosim.control.messages import Allocation
 from laxcosim.control.v0.known_inputs import KnownInputs
-from laxcosim.control.v0.site import BuildingSite
+from laxcosim.control.v0.messages import Forecast
+from laxcosim.control.v0.site import V0Site
 from laxcosim.core.rc import SIDES
 from laxcosim.plants.base import Reading
 from laxcosim.plants.population import pick
@@ -16,13 +17,13 @@ DELEGATES = 128
 _ZONE_FIELDS = 5
 
 
-def exact_site(plant: MeteredPlant, *, band_k: float, interval: int) -> BuildingSite:
+def exact_site(plant: MeteredPlant, *, band_k: float, interval: int) -> V0Site:
     """The site of a building whose calibration is its own model."""
     building = plant.building
     meter = MeterMap(building.electric_per_heat, building.fuel_per_heat)
     calibration = Calibration(building.zone_names, building.model, building.capacity_kw, meter)
     known = KnownInputs.of(building, plant.zones, calibration, record(plant), plant.timeline, "hvac")
-    return BuildingSite(calibration, known, plant.zones, band_k=band_k, interval=interval)
+    return V0Site(calibration, known, plant.zones, band_k=band_k, interval=interval)
 
 
 class Delegation:
@@ -52,6 +53,5 @@ class Delegation:
         self._site.command(allocation)
 
     def forecast(self) -> Forecast:
-        forecast = self._site.status().forecast
-        assert forecast
+        forecast = self._site.forecast()
         return Forecast._make(self._scale * amount for amount in forecast)

@@ -10,12 +10,13 @@ laxity of that request is the time until then less the time that the work takes.
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
-from laxcosim.control.messages import Allocation, Requests, Status
+from laxcosim.control.messages import Allocation, Requests
 from laxcosim.control.site.setpoint_lead import SetpointLead
 from laxcosim.control.v0.chunk_cache import ChunkCache
 from laxcosim.control.v0.estimator import StateEstimator
 from laxcosim.control.v0.known_inputs import KnownInputs
 from laxcosim.control.v0.load_forecast import LoadForecaster
+from laxcosim.control.v0.messages import Forecast
 from laxcosim.control.v0.setpoint_limits import HORIZON_H, SetpointLimits
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.laxity import heating_time_h
@@ -53,7 +54,7 @@ def storing(reach: float, merit: Floats) -> Floats:
     return np.maximum(1 - (1 - reach) * lag, 0.0) * (merit > 1e-9)
 
 
-class BuildingSite:
+class V0Site:
     """`interval` is the number of plant steps in a decision interval."""
 
     def __init__(
@@ -140,16 +141,8 @@ class BuildingSite:
             self._laxity_h = np.minimum.reduce(each_h.reshape(4, -1), initial=HORIZON_H)
         return self._laxity_h
 
-    def status(self) -> Status:
-        need_kw = (self._reached_c(self._due_c) - self._free_c) * self._now.kw_per_k
-        work_h = np.maximum(self._now.coming_c - self._now_c, 0.0) * self._h_per_k
-        return Status(
-            self.laxity_h(),
-            np.maximum(work_h[0], work_h[1]),
-            need_kw[0] + need_kw[1],
-            self.estimator.base_kw,
-            self._outlook.forecast(self._step, self._eased()),
-        )
+    def forecast(self) -> Forecast:
+        return self._outlook.forecast(self._step, self._eased())
 
     def requests(self, reach: float) -> Requests:
         now, due_c = self._now, self._due_c

@@ -179,7 +179,7 @@ class FleetSetup(Setup[FleetCase, FleetRecord]):
         return [*self._files, *files]
 
     def findings(self, case: FleetCase, record: FleetRecord) -> list[str]:
-        return [*self._merged(self._scored.ask("findings")), *self._scored.take_warnings()]
+        return [*record.notes, *self._merged(self._scored.ask("findings")), *self._scored.take_warnings()]
 
     def zone_tables(self, case: FleetCase, record: FleetRecord) -> Iterator[pd.DataFrame]:
         for number, name in enumerate(self._names):

@@ -104,7 +104,8 @@ class Setup(ABC, Generic[C, P]):
         cap_kw = self.limit.cap_kw(grid.timeline, grid.rates, found.case.usual.metered_kw)
         warnings = [*found.warnings, *grid.rates.warnings, *self.limit.warnings]
         warnings += fuel_findings(grid, found.case.usual)
-        return replace(found, case=found.case.capped(cap_kw), warnings=warnings)
+        case = found.case.capped(cap_kw, self.options.hard_band)
+        return replace(found, case=case, warnings=warnings)
 
     def provenance(self, **own: Any) -> dict[str, Any]:
         """All that it takes to repeat the study. `own` adds options, or with None leaves them out."""
@@ -238,7 +239,7 @@ class BuildingSetup(Setup[BuildingCase, Record]):
         return list(self.building.files)
 
     def findings(self, case: BuildingCase, record: Record) -> list[str]:
-        return [*command_findings(case, record), *carryover_findings(case, record)]
+        return [*record.notes, *command_findings(case, record), *carryover_findings(case, record)]
 
     def zone_tables(self, case: BuildingCase, record: Record) -> Iterator[pd.DataFrame]:
         yield zone_table(case, record)

@@ -26,7 +26,7 @@ CONTROLLERS = {
     "setback": "laxcosim.study.setup.yardsticks:setback",
     "llf": "laxcosim.control.controllers.llf:Llf",
     "mpc": "laxcosim.control.controllers.mpc:Mpc",
-    "rl": "laxcosim.control.controllers.rl:Rl",
+    "rl": "laxcosim.control.controllers.rl:play_policy",
 }
 
 

@@ -4,20 +4,22 @@ import numpy as np
 import pytest
 
 from laxcosim import InputError
-from laxcosim.control.controllers.rl import Rl, load_policy, untrained_policy
-from laxcosim.control.messages import Budget
-from laxcosim.control.peaks import Peaks
+from laxcosim.control.controllers.rl import load_policy
 from laxcosim.control.policy_file import Layer, write_policy
 from laxcosim.control.v0.encoding import SIZES
+from laxcosim.control.v0.messages import ReachBudget
+from laxcosim.control.v0.peaks import Peaks
+from laxcosim.control.v0.policy import HAND_WRITTEN, V0Controller
 from laxcosim.core.billing import DemandCharge
-from tests.kit import make_case, play
+from tests.kit import always, make_case, play
 
+RULES = load_policy(HAND_WRITTEN)
 CASE = make_case()
 USUAL = CASE.figures(CASE.baseline)
 
 
-def test_the_bundled_policy_saves_on_a_building_that_it_never_saw_and_keeps_the_band():
-    figures, record = play(CASE, Rl(CASE.grid, load_policy()))
+def test_the_hand_written_policy_saves_and_keeps_the_band():
+    figures, record = play(CASE, V0Controller(CASE.grid, RULES))
     assert figures.cost < 0.9 * USUAL.cost
     assert figures.atd_k < USUAL.atd_k + 0.4
     assert (record.commands.heating_c >= CASE.baseline.heating_c - CASE.band_k - 1e-9).all()
@@ -25,14 +27,14 @@ def test_the_bundled_policy_saves_on_a_building_that_it_never_saw_and_keeps_the_
 
 def test_it_shaves_the_peak_only_for_a_demand_charge():
     free = CASE.under(replace(CASE.rates, demand=[]))
-    _, record = play(free, Rl(free.grid, load_policy()))
+    _, record = play(free, V0Controller(free.grid, RULES))
     assert np.isinf(record.budget_kw).all()
-    assert play(CASE, Rl(CASE.grid, load_policy()))[0].peak_kw < 0.9 * free.figures(record.trace).peak_kw
+    assert play(CASE, V0Controller(CASE.grid, RULES))[0].peak_kw < 0.9 * free.figures(record.trace).peak_kw
 
 
 def test_it_obeys_a_cap():
     case = make_case(cap_kw=0.5 * USUAL.peak_kw)
-    assert play(case, Rl(case.grid, load_policy()))[0].peak_kw <= 1.02 * case.cap_kw[0]
+    assert play(case, V0Controller(case.grid, RULES))[0].peak_kw <= 1.02 * case.cap_kw[0]
 
 
 def test_it_acts_alike_in_any_currency():
@@ -41,20 +43,22 @@ def test_it_acts_alike_in_any_currency():
     yen = CASE.under(
         replace(rates, price=150 * rates.price, fuel_price=150 * rates.fuel_price, demand=demand)
     )
-    runs = [play(case, Rl(case.grid, load_policy()))[0] for case in (CASE, yen)]
+    runs = [play(case, V0Controller(case.grid, RULES))[0] for case in (CASE, yen)]
     assert runs[1].cost == pytest.approx(150 * runs[0].cost, rel=1e-4)
 
 
 @pytest.mark.parametrize("price", [0.0, -0.05])
 def test_odd_prices_give_finite_commands(price):
     case = CASE.under(replace(CASE.rates, price=price + 0 * CASE.rates.price, demand=[]))
-    assert np.isfinite(play(case, Rl(case.grid, load_policy()))[1].commands).all()
+    assert np.isfinite(play(case, V0Controller(case.grid, RULES))[1].commands).all()
 
 
 def test_weather_beyond_the_coming_day_changes_nothing():
     colder_c = CASE.baseline.outdoor_c - 10 * (np.arange(672) >= 3 * 96)
     other = replace(CASE, baseline=CASE.baseline._replace(outdoor_c=colder_c))
-    ours, theirs = (play(case, Rl(case.grid, load_policy()))[1].commands.heating_c for case in (CASE, other))
+    ours, theirs = (
+        play(case, V0Controller(case.grid, RULES))[1].commands.heating_c for case in (CASE, other)
+    )
     assert np.array_equal(ours[: 2 * 96], theirs[: 2 * 96])
     assert not np.array_equal(ours, theirs)
 
@@ -68,13 +72,13 @@ def test_peaks_add_up_to_the_bills_demand_charges():
 
 
 def test_a_policy_for_another_task_is_refused_by_name(tmp_path):
-    write_policy(tmp_path / "policy.json", replace(untrained_policy(), encoding="paper"))
+    write_policy(tmp_path / "policy.json", replace(RULES, encoding="paper"))
     with pytest.raises(InputError, match=r"policy.json was trained for the task 'paper'"):
         load_policy(tmp_path)
-    assert untrained_policy().sizes == SIZES
+    assert RULES.sizes == SIZES
 
 
 def test_no_policy_keeps_zones_at_the_edge_of_their_band_for_days():
-    miser = replace(untrained_policy(), layers=(Layer(np.zeros(SIZES), np.array([-1.0, -1.0]), "linear"),))
-    unchecked = play(CASE, lambda state: Budget(reach=-1.0))[0]
-    assert play(CASE, Rl(CASE.grid, miser))[0].atd_k < 0.36 * CASE.band_k < unchecked.atd_k
+    miser = replace(RULES, layers=(Layer(np.zeros(SIZES), np.array([-1.0, -1.0]), "linear"),))
+    unchecked = play(CASE, always(ReachBudget(reach=-1.0), v0=True))[0]
+    assert play(CASE, V0Controller(CASE.grid, miser))[0].atd_k < 0.36 * CASE.band_k < unchecked.atd_k

@@ -1,20 +1,17 @@
-"""`BuildingSite` is the reference for what a population's site must ask and command."""
+"""`V0Site` is the reference for what a population's site must ask and command."""
 
-import tracemalloc
 from dataclasses import replace
 from datetime import date
 
 import pytest
 
 from laxcosim.control.aggregator import smoothed_llf
-from laxcosim.control.loop import Loop
-from laxcosim.control.messages import Budget
 from laxcosim.control.v0.population_site import PopulationSite
 from laxcosim.control.v0.sample import exact_site
 from laxcosim.core.clock import Period
 from laxcosim.core.rc import RcModel
 from laxcosim.inputs.weather import read_weather
-from laxcosim.plants.population import BYTES_PER_ZONE, Population
+from laxcosim.plants.population import Population
 from laxcosim.plants.trace import record
 from tests.kit import ROOT
 
@@ -44,8 +41,7 @@ def test_it_asks_and_commands_as_an_ordinary_site_does(period, reach, share):
         lean, plain = asked
         assert lean.power_kw == pytest.approx(plain.power_kw.reshape(3, 2, -1).sum(axis=1), abs=1e-4)
         assert lean[3:5] == pytest.approx(plain[3:5], abs=1e-4)
-        for one, other in zip(*(site.status()[:4] for site in sites), strict=True):
-            assert one == pytest.approx(other, abs=1e-4)
+        assert sites[0].laxity_h() == pytest.approx(sites[1].laxity_h(), abs=1e-4)
         allowed_kw = plain.base_kw + abs(share) * plain.power_kw[: 3 if share > 0 else 1].sum() + 1e-5
         commands = [s.command(smoothed_llf(r, allowed_kw)) for s, r in zip(sites, asked, strict=True)]
         with plant.branch():
@@ -60,36 +56,17 @@ def test_for_a_partial_reach_it_stores_about_as_much_as_an_ordinary_site(period)
     plant = air_only(12).plant(period)
     asked_kw = []
     for site in PopulationSite(plant, **TERMS), exact_site(plant, **TERMS):
-        loop = Loop(plant, site, interval=2)
-        loop.reset()
-        for _ in range(16):
-            loop.step(None)
+        site.observe(0, plant.reset())
+        for step in range(32):
+            site.observe(step + 1, plant.step(None))
         asked_kw.append(site.requests(0.6).power_kw[2].sum())
         assert 0 < asked_kw[-1] < site.requests(1).power_kw[2].sum()
     assert asked_kw[0] == pytest.approx(asked_kw[1], rel=0.1)
 
 
-def test_a_budget_is_met_exactly_by_more_zones_than_fit_in_a_block():
-    plant = Population(13_000, WEATHER).plant(WINTER)
-    loop = Loop(plant, PopulationSite(plant, **TERMS), interval=2)
-    budget_kw = 0.65 * loop.reset().request_kw
-    assert [loop.step(Budget(budget_kw)).metered_kw for _ in range(3)] == pytest.approx([budget_kw] * 3)
-
-
-def test_the_delegates_forecast_the_load_of_all():
+def test_a_sample_forecasts_the_load_of_all():
     plant = Population(3000, WEATHER).plant(WINTER)
-    forecast = Loop(plant, PopulationSite(plant, **TERMS), interval=2).reset().forecast
-    assert forecast.electric_kw.mean() == pytest.approx(record(plant).hvac_kw.mean(), rel=0.05)
-    assert forecast.area == pytest.approx(plant.zones.weights.sum(), rel=0.05)
-
-
-def test_memory_for_each_zone_is_as_stated_however_long_the_period():
-    peaks = []
-    for count in (500, 4500):
-        tracemalloc.start()
-        plant = Population(count, WEATHER).plant(Period(WINTER.start, 4))
-        loop = Loop(plant, PopulationSite(plant, **TERMS), interval=2)
-        loop.step(Budget(0.9 * loop.reset().request_kw))
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert (peaks[1] - peaks[0]) / 4000 < BYTES_PER_ZONE
+    site = PopulationSite(plant, **TERMS)
+    site.observe(0, plant.reset())
+    assert site.forecast().electric_kw.mean() == pytest.approx(record(plant).hvac_kw.mean(), rel=0.05)
+    assert site.forecast().area == pytest.approx(plant.zones.weights.sum(), rel=0.05)

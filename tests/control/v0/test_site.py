@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from laxcosim.control.messages import Budget
+from laxcosim.control.v0.messages import ReachBudget
 from laxcosim.control.v0.site import easing, storing
-from tests.kit import make_case, play
+from tests.kit import always, make_case, play
 
 MERIT = np.array([0.5, 1.0, 2.0])
 
@@ -23,12 +23,12 @@ def test_the_best_side_stores_first_and_one_with_no_need_never_does():
 
 def test_a_middling_reach_eases_the_leaky_zones_and_spares_the_core():
     case = make_case()
-    heating_c = play(case, lambda state: Budget(reach=-0.5))[1].commands.heating_c
+    heating_c = play(case, always(ReachBudget(reach=-0.5), v0=True))[1].commands.heating_c
     north, core, south = (case.baseline.heating_c - heating_c)[48]
     assert min(north, south) > core
 
 
 def test_with_no_power_to_share_every_zone_is_at_the_edge_of_its_band():
     case = make_case()
-    heating_c = play(case, lambda state: Budget(0.0))[1].commands.heating_c
+    heating_c = play(case, always(ReachBudget(0.0), v0=True))[1].commands.heating_c
     assert heating_c[48] == pytest.approx(case.baseline.heating_c[48] - case.band_k)

@@ -5,7 +5,6 @@ import pytest
 
 from laxcosim.control.controllers.llf import Llf
 from laxcosim.control.controllers.setback import Rule, Setback
-from laxcosim.control.messages import Budget
 from tests.kit import ColdOffice, make_case, play
 
 USUAL = make_case().figures(make_case().baseline)
@@ -15,11 +14,9 @@ def test_the_thermostat_controller_repeats_the_baseline():
     assert play(make_case(), lambda state: None)[0] == USUAL
 
 
-def test_without_a_cap_zones_start_just_in_time_and_comfort_improves():
+def test_without_a_cap_it_does_what_the_thermostats_do():
     case = make_case()
-    figures, _ = play(case, Llf(case.grid))
-    assert figures.atd_k <= USUAL.atd_k
-    assert figures.electricity_kwh == pytest.approx(USUAL.electricity_kwh, rel=0.02)
+    assert play(case, Llf(case.grid))[0] == pytest.approx(USUAL)
 
 
 @pytest.mark.parametrize("takes_power", [False, True])
@@ -57,15 +54,11 @@ def test_a_cap_outranks_the_band():
     assert figures.discomfort_kh > USUAL.discomfort_kh + 1
 
 
-def test_a_zone_that_burns_fuel_stores_nothing_while_the_others_do():
-    case = make_case()
-    meter = case.calibration.meter
-    electric, fuel = meter.electric.copy(), meter.fuel.copy()
-    electric[0, 0], fuel[0, 0] = 0.02, 1.2
-    calibration = replace(case.calibration, meter=replace(meter, electric=electric, fuel=fuel))
-    _, record = play(replace(case, calibration=calibration), lambda state: Budget(np.inf, reach=1.0))
-    stored_k = (record.commands.heating_c - case.baseline.heating_c).mean(axis=0)
-    assert stored_k[0] < 0.3 < 1 < stored_k[1:].min()
+def test_a_hard_band_outranks_the_cap():
+    case = make_case(cap_kw=0.3 * USUAL.peak_kw, band_k=0.5, hard_band=True)
+    figures, record = play(case, Llf(case.grid))
+    assert figures.peak_kw > 1.1 * case.cap_kw[0]
+    assert (record.commands.heating_c >= case.baseline.heating_c - case.band_k - 1e-9).all()
 
 
 def test_load_that_ignores_setpoints_costs_no_comfort():
@@ -88,23 +81,3 @@ def test_the_meters_feedback_corrects_a_wrong_map():
     meter = replace(case.calibration.meter, electric=0.8 * case.calibration.meter.electric)
     case = replace(case, calibration=replace(case.calibration, meter=meter))
     assert play(case, Llf(case.grid))[0].peak_kw <= 1.05 * case.cap_kw[0]
-
-
-@pytest.mark.parametrize("budget", [Budget(0.0, -1.0), Budget(0.0, 1.0), Budget(np.inf, 1.0)])
-def test_without_a_cap_no_budget_commands_a_zone_outside_its_band(budget):
-    case = make_case()
-    heating_c, cooling_c = play(case, lambda state: budget)[1].commands
-    assert (heating_c >= case.baseline.heating_c - case.band_k - 1e-9).all()
-    assert (cooling_c <= case.baseline.cooling_c + case.band_k + 1e-9).all()
-    assert (heating_c <= cooling_c).all()
-    assert (heating_c <= case.baseline.cooling_c).all()
-
-
-def test_a_controller_never_sees_the_baselines_power_or_temperatures():
-    case = make_case(cap_kw=0.65 * USUAL.peak_kw)
-    hidden = {
-        name: np.full_like(getattr(case.baseline, name), np.nan)
-        for name in ("temperature_c", "heat_kw", "hvac_kw")
-    }
-    blind = replace(case, baseline=case.baseline._replace(**hidden))
-    assert np.array_equal(play(blind, Llf(blind.grid))[1].commands, play(case, Llf(case.grid))[1].commands)

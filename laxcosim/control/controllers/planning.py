@@ -1,0 +1,57 @@
+"""What `rl` and `llf` have in common: plan once a slot, and set the budget at every step."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from laxcosim.control.messages import Budget, Forecast, State
+from laxcosim.control.planning.ledger import Ledger
+from laxcosim.control.prices import GridSignals
+
+# For this long before and after the hours of a cap, neither storing nor the rebound may make a new peak.
+_AROUND_CAP_H = (12.0, 3.0)
+
+
+class PlanningController(ABC):
+    """`extra_kw`, `flexible_kw` and `ceiling_kw` are the decision for the present slot. See `Plan`."""
+
+    # It answers the meter at every step of the plant.
+    interval = 1
+
+    def __init__(self, grid: GridSignals) -> None:
+        self.ledger, self._aim_kw = Ledger(grid), grid.aim_kw
+        self._around = [round(hours / grid.timeline.step_h) for hours in _AROUND_CAP_H]
+        self.extra_kw, self.flexible_kw, self.ceiling_kw = 0.0, 0.0, np.inf
+
+    def __call__(self, state: State) -> Budget:
+        self.ledger.observe(state)
+        if state.step % self.ledger.slot == 0:
+            self.decide(state)
+        request_kw, planned_kw = float(state.request_kw), float(state.base_kw) + self.flexible_kw
+        if self.extra_kw:
+            request_kw = max(planned_kw, request_kw) if self.extra_kw > 0 else min(planned_kw, request_kw)
+        if self.ceiling_kw < np.inf:
+            request_kw = min(request_kw, self.ledger.allowance_kw(state.step, self.ceiling_kw))
+        return Budget(max(request_kw, float(state.firm_kw)))
+
+    @abstractmethod
+    def decide(self, state: State) -> None:
+        """Set the decision for the slot that starts now."""
+
+    def is_near_cap(self, step: int) -> bool:
+        """Whether a cap applies now, applies soon, or has just ended."""
+        before, after = self._around
+        return bool(self._aim_kw[max(step - after, 0) : step + before].min() < np.inf)
+
+    def no_new_peak_kw(self, step: int, forecast: Forecast) -> float:
+        """The limit that keeps a cap from moving the peak to the hours around it."""
+        return self.ledger.top_kw if self._aim_kw[step] == np.inf and self.is_near_cap(step) else np.inf
+
+    def state(self) -> dict[str, Any]:
+        """All that it remembers, as plain values, for `restore`."""
+        return {"ledger": self.ledger.state(), "slot": [self.extra_kw, self.flexible_kw, self.ceiling_kw]}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.ledger.restore(state["ledger"])
+        self.extra_kw, self.flexible_kw, self.ceiling_kw = state["slot"]

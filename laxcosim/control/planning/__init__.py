@@ -1,0 +1,1 @@
+"""The planner on the aggregate, which `rl` and `llf` share."""

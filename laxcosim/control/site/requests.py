@@ -1,0 +1,176 @@
+"""From temperatures to laxity and requests, and from a granted level of laxity back to setpoints.
+
+One kernel serves a building, a population and a fleet's member. In a step, each zone asks on one side, for
+heating or for cooling, and cooling is written as heating with temperatures negated. It makes three
+requests, in tiers: to be in its band, to be in its preferred range, and to store heat for later. Four
+temperatures bound those tiers, and each has the laxity that the zone would have there after the step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from laxcosim.control.site.known_inputs import Window
+from laxcosim.control.site.zone_models import (
+    LEAST_ELECTRIC,
+    NEED_FADES_H,
+    NODES,
+    ZoneModels,
+    advance,
+    fill_pushes,
+    fill_step_response,
+    store_limit_c,
+    tightest_edges,
+)
+from laxcosim.core.arrays import Floats, Ints
+from laxcosim.core.compiled import compiled
+from laxcosim.core.deadline import latest_start, laxity
+
+BAND, RANGE, STORE = range(3)
+# How far past its band a cap may push a zone. One that is further out already is held where it is.
+BEYOND_K = 4.0
+# A tier's laxity rises by at least this much for each kelvin, so that zones of equal laxity move alike.
+LEAST_H_PER_K = 0.05
+# Every zone asks for at least this in the later tiers. A zone that the model takes to be idle may still
+# draw, and is then eased with the others.
+LEAST_KW = 1e-9
+
+
+class ZoneRequests(NamedTuple):
+    """Arrays have one value per zone, on their last axis."""
+
+    laxity_h: Floats
+    # 0 for heating, and 1 for cooling.
+    side: Ints
+    # Where that side ends up with no heat and at full power, and what each kelvin between adds to the meter.
+    free_c: Floats
+    full_c: Floats
+    kw_per_k: Floats
+    # 4: the temperatures that bound the tiers, and the laxity at each.
+    bounds_c: Floats
+    bounds_h: Floats
+    # 3: the fields of `Requests`.
+    power_kw: Floats
+    unserved_h: Floats
+    gain_h: Floats
+
+
+def empty_requests(zones: int) -> ZoneRequests:
+    """Room for `fill_requests`."""
+    sizes = [(zones,)] * 3 + [(4, zones)] * 2 + [(3, zones)] * 3
+    return ZoneRequests(np.zeros(zones), np.zeros(zones, np.int64), *map(np.zeros, sizes))
+
+
+@compiled
+def fill_requests(
+    models: ZoneModels, window: Window, nodes_c: Floats, error_k: Floats, band_k: float, out: ZoneRequests
+) -> float:
+    """Write each zone's laxity and requests. Returns the draw of what no budget can refuse."""
+    steps, step_h, carry = len(window.use), models.step_h, models.carry
+    pushes_k, per_kw_k = np.empty((NODES, steps)), np.empty(steps + 1)
+    free_c, rise_k, moved_c = np.empty((2, steps)), np.empty((2, steps + 1)), np.empty(steps)
+    tightest_c, fading, fixed_kw = tightest_edges(window), np.exp(-step_h / NEED_FADES_H), 0.0
+    for zone in range(len(nodes_c)):
+        # The zone's course with its equipment off, and what full power would add to it.
+        group, lag = models.group[zone], models.lag[zone]
+        edges_c, now_c = window.edges_c[group], nodes_c[zone, 0]
+        fill_pushes(models, window, zone, error_k, pushes_k)
+        fill_step_response(models, zone, per_kw_k)
+        nodes, need_k, weight = (now_c, nodes_c[zone, 1], nodes_c[zone, 2]), 0.0, 1.0
+        for step in range(steps):
+            nodes = advance(carry, zone, nodes, pushes_k[0, step], pushes_k[1, step], pushes_k[2, step])
+            free_c[0, step], free_c[1, step] = nodes[0], -nodes[0]
+            need_k += weight * (max(edges_c[0, step] - nodes[0], 0.0) - max(edges_c[1, step] + nodes[0], 0.0))
+            weight *= fading
+        for side in range(2):
+            for step in range(steps + 1):
+                rise_k[side, step] = per_kw_k[step] * models.capacity_kw[side, zone]
+        heating = laxity(now_c, free_c[0], rise_k[0], edges_c[0], band_k)
+        cooling = laxity(-now_c, free_c[1], rise_k[1], edges_c[1], band_k)
+        out.laxity_h[zone] = step_h * min(heating, cooling)
+
+        # It asks on the side that it needs now, or else on the one that it will need more.
+        coming = (
+            0
+            if need_k > 0 or (need_k == 0 and free_c[0, 0] - edges_c[0, 0] < free_c[1, 0] - edges_c[1, 0])
+            else 1
+        )
+        side = 0 if free_c[0, lag] < edges_c[0, 0] else 1 if free_c[1, lag] < edges_c[1, 0] else coming
+        own_c, edge_c = free_c[side], edges_c[side, 0]
+        unaided_c, full_c = own_c[lag], own_c[lag] + rise_k[side, lag + 1]
+        kw_per_k = models.electric[side, zone] * window.lift[side, 0] / models.k_per_kw[zone]
+        out.side[zone], out.free_c[zone], out.full_c[zone], out.kw_per_k[zone] = (
+            side,
+            unaided_c,
+            full_c,
+            kw_per_k,
+        )
+        band_c, top_c = edge_c - band_k, edge_c
+        lowest_c = min(band_c - BEYOND_K, -now_c if side else now_c)
+        if models.electric[side, zone] < LEAST_ELECTRIC:
+            lowest_c = band_c = edge_c
+        elif side == coming and need_k != 0:
+            top_c = max(store_limit_c(tightest_c, group, side, models.gap_k[zone]), edge_c)
+        bounds_c = lowest_c, band_c, edge_c, top_c
+
+        # Below the band, laxity is minus the time that full power takes to get back.
+        for bound in range(1, 4):
+            extra_kw = (bounds_c[bound] - unaided_c) / models.k_per_kw[zone]
+            for step in range(lag + 1, steps):
+                moved_c[step] = own_c[step] + extra_kw * (per_kw_k[step + 1] - per_kw_k[step - lag])
+            later = slice(lag + 1, steps)
+            there_h = step_h * latest_start(
+                bounds_c[bound], moved_c[later], rise_k[side], edges_c[side, later], band_k
+            )
+            if bound > 1:
+                least_h = LEAST_H_PER_K * (bounds_c[bound] - bounds_c[bound - 1]) + 1e-6
+                there_h = max(there_h, out.bounds_h[bound - 1, zone] + least_h)
+            out.bounds_c[bound, zone], out.bounds_h[bound, zone] = bounds_c[bound], there_h
+        out.bounds_c[0, zone] = lowest_c
+        out.bounds_h[0, zone] = min(lowest_c - band_c, -1e-9) * step_h * (lag + 1) / rise_k[side, lag + 1]
+
+        reached_c = min(max(lowest_c, unaided_c), full_c)
+        fixed_kw += (reached_c - unaided_c) * kw_per_k
+        for tier in range(3):
+            low_c, high_c, low_h = bounds_c[tier], bounds_c[tier + 1], out.bounds_h[tier, zone]
+            h_per_k = (_end_h(out.bounds_h, tier, zone) - low_h) / max(high_c - low_c, 1e-9)
+            from_c, reached_c = reached_c, min(max(high_c, unaided_c), full_c)
+            out.power_kw[tier, zone] = (reached_c - from_c) * kw_per_k + LEAST_KW * (tier != BAND)
+            out.unserved_h[tier, zone] = low_h + (min(max(from_c, low_c), high_c) - low_c) * h_per_k
+            out.gain_h[tier, zone] = (reached_c - from_c) * h_per_k
+    return fixed_kw
+
+
+@compiled
+def granted_c(requests: ZoneRequests, level_h: Floats) -> Floats:
+    """The temperature at which each zone has the laxity up to which its tiers are served."""
+    bounds_c, bounds_h = requests.bounds_c, requests.bounds_h
+    targets_c = bounds_c[0].copy()
+    for zone in range(len(targets_c)):
+        for tier in range(3):
+            low_h = bounds_h[tier, zone]
+            share = (level_h[tier] - low_h) / (_end_h(bounds_h, tier, zone) - low_h)
+            if share >= 1:
+                targets_c[zone] = bounds_c[tier + 1, zone]
+            elif share > 0:
+                targets_c[zone] += share * (bounds_c[tier + 1, zone] - bounds_c[tier, zone])
+    return targets_c
+
+
+@compiled
+def both_sides_c(models: ZoneModels, window: Window, side: Ints, targets_c: Floats) -> Floats:
+    """2 × zones: each target, and the other side's edge, eased as far in case the model errs."""
+    sides_c = np.empty((2, len(side)))
+    for zone in range(len(side)):
+        own, group = side[zone], models.group[zone]
+        eased_k = max(window.edges_c[group, own, 0] - targets_c[zone], 0.0)
+        metered = models.electric[1 - own, zone] >= LEAST_ELECTRIC
+        sides_c[own, zone] = targets_c[zone]
+        sides_c[1 - own, zone] = window.edges_c[group, 1 - own, 0] - eased_k * metered
+    return sides_c
+
+
+@compiled
+def _end_h(bounds_h: Floats, tier: int, zone: int) -> float:
+    """The laxity at a tier's upper end. The penalty is zero at the band's edge."""
+    return 0.0 if tier == BAND else bounds_h[tier + 1, zone]

@@ -1,0 +1,24 @@
+"""Compiles the loops that run at every step, with Numba."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered, so that they vectorise. Infinities and NaN keep their meaning.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, and keep the machine code beside Python's own `__pycache__`.
+
+    Numba notices a change to the function's own file only. After editing a compiled function that another
+    file calls, delete the `__pycache__` folders. Set NUMBA_DISABLE_JIT=1 to step through plain Python.
+    """
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        # No folder can be written to, so each process compiles for itself.
+        return cast(Function, numba.njit(**_OPTIONS)(function))

@@ -1,0 +1,99 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from laxcosim.control.controllers.llf import Llf
+from laxcosim.control.controllers.rl import load_policy, play_policy
+from tests.kit import WEEK, make_case, play
+
+CASE = make_case()
+USUAL = CASE.figures(CASE.baseline)
+
+
+def default(case, comfort_weight=0.3):
+    return play_policy(case.grid, load_policy(), comfort_weight)
+
+
+def test_the_bundled_policy_saves_on_a_building_that_it_never_saw_and_keeps_the_band():
+    figures, record = play(CASE, default(CASE))
+    assert figures.cost < 0.9 * USUAL.cost
+    assert figures.atd_k < USUAL.atd_k + 0.4
+    assert (record.commands.heating_c >= CASE.baseline.heating_c - CASE.band_k - 1e-9).all()
+
+
+def test_the_budget_is_the_lever_under_a_tariff_of_energy_alone():
+    case = CASE.under(replace(CASE.rates, demand=[]))
+    figures, record = play(case, default(case))
+    assert np.isfinite(record.budget_kw).all()
+    assert figures.cost < 0.97 * case.figures(case.baseline).cost
+    assert figures.peak_kw > 1.1 * play(CASE, default(CASE))[0].peak_kw
+
+
+def test_a_higher_comfort_weight_buys_comfort():
+    low, usual, high = (play(CASE, default(CASE, weight))[0] for weight in (0.05, 0.3, 2.0))
+    assert low.atd_k > usual.atd_k > high.atd_k
+    assert low.cost < usual.cost < high.cost
+
+
+def test_it_obeys_a_cap():
+    case = make_case(cap_kw=0.5 * USUAL.peak_kw)
+    assert play(case, default(case))[0].peak_kw <= 1.02 * case.cap_kw[0]
+
+
+def test_it_makes_no_new_peak_ahead_of_a_cap():
+    morning = (np.arange(672) % 96 >= 28) & (np.arange(672) % 96 < 40)
+    case = make_case(cap_kw=np.where(morning, 0.5 * USUAL.peak_kw, np.inf))
+    case = case.under(replace(case.rates, price=0.1 + 0 * case.rates.price, demand=[]))
+    assert play(case, default(case))[0].peak_kw <= 1.05 * USUAL.peak_kw
+
+
+def test_it_acts_alike_in_any_currency():
+    rates = CASE.rates
+    demand = [charge._replace(per_kw=150 * charge.per_kw) for charge in rates.demand]
+    yen = CASE.under(
+        replace(rates, price=150 * rates.price, fuel_price=150 * rates.fuel_price, demand=demand)
+    )
+    assert play(yen, default(yen))[0].cost == pytest.approx(150 * play(CASE, default(CASE))[0].cost, rel=1e-3)
+
+
+@pytest.mark.parametrize("price", [0.0, -0.05])
+def test_it_gives_up_no_comfort_where_power_costs_nothing(price):
+    case = CASE.under(replace(CASE.rates, price=price + 0 * CASE.rates.price, demand=[]))
+    assert play(case, default(case))[0].atd_k <= USUAL.atd_k + 0.005
+
+
+def test_inputs_far_outside_its_training_leave_the_zones_their_requests_and_the_run_says_so():
+    figures, record = play(CASE, default(CASE, comfort_weight=1e-5))
+    assert figures == pytest.approx(USUAL)
+    assert "comfort_weight lay far outside its training" in record.notes[0]
+
+
+@pytest.mark.parametrize("make", [default, lambda case: Llf(case.grid)])
+def test_it_never_sees_the_baselines_power_or_temperatures(make):
+    case = make_case(cap_kw=0.65 * USUAL.peak_kw)
+    names = ("temperature_c", "heat_kw", "hvac_kw", "facility_kw", "fuel_kw")
+    hidden = {name: np.full_like(getattr(case.baseline, name), np.nan) for name in names}
+    blind = replace(case, baseline=case.baseline._replace(**hidden))
+    assert np.array_equal(play(blind, make(blind))[1].commands, play(case, make(case))[1].commands)
+
+
+def test_weather_beyond_the_coming_day_changes_nothing():
+    colder_c = CASE.baseline.outdoor_c - 10 * (np.arange(672) >= 3 * 96)
+    other = replace(CASE, baseline=CASE.baseline._replace(outdoor_c=colder_c))
+    ours, theirs = (play(case, default(case))[1].commands.heating_c for case in (CASE, other))
+    assert np.array_equal(ours[: 2 * 96], theirs[: 2 * 96])
+    assert not np.array_equal(ours, theirs)
+
+
+def test_a_controller_restored_from_plain_values_sets_the_same_budgets():
+    first, second, loop = default(CASE), default(CASE), CASE.loop(CASE.building.plant(WEEK), interval=1)
+    state = loop.reset()
+    for _ in range(123):
+        state = loop.step(first(state))
+    second.restore(json.loads(json.dumps(first.state())))
+    for _ in range(30):
+        budget = first(state)
+        assert second(state) == budget
+        state = loop.step(budget)

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from laxcosim.control.messages import Forecast
+from laxcosim.control.planning.plan import Costs, Peak, make_plan
+
+SLOTS = 24
+ONES = np.ones(SLOTS)
+# One m² that draws 10 kW. A kW more warms it by 0.1 K an hour, of which a twentieth leaks away each hour.
+STEADY = Forecast(
+    electric_kw=10 * ONES,
+    fuel_kw=0 * ONES,
+    flexible_kw=10 * ONES,
+    eased_kw=9 * ONES,
+    spare_kw=10 * ONES,
+    unit_kw=ONES,
+    unit_fuel_kw=0 * ONES,
+    response=0.1 * np.cumsum(0.95 ** np.arange(SLOTS)),
+    short=0 * ONES,
+    lowest=-1.5 * ONES,
+    highest=2 * ONES,
+    in_use=ONES,
+    area=1.0,
+    flexible_area=1.0,
+    heated_area=1.0,
+    usual_peak_kw=0.0,
+)
+FLAT = Costs(1.0, 0.1 * ONES, 0.0, 1.0, 0.1, 10.0, [], np.inf * ONES, hard_band=False)
+
+
+def test_under_a_flat_price_it_grants_the_request():
+    assert make_plan(STEADY, FLAT).extra_kw == 0
+
+
+def test_it_stores_just_what_the_dear_hour_needs():
+    plan = make_plan(STEADY, FLAT._replace(price=np.where(np.arange(SLOTS) == 2, 1.0, 0.1), move_cost=0.0))
+    assert plan.power_kw[:4] == pytest.approx([10 + (10 / 0.95 - 10) / 0.95, 20, 0, 10], abs=0.02)
+
+
+def test_where_comfort_is_cheap_it_sheds_all_that_the_band_allows():
+    assert make_plan(STEADY, FLAT._replace(comfort_per_kh=1e-3, move_cost=0.0)).flexible_kw == -np.inf
+
+
+def test_it_flattens_a_peak_but_not_below_what_is_paid_for():
+    spike = STEADY._replace(electric_kw=np.where(np.arange(SLOTS) == 6, 18.0, 10.0))
+    peaks = [
+        make_plan(spike, FLAT._replace(peaks=[Peak(ONES > 0, 5.0, kw)])).peaks_kw[0] for kw in (0.0, 14.0)
+    ]
+    assert peaks == pytest.approx([10 + 8 / np.sum(0.95 ** np.arange(7)), 14], abs=0.02)
+
+
+@pytest.mark.parametrize(("hard_band", "is_held"), [(False, True), (True, False)])
+def test_a_cap_outranks_the_band_unless_that_is_hard(hard_band, is_held):
+    plan = make_plan(STEADY, FLAT._replace(cap_kw=5 * ONES, hard_band=hard_band))
+    assert (plan.power_kw.max() < 5.01) == is_held
+
+
+def test_it_stores_what_the_buildings_own_generation_has_to_spare():
+    sunny = STEADY._replace(electric_kw=np.where(np.arange(SLOTS) == 0, -4.0, 10.0))
+    assert make_plan(sunny, FLAT).extra_kw == pytest.approx(4, abs=0.02)
