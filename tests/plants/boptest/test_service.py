@@ -13,7 +13,6 @@ from laxcosim.plants.boptest_service.building import ServedBuilding, annotated_p
 from laxcosim.plants.boptest_service.connection import parse_address
 from laxcosim.plants.fmu.building import FmuBuilding
 from laxcosim.plants.trace import record
-from laxcosim.study.calibrate import calibrate
 from tests.plants.fmu.kit import swinging
 
 DAY = Period(date(2019, 1, 17), 1)
@@ -56,11 +55,10 @@ def test_plants_and_branches_share_one_worker_and_keep_their_own_runs(server):
     assert shared == alone and not server.tests
 
 
-@pytest.mark.xfail(reason="studies do not take a URL yet", raises=InputError)
 def test_a_url_is_a_model_for_run_and_for_the_environment(server, wrapped, tmp_path):
     server.sample_s = 300
     options = {"scenario": "peak_heat_day,dynamic", "days": 1, "quiet": True}
-    calibrate(wrapped, output_directory=tmp_path / "rc", start="2019-01-17", quiet=True)
+    laxcosim.fit_rc(wrapped, output_directory=tmp_path / "rc", start="2019-01-17", quiet=True)
     result = laxcosim.run(server.url, rc=tmp_path / "rc", output_directory=tmp_path / "run", **options)
     for name, figures in (("baseline", result.baseline), ("controlled", result.controlled)):
         assert result.summary["boptest"][name]["cost_tot"] == pytest.approx(figures.cost / 100, rel=0.02)
