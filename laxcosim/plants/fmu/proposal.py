@@ -5,10 +5,10 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from laxcosim.plants.boptest.case import LOWER_BOUND, OCCUPANCY, UPPER_BOUND, BoptestCase
-from laxcosim.plants.boptest.kpis import ZONE_TEMPERATURES, zone_id
+from laxcosim.plants.boptest.case import LOWER_BOUND, OCCUPANCY, PRICE, UPPER_BOUND, BoptestCase
 from laxcosim.plants.fmu.case_data import stated_signals
-from laxcosim.plants.fmu.clues import having, labels, likeliest, of_zone, quantity, words
+from laxcosim.plants.fmu.case_zones import likely_zones, stated_zones
+from laxcosim.plants.fmu.clues import having, labels, likeliest, of_zone, quantity
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.job import Reference
 from laxcosim.plants.fmu.mapping import DEFAULT_STEP_S, FORMAT
@@ -36,7 +36,7 @@ _NOT_ROOM_AIR = (
 )
 _NOT_ZONE = "|".join([_NOT_ROOM_AIR, *_OUTDOORS])
 _MACHINES = r"heat? ?pump?|hp|chi(ller)?"
-_FUEL = r"\bgas\b|fuel|\boil\b|biomass"
+_FUEL, _DISTRICT = r"\bgas\b|fuel|\boil\b|biomass", "district"
 _THERMAL = r"\bq\b|thermal|heat flow|(heat|cool)(ing)? (delivered|rate|output)"
 _KPI_KEYS = {
     "electric_power": ("ElectricPower",),
@@ -64,8 +64,13 @@ class _Proposal:
             elif variable.causality in ("output", "local") and not variable.is_constant:
                 self._readable[quantity(variable)].append(variable)
 
-        self._zones = _distinct(self._zone_temperatures())
-        setpoints = having(self._inputs["temperature"], _SETPOINT, _NOT_ZONE)
+        self._zone_ids = stated_zones(self._kpis)
+        if case and not self._zone_ids:
+            rooms = having(_outputs(self._readable["temperature"]), "", f"{_NOT_ZONE}|{_SETPOINT}")
+            self._zone_ids = likely_zones(rooms, case.zone_ids)
+        known = [description.variables[name] for name in self._zone_ids if name in description.variables]
+        self._zones = _distinct(known or self._zone_temperatures())
+        setpoints = _zone_setpoints(self._inputs["temperature"])
         self._temperature_unit = usual_temperature_unit(description, self._zones + setpoints)
 
     def text(self) -> str:
@@ -101,12 +106,20 @@ class _Proposal:
             return {key: self._stated(*kinds) for key, kinds in _KPI_KEYS.items()}
         outputs = _outputs(self._readable["power"]) or _outputs(self._readable["energy"])
         electric = r"\belec|\b[pe]\b|\bp(el|hvac)|\bp(w|wr|ow)\b|hvac|\bfan|compressor"
-        found = having(outputs, electric, rf"{_FUEL}|\bq\b|thermal|\blig|plug|\bpv\b")
+        found = having(
+            outputs, electric, rf"{_FUEL}|{_DISTRICT}|\bq\b|thermal|gain|floor hea|\blig|plug|\bpv\b"
+        )
         found = found or self._machine_powers("p")
         totals = _distinct(having(found, r"total|hvac"))
+        fuel, district = having(outputs, _FUEL), having(outputs, _DISTRICT)
+        has_gas_price = self._case and PRICE + "GasPower" in self._case.columns
+        if has_gas_price and not (fuel or district or having(found, _HEATING)):
+            # Nothing else heats, so the heat itself is what the test case bills.
+            fuel = having(outputs, "heating thermal power")
         return {
             "electric_power": totals if len(totals) == 1 else _distinct(found),
-            "fuel_power": _distinct(having(outputs, _FUEL)),
+            "fuel_power": _distinct(fuel),
+            "district_power": _distinct(district),
         }
 
     def _machine_powers(self, *ports: str) -> list[Variable]:
@@ -114,8 +127,6 @@ class _Proposal:
         return having(self._readable["power"], rf"^({_MACHINES})( \d+)? ({'|'.join(ports)}) \|")
 
     def _zone_temperatures(self) -> list[Variable]:
-        if stated := self._stated_temperatures():
-            return stated
         temperatures = self._readable["temperature"]
         unwanted = f"{_NOT_ZONE}|{_SETPOINT}"
         shallow = [one for one in temperatures if "." not in one.name]
@@ -153,28 +164,13 @@ class _Proposal:
             self._add(key, variable)
         if not any(actuators.values()):
             self._lines.append('# heating_setpoint = ""  # not found: an input, here or as power or signal')
-        if self._case and (known_as := self._zone_id(self._case, zones[number], len(zones))) is not None:
+        if self._case and (known_as := self._zone_ids.get(zones[number].name)) in self._case.zone_ids:
             if OCCUPANCY + known_as in self._case.columns:
                 self._lines.append(f"occupancy = {_toml(OCCUPANCY + known_as)}")
             bounds = [LOWER_BOUND + known_as, UPPER_BOUND + known_as]
             self._lines.append(f"preferred = {_toml(bounds)}  # the test case's comfort bounds")
         else:
             self._own_range(setpoints, _setpoints(own(_outputs(self._readable["temperature"]))))
-
-    def _zone_id(self, case: BoptestCase, temperature: Variable, zones: int) -> str | None:
-        """What the test case calls a zone: as its list of outputs says, or else as the name suggests."""
-        kinds = [kind for kind, names in self._kpis.items() if temperature.name in names]
-        if stated := [zone_id(kind) for kind in kinds if kind.startswith(ZONE_TEMPERATURES)]:
-            return stated[0] if stated[0] in case.zone_ids else None
-        if zones == len(case.zone_ids) == 1:
-            return case.zone_ids[0]
-        named = words(temperature.name)
-        alike = [
-            one
-            for one in case.zone_ids
-            if "".join(words(one)) in named or any(len(word) > 2 and word[:3] in named for word in words(one))
-        ]
-        return alike[0] if len(alike) == 1 else None
 
     def _own_range(self, setpoints: Sides, shown: Sides) -> None:
         edges = [
@@ -207,14 +203,6 @@ class _Proposal:
             self._units[own.name] = setpoint.unit
         return own
 
-    def _stated_temperatures(self) -> list[Variable]:
-        """One for each zone: the operative temperature, where a zone has both."""
-        kinds = sorted((kind for kind in self._kpis if kind.startswith(ZONE_TEMPERATURES)), key=_is_operative)
-        names = [
-            name for kind in {zone_id(kind): kind for kind in kinds}.values() for name in self._kpis[kind]
-        ]
-        return [one for one in self._stated(*ZONE_TEMPERATURES) if one.name in names]
-
     def _stated(self, *kinds: str) -> list[Variable]:
         names = [name for key, listed in self._kpis.items() if key.split("[")[0] in kinds for name in listed]
         variables = self._description.variables
@@ -235,17 +223,20 @@ class _Proposal:
         return variable.name
 
 
+def _zone_setpoints(temperatures: list[Variable]) -> list[Variable]:
+    """One that plainly says so is a zone's, even if the block that holds it is named for supply air."""
+    plain = having(temperatures, r"\bt zon\b")
+    setpoints = having(temperatures, _SETPOINT)
+    return [one for one in setpoints if one in plain or having([one], "", _NOT_ZONE)]
+
+
 def _setpoints(temperatures: list[Variable]) -> Sides:
     """For heating and for cooling. One that names neither is taken to heat."""
-    setpoints = having(temperatures, _SETPOINT, _NOT_ZONE)
+    setpoints = _zone_setpoints(temperatures)
     named = [one for one in setpoints if re.search(_COOLING, one.name.lower()) or "Coo" in one.name]
     cooling = likeliest(named or having(setpoints, _COOLING, _HEATING), [""])
     others = [one for one in setpoints if one not in named and one != cooling]
     return likeliest(others, [_HEATING, ""]), cooling
-
-
-def _is_operative(kind: str) -> bool:
-    return kind.startswith("Operative")
 
 
 def _outputs(variables: list[Variable]) -> list[Variable]:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from laxcosim.plants.base import Setpoints
+from laxcosim.plants.boptest.case import BoptestCase
 from laxcosim.plants.fmu.building import FmuBuilding
 from laxcosim.plants.fmu.description import Variable, read_description
 from laxcosim.plants.fmu.job import Reference
@@ -200,3 +201,27 @@ def test_a_heat_pumps_own_variables_are_proposed_where_no_output_has_its_power(r
     )
     found = tomllib.loads(propose_map(replace(read_description(room), variables=variables)))
     assert (found["electric_power"], found["zone"][0]["thermal_power"]) == (["heaPum.P"], "heaPum.QCon_flow")
+
+
+def test_a_test_cases_zones_and_meters_are_found_where_nothing_states_them(room):
+    variables = described(
+        "output nigZon_reaT_y K",
+        "output nigZon_reaTMeanScreed_y K",
+        "output ro1_reaT_y K",
+        "output floor2_reaT_y K Air temperature of zone mid_floor",
+        "input nigZon_oveSup_TZonHeaSet_u K",
+        "output reaPPum_y W Pump electrical power",
+        "output reaQHea_y W Heating thermal power",
+    )
+    columns = [
+        f"{bound}Setp[{zone}]" for bound in ("Lower", "Upper") for zone in ("Night", "Ro1", "mid_floor")
+    ]
+    case = BoptestCase("flat", dict.fromkeys([*columns, "PriceGasPower"]))
+    found = tomllib.loads(propose_map(replace(read_description(room), variables=variables), case))
+    assert {zone["temperature"]: zone["preferred"][0] for zone in found["zone"]} == {
+        "nigZon_reaT_y": "LowerSetp[Night]",
+        "ro1_reaT_y": "LowerSetp[Ro1]",
+        "floor2_reaT_y": "LowerSetp[mid_floor]",
+    }
+    assert found["zone"][0]["heating_setpoint"] == "nigZon_oveSup_TZonHeaSet_u"
+    assert (found["electric_power"], found["fuel_power"]) == (["reaPPum_y"], ["reaQHea_y"])
