@@ -13,12 +13,18 @@ from laxcosim.study.fleet.setup import FleetSetup
 from laxcosim.study.results.look import Inspection, look_at
 from laxcosim.study.setup.buildings import open_building
 from laxcosim.study.setup.options import Options
+from laxcosim.study.setup.registry import is_url
 
 _DAYS = 3
 
 
 def proposed_map(model: Path, *, always: bool = False, **keywords: Any) -> str | None:
     """A map for an FMU that has none, as the text of a file. With `always`, for one that has a map too."""
+    if is_url(model):
+        from laxcosim.plants.boptest_service.building import annotated_proposal as served_proposal
+
+        options = Options.parse(keywords)
+        return served_proposal(model, options.step_limit) if always or not options.map else None
     if model.suffix.lower() != ".fmu":
         if always:
             raise InputError(f"Only an FMU has a map, and {model} is none.\nLeave --propose out.")

@@ -4,9 +4,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from laxcosim import InputError
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.epw import FIELDS
 from laxcosim.inputs.weather import read_location, read_weather, weather_beside
 
 
@@ -183,3 +186,31 @@ def test_a_run_in_none_of_several_years_is_told_which_it_gets(two_years):
 def test_a_run_past_the_last_of_several_years_is_refused(two_years):
     with pytest.raises(InputError, match="lacks 2021-01-01"):
         two_years.check(Period(date(2020, 12, 31), 2))
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(
+    st.dates(date(2019, 1, 1), date(2020, 12, 20)).filter(lambda day: day != date(2020, 2, 29)),
+    st.integers(1, 10),
+)
+def test_any_days_of_several_years_get_their_own_records(two_years, start, days):
+    dates = two_years.days(Period(start, days))
+    expected = [day.month + day.day / 100 + 20 * (day.year - 2019) for day in dates]
+    np.testing.assert_allclose(noons(two_years, start, days), expected)
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(
+    st.sampled_from([name for name in FIELDS if name != "outdoor_c"]),
+    st.sampled_from(["", "-999", "NaN", "999999"]),
+    st.sets(st.integers(1, 24), max_size=23),
+)
+def test_a_gap_in_any_column_is_filled_with_a_value_that_weather_can_have(
+    tmp_path_factory, column, code, hours
+):
+    field = FIELDS[column]
+    weather = read(
+        tmp_path_factory.getbasetemp(), with_field(epw("2001-06-21", 1), field.position, code, hours)
+    )
+    values = weather.series(column, MIDSUMMER) / field.scale
+    assert ((field.least <= values) & (values < field.missing)).all()

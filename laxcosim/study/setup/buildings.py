@@ -7,7 +7,7 @@ from typing import Any
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Building
 from laxcosim.study.setup.options import Options, flag, user_path
-from laxcosim.study.setup.registry import MODELS, build, parameters
+from laxcosim.study.setup.registry import MODELS, SERVER, build, is_url, parameters
 
 # The options that only some kinds of model take, by the parameter that takes each.
 _OF_SOME = {
@@ -21,9 +21,11 @@ _OPENSTUDIO = {".osw": "workflow", ".osm": "model"}
 
 
 def open_building(model: Any, options: Options) -> Building:
-    """`model` is a path, an eppy `IDF`, an idfkit document, or a building that is open already."""
+    """`model` is a path, a URL, an eppy `IDF`, an idfkit document, or a building that is open already."""
     if isinstance(model, Building):
         building = model
+    elif is_url(model):
+        building = _open(SERVER, model, options)
     elif isinstance(model, str | PathLike):
         path = user_path(model)
         building = _open(MODELS[kind_of(path)], path, options)
