@@ -17,8 +17,11 @@ _STAGE = "laxcosim.unfinished."
 # Scripts take these as the sign of a finished result, so they arrive last and leave first.
 _SIGNS = ("summary.json", "rc.json")
 _REPORT = "report.html"
+# What a run leaves in place of a result when its engine fails.
+STOPPED = "stopped.csv"
 # What goes with a report, and would pass for part of the next. Policies and rc.json stay: runs read them.
-_TABLES = ("timeseries", "zones", "events", "members", "stopped", "compare", "flex", "training", "holdout")
+_RUN_TABLES = ("timeseries", "zones", "events", "members", "bills", "stopped")
+_TABLES = (*_RUN_TABLES, "compare", "flex", "training", "holdout")
 _WITH_REPORT = ("summary.json", "baseline", "controlled", "replay", *(f"{name}.csv" for name in _TABLES))
 
 
@@ -82,9 +85,10 @@ def staged(folder: Path, progress: Progress = QUIET) -> Iterator[Path]:
         with _naming_a_full_disk(folder):
             yield stage
         names = sorted((entry.name for entry in stage.iterdir()), key=_SIGNS.__contains__)
-        outdated = _WITH_REPORT if (folder / _REPORT).exists() else ("stopped.csv",)
+        outdated = (_REPORT, *_WITH_REPORT) if (folder / _REPORT).exists() else (STOPPED,)
+        is_result = _REPORT in names or STOPPED in names
         with _moving() as move:
-            moved = _set_aside(folder, {*names, *outdated} if _REPORT in names else names, move)
+            moved = _set_aside(folder, {*names, *outdated} if is_result else names, move)
             for name in names:
                 move(stage / name, folder / name)
         if moved:

@@ -87,3 +87,16 @@ def test_an_input_that_the_result_would_displace_is_refused(tmp_path, name, take
         assert folder == tmp_path
     with pytest.raises(InputError, match=f"the name {taken}"), held(tmp_path, "o", inputs=[tmp_path / name]):
         pass
+
+
+def test_a_stopped_run_does_not_lie_beside_an_earlier_result(tmp_path):
+    for names in (("report.html", "summary.json", "bills.csv"), ("stopped.csv",)):
+        with result_folder(tmp_path, "office", save=True) as (_, stage):
+            for name in names:
+                (stage / name).touch()
+    assert {one.name for one in tmp_path.iterdir()} == {"earlier", "stopped.csv"}
+    assert {one.name for one in (tmp_path / "earlier").iterdir()} == {
+        "report.html",
+        "summary.json",
+        "bills.csv",
+    }
