@@ -59,13 +59,20 @@ def warn(warnings: list[str]) -> None:
         click.echo(f"Warning: {warning}", err=True)
 
 
-def conclude(result: Any, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Print a study's warnings, where its report is, and its main table."""
+def conclude(
+    result: Any, header: Sequence[str], rows: Iterable[Sequence[str]], verdict: dict[str, str] | None = None
+) -> None:
+    """Print a study's notes and warnings, where its report is, its main table, and its `verdict` by topic."""
     from laxcosim.report.tables import print_table
 
-    warn(result.warnings)
+    notes = result.summary.get("notes", [])
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
+    warn([one for one in result.warnings if one not in notes])
     click.echo(f"Report: {result.directory / 'report.html'}")
     print_table(header, rows)
+    for topic, text in (verdict or {}).items():
+        click.echo(f"{topic}: {text}")
 
 
 models = click.argument("models", nargs=-1, required=True, type=PATH, metavar="MODEL...")

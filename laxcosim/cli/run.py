@@ -20,12 +20,10 @@ def command(models: tuple[Path, ...], **options: Any) -> None:
 
     MODEL is an IDF, an epJSON, an FMU or an rc.json. Several, or a fleet's TOML, run as one fleet.
     """
-    from laxcosim.report.events import delivery
     from laxcosim.report.tables import comparison_rows
+    from laxcosim.report.verdict import verdict
     from laxcosim.study.run import run
 
     result = run(*models, save=True, **shared.given(options))
     header = ("", "Baseline", result.summary["controller"], "Change")
-    shared.conclude(result, header, comparison_rows(result.summary))
-    if events := delivery(result.summary):
-        click.echo(events)
+    shared.conclude(result, header, comparison_rows(result.summary), verdict(result.summary))

@@ -105,10 +105,10 @@ class Rates:
             carbon_kg_per_kwh=None,
         )
 
-    def emissions_kg(self, electric_kw: Floats) -> float | None:
-        """None where no carbon intensity is known."""
+    def emissions_kg(self, electric_kw: Floats) -> float:
+        """0 where no carbon intensity is known."""
         if self.carbon_kg_per_kwh is None:
-            return None
+            return 0.0
         return float(self.carbon_kg_per_kwh @ electric_kw) * self.step_s / 3600
 
     def windows_in(self, steps: Bools) -> Bools:

@@ -50,7 +50,7 @@ def monthly_bills(rates: Rates, months: Sequence[Month], load: Load) -> list[Mon
     bills, banked = [], 0.0
     for at, month in enumerate(months):
         own = rates.within(month.steps)
-        bill = own.bill(load.bought_kw, load.fuel_kw * month.steps)
+        bill = own.bill(load.bought_kw, np.where(month.steps, load.fuel_kw, 0.0))
         ratchet = _ratchet_cost(own, month, peaks_kw[at], _least_demand_kw(rates, months[: at + 1], peaks_kw))
         credit = _export_value(own, month, load)
         if other.export_rule == "net metering":
@@ -61,7 +61,9 @@ def monthly_bills(rates: Rates, months: Sequence[Month], load: Load) -> list[Mon
         fixed = other.fixed.of(month)
         electric = bill.energy + bill.demand + ratchet + fixed - credit
         top_up = max([0.0, *(fee.of(month) - electric for fee in other.minimums if fee.per != "year")])
-        used_kwh, fuel_kwh, exported_kwh = (float(series[month.steps].sum()) * step_h for series in load[:3])
+        used_kwh, fuel_kwh, exported_kwh = (
+            float(np.sum(series, where=month.steps)) * step_h for series in load[:3]
+        )
         bills.append(
             MonthlyBill(
                 month=f"{month.year}-{month.number:02}",
@@ -130,7 +132,7 @@ def _export_value(rates: Rates, month: Month, load: Load) -> float:
             spared = rates.bill(bought_kw).total - rates.bill(bought_kw + self_supplied_kw).total
         case _:
             return 0.0
-    return spared + float((rates.other.export_price * sold_kw)[month.steps].sum()) * rates.step_s / 3600
+    return spared + float(np.sum(rates.other.export_price * sold_kw, where=month.steps)) * rates.step_s / 3600
 
 
 def _with_yearly_minimums(

@@ -2,80 +2,82 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from laxcosim.report.page import BLUE, ORANGE, RED, figure, legend_above, svg, time_axis
-from laxcosim.report.tables import amount
+from laxcosim.core.billing import held_means
+from laxcosim.report.page import BLUE, GREY, ORANGE, RED, figure, legend_above, svg, time_axis
+from laxcosim.report.tables import amount, moment
+from laxcosim.report.units import Degrees
 
-_HEADER = (
-    "Start",
-    "Hours",
-    "Requested, kW",
-    "Delivered, kW",
-    "Shortfall, kW",
-    "Rebound, kW",
-    "Rebound, kWh",
-    "Added ATD, K",
-)
-_AMOUNTS = ("requested_kw", "delivered_kw", "shortfall_kw", "rebound_kw", "rebound_kwh")
+_AMOUNTS = {
+    "requested_kw": "Requested, kW",
+    "delivered_kw": "Delivered, kW",
+    "shortfall_kw": "Shortfall, kW",
+    "rebound_kw": "Rebound, kW",
+    "rebound_kwh": "Rebound, kWh",
+}
 _SHOWN = 14
-_AROUND = pd.Timedelta(hours=6)
+_AROUND_H = 6
 
 
-def delivery(summary: dict[str, Any]) -> str | None:
-    """All the events in one sentence."""
+def worst_event(events: list[dict[str, Any]]) -> dict[str, Any]:
+    return max(events, key=_severity)
+
+
+def _severity(event: dict[str, Any]) -> tuple[float, ...]:
+    return event["missed"], round(event["shortfall_kw"], 3), event["worst_deviation_k"], event["requested_kw"]
+
+
+def event_section(summary: dict[str, Any], series: pd.DataFrame) -> dict[str, Any] | None:
+    """The table of the worst events and the figure of the very worst, from the rows of timeseries.csv."""
     if not (events := summary["events"]):
         return None
-    hours = [event["hours"] for event in events]
-    requested, delivered, added = (
-        np.average([event[key] for event in events], weights=hours)
-        for key in ("requested_kw", "delivered_kw", "added_atd_k")
-    )
-    extent = "1 event of" if len(events) == 1 else f"{len(events)} events that add up to"
-    return (
-        f"In {extent} {sum(hours):g} h, "
-        f"{amount(requested)} kW was requested and {amount(delivered)} kW delivered on average, for "
-        f"{added:z.2f} K of added deviation. "
-        f"The largest rebound was {amount(max(event['rebound_kw'] for event in events))} kW."
-    )
-
-
-def event_section(summary: dict[str, Any], series: pd.DataFrame) -> dict[str, Any]:
-    if not summary["events"]:
-        return {"events": None}
-    largest = sorted(summary["events"], key=lambda event: -event["requested_kw"] * event["hours"])[:_SHOWN]
+    degrees, worst = Degrees.of(summary), worst_event(events)
+    shown = sorted(events, key=_severity, reverse=True)[:_SHOWN]
     rows = [
         (
-            f"{pd.Timestamp(event['start']):%a %Y-%m-%d %H:%M}",
-            f"{event['hours']:.3g}",
+            moment(event["wall_clock"]),
+            "Missed" if event["missed"] else "Held",
+            f"{event['hours']:.4g}",
             *(amount(event[key]) for key in _AMOUNTS),
-            f"{event['added_atd_k']:+z.2f}",
+            f"{degrees.scale * event['worst_deviation_k']:.1f}",
         )
-        for event in sorted(largest, key=lambda event: event["start"])
+        for event in sorted(shown, key=lambda event: event["start"])
     ]
-    picture = _event(largest[0], series, summary["demand_window_min"])
-    return {"events": {"header": _HEADER, "rows": rows}, "delivery": delivery(summary), "event": picture}
+    return {
+        "header": ("Start", "Result", "Hours", *_AMOUNTS.values(), f"Worst zone, {degrees.gap_unit}"),
+        "rows": rows,
+        "worst": moment(worst["wall_clock"]),
+        "figure": _event(worst, series, round(60 * summary["demand_window_min"]), degrees),
+    }
 
 
-def _event(event: dict[str, Any], series: pd.DataFrame, window_min: float) -> Markup:
-    start = pd.Timestamp(event["start"]).tz_localize(None)
-    end = start + pd.Timedelta(hours=event["hours"])
-    near = series.set_index("time")[start - _AROUND : end + _AROUND][
-        ["baseline_kw", "controlled_kw", "cap_kw"]
-    ]
-    means = near.groupby(near.index.floor(pd.Timedelta(minutes=window_min))).mean()
-    relief_kw = means["baseline_kw"] - means["controlled_kw"]
-    requested_kw = (means["baseline_kw"] - means["cap_kw"]).clip(lower=0).fillna(0)
-    drawing, (axes,) = figure(height=3)
-    for part_kw, colour, name in (
-        (relief_kw.clip(lower=0), BLUE, "Delivered"),
-        (relief_kw.clip(upper=0), ORANGE, "Stored or recovered"),
+def _event(event: dict[str, Any], series: pd.DataFrame, window_s: int, degrees: Degrees) -> Markup:
+    step_s = (
+        int((series["time"].iloc[1] - series["time"].iloc[0]).total_seconds())
+        if len(series) > 1
+        else window_s
+    )
+    hours = (series["time"] - pd.Timestamp(event["start"])).dt.total_seconds() / 3600
+    near = hours.between(-_AROUND_H, event["hours"] + _AROUND_H).to_numpy()
+    time = series["wall_clock"][near]
+    usual_kw, drawn_kw = (
+        held_means(series[key].to_numpy(), step_s, window_s)[near] for key in ("baseline_kw", "controlled_kw")
+    )
+    drawing, (power, comfort) = figure(2, height=4.2, share_x=True, ratios=(3, 1))
+    for edge_kw, colour, name in (
+        (drawn_kw.clip(max=usual_kw), BLUE, "Delivered"),
+        (drawn_kw.clip(min=usual_kw), ORANGE, "Stored or recovered"),
     ):
-        axes.fill_between(means.index, part_kw, step="post", color=colour, alpha=0.6, lw=0, label=name)
-    axes.step(means.index, requested_kw, where="post", color=RED, ls="--", label="Requested")
-    axes.set_ylabel("Relief, kW")
-    legend_above(axes)
-    time_axis(axes)
+        power.fill_between(time, usual_kw, edge_kw, step="post", color=colour, alpha=0.25, lw=0, label=name)
+    for run, colour, power_kw in (("baseline", GREY, usual_kw), ("controlled", BLUE, drawn_kw)):
+        power.step(time, power_kw, where="post", color=colour, label=run.title())
+        felt = degrees.scale * series[f"{run}_occupied_worst_k"][near]
+        comfort.step(time, felt, where="post", color=colour)
+    power.step(time, series["cap_kw"][near], where="post", color=RED, ls="--", label="Limit")
+    power.set(ylabel="Electric power, kW", ylim=(0, None))
+    comfort.set(ylabel=f"Worst zone\nin use, {degrees.gap_unit}", ylim=(0, None))
+    legend_above(power)
+    time_axis(comfort)
     return svg(drawing)

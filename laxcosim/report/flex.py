@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 
 from laxcosim.report.page import BLUE, ORANGE, figure, legend_above, svg, time_axis, write_report
-from laxcosim.report.tables import amount, write_csv
+from laxcosim.report.tables import amount, moment, write_csv
+from laxcosim.report.units import Degrees
 
-HEADER = (
+_HEADER = (
     "Each day's best hour",
     "Load, kW",
     "Shed, kW",
@@ -16,7 +17,6 @@ HEADER = (
     "Lasts, h",
     "Predicted",
     "Rebound, kW",
-    "ATD added, K",
 )
 _MAPS = {
     "shed_kw": ("Shed in the first hour, kW", "Blues"),
@@ -26,16 +26,18 @@ _MAPS = {
 _LABELLED_DAYS = 14
 
 
-def best_hours(table: pd.DataFrame) -> list[tuple[str, ...]]:
+def best_hours(summary: dict[str, Any], table: pd.DataFrame) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """The header and the rows of the main table."""
+    degrees = Degrees.of(summary)
     best = table.loc[table.groupby(table["time"].dt.date)["shed_kw"].idxmax()]
-    return [
+    return (*_HEADER, f"Deviation added, {degrees.gap_unit}"), [
         (
-            f"{row.time:%a %Y-%m-%d %H:%M}",
+            moment(row.wall_clock),
             *map(amount, (row.baseline_kw, row.shed_kw, row.predicted_shed_kw)),
             f"{row.duration_h:.1f}",
             f"{row.predicted_duration_h:.1f}",
             amount(row.rebound_kw),
-            f"{row.added_atd_k:.2f}",
+            f"{degrees.scale * row.added_atd_k:.2f}",
         )
         for row in best.itertuples()
     ]
@@ -43,18 +45,19 @@ def best_hours(table: pd.DataFrame) -> list[tuple[str, ...]]:
 
 def write_flexibility(folder: Path, summary: dict[str, Any], table: pd.DataFrame) -> None:
     write_csv(folder / "flex.csv", table)
-    time = table["time"].dt.tz_localize(None)
-    grid = table.assign(day=time.dt.normalize(), hour=time.dt.hour).pivot(index="day", columns="hour")
+    time, (header, rows) = table["wall_clock"], best_hours(summary, table)
+    # An hour comes twice on the day when clocks go back.
+    grid = table[list(_MAPS)].groupby([time.dt.normalize(), time.dt.hour]).mean().unstack()
     maps, panels = figure(len(_MAPS), height=3 * (0.9 + 0.2 * min(len(grid), _LABELLED_DAYS)), share_x=True)
     every = -(-len(grid) // _LABELLED_DAYS)
     for axes, (key, (name, colours)) in zip(panels, _MAPS.items(), strict=True):
-        values = grid[key].to_numpy(float)
+        values = grid[key].reindex(columns=range(24)).to_numpy(float)
         image = axes.imshow(values, cmap=colours, aspect="auto", vmin=0, vmax=max(table[key].max(), 1e-3))
         maps.colorbar(image, pad=0.01)
         axes.set_title(name, loc="left", fontsize=11)
         axes.set_yticks(range(0, len(grid), every), grid.index.strftime("%a %d %b")[::every])
         axes.grid(False)
-    panels[-1].set(xlabel="Hour at which the event starts, local standard time", xticks=range(0, 24, 2))
+    panels[-1].set(xlabel="Hour at which the event starts", xticks=range(0, 24, 2))
 
     lines, (shed, laxity) = figure(2, height=4.5, share_x=True)
     shed.plot(time, table["shed_kw"], color=BLUE, label="Measured on the engine")
@@ -69,8 +72,8 @@ def write_flexibility(folder: Path, summary: dict[str, Any], table: pd.DataFrame
         "flex.html",
         summary,
         title=f"Flexibility of {summary['model']}",
-        header=HEADER,
-        rows=best_hours(table),
+        header=header,
+        rows=rows,
         maps=svg(maps),
         lines=svg(lines),
     )

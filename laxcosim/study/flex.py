@@ -11,14 +11,18 @@ import pandas as pd
 from laxcosim.control.case import Case
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
+from laxcosim.core.notes import sorted_out
 from laxcosim.errors import InputError
+from laxcosim.study.bid import find_bid
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.results.events import REBOUND_H
 from laxcosim.study.results.shedding import Trial, require_whole_hours
+from laxcosim.study.setup.base import Setup
+from laxcosim.study.setup.keywords import KEYWORDS
 from laxcosim.study.setup.options import Options, whole_number
 
 FORMAT = 1
-_MOST_HOURS = 12
+_USUAL_HOURS, _MOST_HOURS = 4, 12
 _USUAL_DAYS = 7
 # A shed lasts while it stays above this share of its first hour's.
 _LASTING = 0.5
@@ -40,6 +44,7 @@ class Response(NamedTuple):
 class FlexResult:
     summary: dict[str, Any]
     # One row per hour: the measured `Response`, and the predicted one under `predicted_` names.
+    # With `cap_hours`, one row per event, at the firm bid.
     table: pd.DataFrame
     directory: Path | None
 
@@ -48,18 +53,23 @@ class FlexResult:
         return list(self.summary["warnings"])
 
 
-def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> FlexResult:
+def flex(*models: Any, hours: int = _USUAL_HOURS, save: bool = False, **keywords: Any) -> FlexResult:
     """Branch the engine at each hour, and ease all setpoints by the band for `hours`.
 
+    With `cap_hours`, find the bid that can be kept through those events instead.
     Keywords are the flags of `laxcosim flex`. Files are written as by `run`.
     """
     from laxcosim.report.flex import write_flexibility
 
     options = Options.parse(keywords, "flex")
     hours = whole_number("hours", hours, 1, _MOST_HOURS)
+    if options.cap_hours is not None:
+        return _bid(
+            models, options, save, ["--hours has no effect with --cap-hours."] * (hours != _USUAL_HOURS)
+        )
     setup = open_setup(models, replace(options, controller="thermostat"))
     asked = setup.period
-    warnings = ["--tariff has no effect on flex."] * (options.tariff is not None)
+    warnings = ["--tariff has no effect on flex without --cap-hours."] * (options.tariff is not None)
     if options.days is None and asked.days > _USUAL_DAYS:
         asked = replace(asked, days=_USUAL_DAYS)
         warnings.append(f"Only the first week, {asked}, is studied. Name other days with --start and --days.")
@@ -68,8 +78,7 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
             "An RC population is its own model, so its prediction equals its measurement and tests nothing."
         )
     setup.period = asked
-    provenance = setup.provenance(hours=hours, tariff=None, controller=None, comfort_weight=None)
-    del provenance["tariff"], provenance["currency"]
+    provenance = _provenance(setup, hours=hours, tariff=None)
     # The last evening's events end on the next day. Without its weather, they are left out.
     with suppress(InputError):
         setup.check_period(longer := Period(asked.start, asked.days + 1))
@@ -94,12 +103,38 @@ def flex(*models: Any, hours: int = 4, save: bool = False, **keywords: Any) -> F
             "mean_shed_kw": table["shed_kw"].mean(),
             "prediction_mae_kw": (table["predicted_shed_kw"] - table["shed_kw"]).abs().mean(),
             "calibration": prepared.errors_k,
-            "warnings": prepared.warnings + warnings,
+            **sorted_out(prepared.warnings + warnings, setup.warnings),
             **provenance,
         }
         if stage:
             write_flexibility(stage, summary, table)
     return FlexResult(summary, table, directory)
+
+
+def _bid(models: tuple[Any, ...], options: Options, save: bool, warnings: list[str]) -> FlexResult:
+    from laxcosim.report.bid import write_bid
+
+    setup = open_setup(models, replace(options, controller="llf", hard_band=True))
+    with setup.results(save, "-flex") as (directory, stage), setup.plant(setup.period) as plant:
+        # A tariff sets the demand window.
+        prepared = setup.prepare(plant, priced=options.tariff is not None)
+        found, table, series = find_bid(
+            setup, replace(prepared, warnings=prepared.warnings + warnings), plant
+        )
+        summary = {"format": FORMAT, "zones": prepared.zones, **found, "calibration": prepared.errors_k}
+        summary |= _provenance(setup)
+        if stage:
+            write_bid(stage, summary, table, series)
+    return FlexResult(summary, table, directory)
+
+
+def _provenance(setup: Setup, **own: Any) -> dict[str, Any]:
+    """With only the options that flex takes, so that they repeat the study."""
+    provenance = setup.provenance(**dict.fromkeys(setup.options.recorded().keys() - KEYWORDS["flex"]) | own)
+    del provenance["currency"]
+    if "tariff" not in provenance["options"]:
+        del provenance["tariff"]
+    return provenance
 
 
 def _row(case: Case, hour: int, hours: int, trial: Trial) -> dict[str, Any]:
@@ -115,6 +150,7 @@ def _row(case: Case, hour: int, hours: int, trial: Trial) -> dict[str, Any]:
         "worst_deviation_k": trial.worst_deviation_k,
         **{f"predicted_{name}": value for name, value in predicted._asdict().items()},
         "laxity_h": trial.laxity_h,
+        "wall_clock": timeline.wall[hour * per_hour],
     }
 
 

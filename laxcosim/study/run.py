@@ -14,14 +14,25 @@ from laxcosim.control.fleet import FleetCase, FleetRecord
 from laxcosim.control.loop import Watcher
 from laxcosim.control.scoring import Figures, Run
 from laxcosim.core.arrays import Values
+from laxcosim.core.notes import Note, sorted_out
 from laxcosim.errors import EngineError
 from laxcosim.plants.base import Command, Reading, metered_kw
-from laxcosim.report.folder import staged
+from laxcosim.report.folder import STOPPED, staged
 from laxcosim.report.tables import write_csv
+from laxcosim.report.units import Degrees
 from laxcosim.report.zones import ZoneSheet
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
-from laxcosim.study.results.audit import cap_findings, capped_peak_kw, cost_findings
+from laxcosim.study.results.audit import (
+    cap_findings,
+    capped_peak_kw,
+    export_findings,
+    outcome_findings,
+    shed_findings,
+)
+from laxcosim.study.results.bills import Bills
 from laxcosim.study.results.events import Event, Events
+from laxcosim.study.results.timeseries import timeseries
+from laxcosim.study.setup.base import PreparedCase, Setup
 from laxcosim.study.setup.controllers import Controllers, unused_options
 from laxcosim.study.setup.options import Options
 
@@ -30,7 +41,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class RunResult:
-    """`summary`, `timeseries` and `zones` hold what summary.json, timeseries.csv and zones.csv do."""
+    """`summary` and the DataFrames hold what the files of their names do."""
 
     summary: dict[str, Any]
     timeseries: pd.DataFrame
@@ -38,6 +49,7 @@ class RunResult:
     zones: pd.DataFrame
     # Where the files were written, if they were.
     directory: Path | None
+    bills: pd.DataFrame
 
     @property
     def baseline(self) -> Figures:
@@ -78,44 +90,70 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
         prepared = setup.prepare(plant)
         own_kpis = {"baseline": plant.kpis()}
         case, grid = prepared.case, prepared.case.grid
-        watcher = stack.enter_context(_keeping(case, options.meter, directory))
-        record = Controllers(setup, case).play(options.controller, second, watcher)
+        watcher = stack.enter_context(_keeping(case, options, directory))
+        controllers = Controllers(setup, case)
+        record = controllers.play(options.controller, second, watcher)
         own_kpis["controlled"] = second.kpis()
         with options.progress.task("Gathering the results"):
-            events, zones = Events(grid, case.usual), ZoneSheet(stage and stage / "zones.csv")
+            zones = ZoneSheet(stage and stage / "zones.csv")
             for table in setup.zone_tables(case, record):
                 zones.add(table)
             if stage:
                 setup.write_replay(record, stage / "replay")
-            summary = {
-                "format": FORMAT,
-                "controller": options.controller_name,
-                "zones": prepared.zones,
-                "baseline": case.usual.figures(grid.rates)._asdict(),
-                "controlled": record.outcome.figures(grid.rates)._asdict(),
-                "calibration": prepared.errors_k,
-                "warnings": [
-                    *prepared.warnings,
-                    *unused_options(options),
-                    *setup.findings(case, record),
-                    *cap_findings(grid, record.outcome, options.controller_name),
-                    *cost_findings(grid, case.usual, record.outcome),
-                ],
-                "cap_kw": None if grid.cap_kw is None else float(grid.cap_kw.min()),
-                "capped_peak_kw": capped_peak_kw(grid, record.outcome),
-                "demand_window_min": grid.rates.window_s / 60,
-                "events": [one._asdict() for one in events.each(case.usual, record.outcome)],
-                "skipped_zones": prepared.skipped,
-                **setup.provenance(),
-            }
+            bills = Bills(grid, options.meter, case.usual, record.outcome)
+            summary = _summary(setup, prepared, record, bills, zones)
+            if description := controllers.description(options.controller):
+                summary["description"] = description
             if own_kpis["baseline"]:
                 summary["boptest"] = own_kpis
-            if isinstance(setup, FleetSetup):
-                summary["members"] = _members(setup, case, record, events)
-            result = RunResult(summary, _timeseries(case, record), zones.kept, directory)
+            result = RunResult(summary, timeseries(case, record), zones.kept, directory, bills.table)
             if stage:
-                write_run(stage, summary, result.timeseries, zones.shown, prepared.validation)
+                write_run(stage, summary, result.timeseries, bills.table, zones.shown, prepared.validation)
     return result
+
+
+def _summary(
+    setup: Setup, prepared: PreparedCase, record: Run, bills: Bills, zones: ZoneSheet
+) -> dict[str, Any]:
+    options, case, outcome = setup.options, prepared.case, record.outcome
+    grid, usual, shed_kw = case.grid, case.usual, setup.limit.shed_kw
+    events = Events(grid, usual, shed_kw)
+    rows = events.each(usual, outcome)
+    warnings = [
+        *prepared.warnings,
+        *map(Note, unused_options(options)),
+        *export_findings(grid.rates, bills.exported_kwh),
+        *setup.findings(case, record),
+        *outcome_findings(grid, usual, outcome, Degrees(options.fahrenheit)),
+        *(cap_findings(grid, outcome, options.controller_name) if shed_kw is None else shed_findings(rows)),
+    ]
+    if worst := zones.worst_moment:
+        step = grid.timeline.instants.get_loc(pd.Timestamp(worst["time"]))
+        worst = worst | {"wall_clock": grid.timeline.wall[step].isoformat()}
+    summary = {
+        "format": FORMAT,
+        "controller": options.controller_name,
+        "zones": prepared.zones,
+        "baseline": usual.reported(grid.rates),
+        "controlled": outcome.reported(grid.rates),
+        **bills.summary,
+        "occupied_share": usual.occupied_share,
+        "worst_occupied_moment": worst,
+        "calibration": prepared.errors_k,
+        **sorted_out(warnings, setup.warnings),
+        "limit": None if grid.cap_kw is None else "cap" if shed_kw is None else "shed",
+        "cap_kw": None if grid.cap_kw is None else float(grid.cap_kw.min()),
+        "capped_peak_kw": capped_peak_kw(grid, outcome),
+        "cap_held": None if grid.cap_kw is None else not any(cap_findings(grid, outcome, "")),
+        "demand_window_min": grid.rates.window_s / 60,
+        "events_missed": sum(one.missed for one in rows),
+        "events": [one._asdict() for one in rows],
+        "skipped_zones": prepared.skipped,
+        **setup.provenance(),
+    }
+    if isinstance(setup, FleetSetup):
+        summary["members"] = _members(setup, case, record, events)
+    return summary
 
 
 def _members(setup: FleetSetup, case: FleetCase, record: Run, events: Events) -> list[dict[str, Any]]:
@@ -123,8 +161,8 @@ def _members(setup: FleetSetup, case: FleetCase, record: Run, events: Events) ->
     return [
         {
             **facts,
-            "baseline": usual.figures(case.rates)._asdict(),
-            "controlled": controlled.figures(case.rates)._asdict(),
+            "baseline": usual.reported(case.rates),
+            "controlled": controlled.reported(case.rates),
             **(events.overall(usual, controlled) if events else {}),
         }
         for facts, usual, controlled in zip(
@@ -133,43 +171,24 @@ def _members(setup: FleetSetup, case: FleetCase, record: Run, events: Events) ->
     ]
 
 
-def _timeseries(case: Case, record: Run) -> pd.DataFrame:
-    grid, usual, outcome = case.grid, case.usual, record.outcome
-    cap_kw = np.inf if grid.cap_kw is None else grid.cap_kw
-    columns = {
-        "time": grid.timeline.instants,
-        "price": grid.rates.price,
-        "baseline_kw": usual.metered_kw,
-        "controlled_kw": outcome.metered_kw,
-        "budget_kw": np.where(np.isinf(record.budget_kw), np.nan, np.maximum(record.budget_kw, 0.0)),
-        "cap_kw": np.where(np.isinf(cap_kw), np.nan, cap_kw),
-        "baseline_fuel_kw": usual.fuel_kw,
-        "controlled_fuel_kw": outcome.fuel_kw,
-        "baseline_deviation_k": usual.deviation_k,
-        "controlled_deviation_k": outcome.deviation_k,
-        "outdoor_c": case.outdoor_c,
-    }
-    return pd.DataFrame(columns)
-
-
 @contextmanager
-def _keeping(case: Case, meter: str, directory: Path | None) -> Iterator[Watcher]:
+def _keeping(case: Case, options: Options, directory: Path | None) -> Iterator[Watcher]:
     """Watch the controlled run. If an engine ends it early, the steps so far go to stopped.csv."""
     grid = case.grid
     controlled_kw = np.full(grid.timeline.steps, np.nan)
 
     def watch(step: int, allowed_kw: Values, command: Command, reading: Reading) -> None:
-        controlled_kw[step] = metered_kw(reading, meter)
+        controlled_kw[step] = metered_kw(reading, options.meter)
 
     try:
         yield watch
     except EngineError as error:
         if directory:
-            columns = {"time": grid.timeline.instants, "price": grid.rates.price}
+            columns = {"time": grid.timeline.instants, "price": grid.rates.billed_price}
             columns |= {"baseline_kw": case.usual.metered_kw, "controlled_kw": controlled_kw}
             with suppress(OSError):
-                with staged(directory) as stage:
-                    write_csv(stage / "stopped.csv", pd.DataFrame(columns))
+                with staged(directory, options.progress) as stage:
+                    write_csv(stage / STOPPED, pd.DataFrame(columns))
                 done = f"{np.isfinite(controlled_kw).sum()} of {len(controlled_kw)} controlled steps"
-                error.add_note(f"The baseline and {done} are kept in {directory / 'stopped.csv'}.")
+                error.add_note(f"The baseline and {done} are kept in {directory / STOPPED}.")
         raise

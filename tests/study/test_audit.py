@@ -9,9 +9,24 @@ from laxcosim.control.record import run_controller
 from laxcosim.control.scoring import Outcome
 from laxcosim.core.billing import DemandCharge, Rates
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.core.notes import Note
 from laxcosim.plants.trace import record
-from laxcosim.study.results.audit import carryover_findings, command_findings, cost_findings, fuel_findings
+from laxcosim.report.units import Degrees
+from laxcosim.study.results.audit import (
+    band_findings,
+    carryover_findings,
+    command_findings,
+    cost_findings,
+    fuel_findings,
+    outcome_findings,
+)
 from tests.kit import WEEK, make_case
+
+STEADY = Outcome(np.full(96, 10.0), np.zeros(96), np.zeros(96), 0.0, 0.0)
+
+
+def quarter_hours(price):
+    return GridSignals(Timeline(Period(WEEK.start, 1), 900), Rates(np.full(96, price), 900))
 
 
 def test_a_dearer_run_is_told_with_its_cause_unless_it_bought_comfort_or_a_cap():
@@ -26,7 +41,37 @@ def test_a_dearer_run_is_told_with_its_cause_unless_it_bought_comfort_or_a_cap()
     assert "cost 5.0% more" in found(peaky) and "demand charge rose most" in found(peaky)
     assert not found(usual)
     assert not found(peaky._replace(deviation_k=np.zeros(24)))
-    assert not found(peaky, cap_kw=np.full(24, 12.0))
+    assert not found(peaky, cap_kw=np.array([np.inf, 8.5, *[np.inf] * 22]))
+    assert found(peaky, cap_kw=np.full(24, 12.0))
+
+
+@pytest.mark.parametrize(
+    ("price", "used_kw", "told"), [(0.0, 5.0, True), (0.1, 9.95, True), (0.1, 9.0, False)]
+)
+def test_comfort_that_is_given_up_for_no_saving_is_told(price, used_kw, told):
+    eased = STEADY._replace(metered_kw=np.full(96, used_kw), deviation_k=np.full(96, 0.75))
+    found = outcome_findings(quarter_hours(price), STEADY, eased)
+    assert ["comfort for nothing: zones strayed 0.75 K" in one for one in found] == [True] * told
+
+
+@pytest.mark.parametrize(
+    ("first_kw", "told"),
+    [
+        ([20, 20, 0, 0], "30-minute peak by 100%"),
+        ([14.7, 0, 10, 10], "15-minute peak by 47%"),
+        ([10.5, 9.5, 10, 10], ""),
+    ],
+)
+def test_a_sharply_higher_peak_is_told_over_the_window_or_the_step(first_kw, told):
+    spiky = STEADY._replace(metered_kw=np.array([*first_kw, *[10.0] * 92]))
+    assert [told in one for one in outcome_findings(quarter_hours(0.1), STEADY, spiky)] == [True] * bool(told)
+
+
+def test_leaving_the_band_is_always_told_and_is_a_lesser_note_where_the_baseline_does_too():
+    outside = STEADY._replace(discomfort_kh=1.0, worst_zone_kh=3.0, worst_deviation_k=4.5)
+    [added], [own] = (band_findings(usual, outside, Degrees(fahrenheit=True)) for usual in (STEADY, outside))
+    assert "left the band, and lay up to 8.1 °F" in added
+    assert (isinstance(added, Note), isinstance(own, Note)) == (False, True)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ from laxcosim.control.prices import GridSignals
 from laxcosim.control.scoring import Outcome
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.study.results.audit import shed_findings
 from laxcosim.study.results.events import Event, Events
-from laxcosim.study.setup.limit import Limit
+from laxcosim.study.setup.limit import SHED_NOTE, Limit
 from laxcosim.study.setup.options import Options
 from tests.kit import ColdOffice
 
@@ -39,8 +40,24 @@ def test_an_event_has_its_request_delivery_rebound_and_comfort_cost():
             rebound_kw=30,
             rebound_kwh=40,
             added_atd_k=0.5,
+            wall_clock="2017-07-10T16:00:00",
+            least_delivered_kw=25,
+            missed=True,
+            worst_deviation_k=0,
         )
     ]
+
+
+@pytest.mark.parametrize(
+    ("shed", "drawn_kw", "missed"), [(10, 90.9, False), (10, 91.1, True), (150, 0, True)]
+)
+def test_a_shed_is_missed_where_a_window_gets_under_nine_tenths_of_the_request(shed, drawn_kw, missed):
+    limit, rates, usual = Limit(Options(shed=shed, cap_hours="16-18")), Rates(np.ones(24), 3600), outcome({})
+    grid = GridSignals(TIMELINE, rates, limit.cap_kw(TIMELINE, rates, usual.metered_kw))
+    [event] = Events(grid, usual, limit.shed_kw).each(usual, outcome({16: 0, 17: drawn_kw}))
+    assert (event.requested_kw, event.missed) == (shed, missed)
+    assert ["not held in 1 of 1" in one for one in shed_findings([event])] == [True] * missed
+    assert "controllers are shown that load" in limit.warnings[0]
 
 
 def test_under_a_lasting_cap_the_events_are_where_the_baseline_would_break_it():
@@ -88,4 +105,4 @@ def test_a_limit_that_makes_no_sense_is_refused(options, cause):
 def test_a_limit_that_is_likely_a_slip_is_pointed_out(options, doubt):
     limit = Limit(Options(**options))
     limit.cap_kw(TIMELINE, Rates(np.ones(24), 3600), np.full(24, 10.0))
-    assert [doubt in warning for warning in limit.warnings] == [True] * bool(doubt)
+    assert [doubt in warning for warning in limit.warnings if warning != SHED_NOTE] == [True] * bool(doubt)

@@ -21,6 +21,7 @@ JULY = Period(date(2017, 7, 1), 31)
         ({}, JULY),
         ({"days": 2}, Period(JULY.start, 2)),
         ({"start": "07-30"}, Period(date(2017, 7, 30), 2)),
+        ({"start": "02-29", "days": 1}, Period(date(2016, 2, 29), 1)),
         ({"start": "2020-02-29", "days": 3}, Period(date(2020, 2, 29), 3)),
     ],
 )

@@ -14,6 +14,7 @@ from laxcosim.report.tables import amount
 from tests.kit import OFFICE, command
 
 FIGURES = {"cost", "electricity_kwh", "fuel_kwh", "peak_kw", "atd_k", "discomfort_kh", "worst_zone_kh"}
+FIGURES |= {"occupied_atd_k", "occupied_hours_over_1k", "worst_deviation_k"}
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +56,24 @@ def test_the_tables_add_up_to_the_summary(example):
     assert (zones["cooling_setpoint_c"] <= zones["preferred_high_c"] + 1.5 + 1e-6).all()
 
 
+def test_occupied_comfort_and_the_worst_moment_follow_from_the_zones_table(example):
+    summary, zones = (
+        json.loads((example[1] / "summary.json").read_text()),
+        pd.read_csv(example[1] / "zones.csv"),
+    )
+    low_c, high_c = zones["preferred_low_c"], zones["preferred_high_c"]
+    zones["off_k"] = (zones["temperature_c"] - zones["temperature_c"].clip(low_c, high_c)).abs()
+    in_use, figures = zones[zones["occupied"] == 1], summary["controlled"]
+    assert 0.2 < len(in_use) / len(zones) < 0.8
+    assert figures["worst_deviation_k"] == pytest.approx(zones["off_k"].max(), abs=1e-4)
+    assert figures["occupied_hours_over_1k"] == pytest.approx(
+        in_use["time"][in_use["off_k"] > 1.001].nunique() / 6, abs=0.2
+    )
+    by_zone_k = in_use.groupby("zone")["off_k"].mean()
+    assert by_zone_k.min() <= figures["occupied_atd_k"] <= by_zone_k.max()
+    assert summary["worst_occupied_moment"]["deviation_k"] == pytest.approx(in_use["off_k"].max(), abs=1e-4)
+
+
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium on the PATH")
 def test_the_report_draws_offline_in_chromium(example, tmp_path):
     page = (example[1] / "report.html").read_text(encoding="utf-8")
@@ -79,7 +98,10 @@ def test_the_report_draws_offline_in_chromium(example, tmp_path):
     words = ["chromium", *options, *quiet, *root, "--dump-dom", (tmp_path / "probed.html").as_uri()]
     shown = subprocess.run(words, capture_output=True, text=True, timeout=120, check=True).stdout
     found = json.loads(html.unescape(re.search("<title>(.*?)</title>", shown)[1]))
-    assert found == [True, *([name, True] for name in ("power", "temperatures", "laxity", "fit"))]
+    assert found == [
+        True,
+        *([name, True] for name in ("bills", "comfort", "power", "temperatures", "laxity", "fit")),
+    ]
     assert re.search(r'id="verdict">.*%.*K.*</p>', shown, re.S)
 
 

@@ -1,28 +1,35 @@
 """What a user must be told about a controlled run besides its figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from laxcosim.control.building_case import BuildingCase
-from laxcosim.control.prices import CAP_TOLERANCE, GridSignals
+from laxcosim.control.prices import GridSignals
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Outcome
 from laxcosim.core.arrays import Bools
-from laxcosim.core.billing import window_means
+from laxcosim.core.billing import Rates, held_means
 from laxcosim.core.notes import Note
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Power, Setpoints
 from laxcosim.plants.trace import Trace
 from laxcosim.report.tables import amount
+from laxcosim.report.units import CELSIUS, Degrees
+from laxcosim.study.results.events import DELIVERED_SHARE, Event, capped_means, over_cap
 
 _COST_TOLERANCE = 1.001
 _OVERRIDDEN_K = 0.05
 _PLAINLY_EASED_K = 0.5
 _UNDELIVERED_SHARE = 0.05
 _NAMED_ZONES = 12
-_NOTABLE_FUEL_KWH = 0.1
+_NOTABLE_KWH = 0.1
 # Of the baseline's HVAC energy.
 _NOTABLE_CARRYOVER = 0.02
+# Less than this outside the band is a thermostat's rounding, and shows as 0.00 in a report.
+_NOTABLE_OUTSIDE_KH = 0.005
+# Comfort is given up for nothing where ATD rises by the first, and cost falls by less than the second.
+_NOTABLE_DEVIATION_K, _NOTABLE_SAVING = 0.05, 0.01
+_SHARP_RISE = 1.1
 
 
 def capped_peak_kw(grid: GridSignals, outcome: Outcome) -> float | None:
@@ -33,19 +40,79 @@ def capped_peak_kw(grid: GridSignals, outcome: Outcome) -> float | None:
 def cap_findings(grid: GridSignals, outcome: Outcome, controller: str) -> Iterator[str]:
     if grid.cap_kw is None:
         return
-    capped = np.isfinite(grid.cap_kw)
-    share, cap_kw, drawn_kw = (
-        window_means(np.where(capped, series, 0.0), grid.rates.step_s, grid.rates.window_s)
-        for series in (1.0, grid.cap_kw, outcome.metered_kw)
-    )
-    # Of a demand window that is capped in part, only that part counts.
-    cap_kw, drawn_kw = (series[share > 0] / share[share > 0] for series in (cap_kw, drawn_kw))
-    if (broken := drawn_kw > CAP_TOLERANCE * cap_kw + 1e-9).any():
+    cap_kw, drawn_kw = (capped_means(grid, series) for series in (grid.cap_kw, outcome.metered_kw))
+    if (broken := over_cap(drawn_kw, cap_kw)).any():
         worst = np.argmax(np.where(broken, drawn_kw - cap_kw, 0.0))
         yield (
             f"The cap of {amount(cap_kw[worst])} kW was not held: "
             f"the peak under it was {amount(drawn_kw[worst])} kW."
             + (" The thermostat controller takes no notice of a cap." if controller == "thermostat" else "")
+        )
+
+
+def shed_findings(events: Sequence[Event]) -> Iterator[str]:
+    if missed := [event for event in events if event.missed]:
+        worst = max(missed, key=lambda event: event.shortfall_kw)
+        yield (
+            f"The shed was not held in {len(missed)} of {len(events)} events: some demand window got less "
+            f"than {DELIVERED_SHARE:.0%} of the request, and the worst fell {amount(worst.shortfall_kw)} kW "
+            "short. `laxcosim flex --cap-hours` finds a bid that can be kept."
+        )
+
+
+def band_findings(
+    usual: Outcome, outcome: Outcome, degrees: Degrees = CELSIUS, hint: str = ""
+) -> Iterator[str]:
+    """Leaving the band is always told. Where control is not to blame, it is a lesser note."""
+    if outcome.worst_zone_kh < _NOTABLE_OUTSIDE_KH:
+        return
+    left = (
+        f"Zones left the band, and lay up to {degrees.gap(outcome.worst_deviation_k, 1)} from their "
+        f"preferred range. The worst zone has {degrees.hours(outcome.worst_zone_kh)} outside the band."
+    )
+    added_kh = max(outcome.worst_zone_kh - usual.worst_zone_kh, outcome.discomfort_kh - usual.discomfort_kh)
+    before = f"{degrees.gap(usual.worst_deviation_k, 1)} and {degrees.hours(usual.worst_zone_kh)}"
+    if (
+        added_kh < _NOTABLE_OUTSIDE_KH
+        and outcome.worst_deviation_k < usual.worst_deviation_k + _NOTABLE_DEVIATION_K
+    ):
+        yield Note(f"{left} The baseline does no better: {before}.")
+    else:
+        yield f"{left} The baseline has {before}. {hint}".rstrip()
+
+
+def peak_findings(grid: GridSignals, usual: Outcome, outcome: Outcome) -> Iterator[str]:
+    """A demand window's mean can hide a spike that a shorter window, or a fuse, would not."""
+    rates = grid.rates
+    for length_s in (rates.window_s, rates.step_s):
+        usual_kw, drawn_kw = (held_means(run.metered_kw, rates.step_s, length_s) for run in (usual, outcome))
+        before_kw, after_kw = usual_kw.max(), drawn_kw.max()
+        if after_kw > _SHARP_RISE * before_kw > 0:
+            when = grid.timeline.wall[int(drawn_kw.argmax())]
+            yield (
+                f"The controlled run raises the {length_s / 60:g}-minute peak by "
+                f"{after_kw / before_kw - 1:.0%}, from {amount(before_kw)} to {amount(after_kw)} kW, "
+                f"on {when:%a %d %b at %H:%M}."
+            )
+            return
+
+
+def outcome_findings(
+    grid: GridSignals, usual: Outcome, outcome: Outcome, degrees: Degrees = CELSIUS
+) -> list[str]:
+    """What any controlled run is checked for, besides its cap."""
+    hint = "With --hard-band, the band outranks the limit." * (grid.cap_kw is not None and not grid.hard_band)
+    return [
+        *band_findings(usual, outcome, degrees, hint),
+        *cost_findings(grid, usual, outcome, degrees),
+        *peak_findings(grid, usual, outcome),
+    ]
+
+
+def export_findings(rates: Rates, exported_kwh: float) -> Iterator[str]:
+    if exported_kwh > _NOTABLE_KWH and rates.other.export_rule is None:
+        yield Note(
+            f"The tariff has no rule for exports, so {amount(exported_kwh)} kWh sent out earn nothing."
         )
 
 
@@ -67,23 +134,43 @@ def meter_findings(meter: str, baseline: Trace, step_h: float) -> Iterator[str]:
 
 
 def fuel_findings(grid: GridSignals, usual: Outcome) -> Iterator[str]:
-    if not grid.rates.fuel_price and (fuel_kwh := usual.figures(grid.rates).fuel_kwh) > _NOTABLE_FUEL_KWH:
+    if (fuel_kwh := usual.figures(grid.rates).fuel_kwh) <= _NOTABLE_KWH:
+        return
+    if grid.rates.carbon_kg_per_kwh is not None:
+        yield f"Emissions count electricity alone, and not the baseline's {amount(fuel_kwh)} kWh of fuel."
+    if not grid.rates.fuel_price:
         yield (
             f"The baseline burns {amount(fuel_kwh)} kWh of fuel that has no price, so costs leave it out. "
             "Give its price per kWh with --fuel-price."
         )
 
 
-def cost_findings(grid: GridSignals, usual: Outcome, outcome: Outcome) -> Iterator[str]:
-    """Paying more is a fair price only for comfort, or for holding a cap."""
-    before, after = (grid.rates.bill(run.metered_kw, run.fuel_kw) for run in (usual, outcome))
-    gained = grid.cap_kw is not None or outcome.deviation_k.mean() < usual.deviation_k.mean()
-    if not gained and after.total > _COST_TOLERANCE * before.total > 0:
-        part = max(("energy", "fuel", "demand"), key=lambda one: getattr(after, one) - getattr(before, one))
+def cost_findings(
+    grid: GridSignals, usual: Outcome, outcome: Outcome, degrees: Degrees = CELSIUS
+) -> Iterator[str]:
+    """Money may go for comfort, comfort for money or carbon, and either for relief under a cap."""
+    if grid.cap_kw is not None:
+        usual_kw, drawn_kw, cap_kw = (
+            capped_means(grid, one) for one in (usual.metered_kw, outcome.metered_kw, grid.cap_kw)
+        )
+        if (usual_kw - drawn_kw)[usual_kw > cap_kw].sum() > 0:
+            return
+    before, after = (run.figures(grid.rates) for run in (usual, outcome))
+    added_k, saved = after.atd_k - before.atd_k, before.cost_with_carbon - after.cost_with_carbon
+    advice = "`laxcosim compare` shows whether another controller suits this building better."
+    if added_k >= 0 and after.cost_with_carbon > _COST_TOLERANCE * before.cost_with_carbon > 0:
+        bills = [grid.rates.bill(run.metered_kw, run.fuel_kw) for run in (usual, outcome)]
+        part = max(
+            ("energy", "fuel", "demand"), key=lambda one: getattr(bills[1], one) - getattr(bills[0], one)
+        )
         yield (
-            f"The controlled run cost {after.total / before.total - 1:.1%} more than the baseline, and "
-            f"gained no comfort. Its {part} charge rose most. `laxcosim compare` shows whether another "
-            "controller suits this building better."
+            f"The controlled run cost {-saved / before.cost_with_carbon:.1%} more than the baseline, and "
+            f"gained no comfort. Its {part} charge rose most. {advice}"
+        )
+    elif added_k > _NOTABLE_DEVIATION_K and saved <= _NOTABLE_SAVING * abs(before.cost_with_carbon):
+        yield (
+            f"The controlled run gave up comfort for nothing: zones strayed {degrees.gap(added_k)} more on "
+            f"average, and less than {_NOTABLE_SAVING:.0%} of the cost was saved. {advice}"
         )
 
 

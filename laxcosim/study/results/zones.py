@@ -19,6 +19,7 @@ def zone_table(case: BuildingCase, record: Record) -> pd.DataFrame:
         "cooling_setpoint_c": np.where(trace.cooling_c < NO_COOLING_C, trace.cooling_c, np.nan),
         "laxity_h": record.laxity_h,
         "power_kw": trace.heat_kw,
+        "occupied": np.broadcast_to(np.transpose(trace.occupied), trace.heat_kw.T.shape).T.astype(np.int8),
     }
     if isinstance(record.commands, Power):
         columns["dispatched_kw"] = record.commands.heat_kw

@@ -20,7 +20,7 @@ KEYWORDS = {
     "run": _CASE | _STUDY | _LIMIT | _CARBON | {"policy", "controller", "fahrenheit"},
     "compare": _CASE | _STUDY | _LIMIT | _CARBON | {"policy"},
     "train": _CASE | _STUDY | {"policy"},
-    # As the command does, it takes a tariff with a warning.
+    # A tariff sets only the demand window of a firm bid.
     "flex": _ENERGYPLUS | _STUDY | _ZONES | {"tariff", "cap_hours", "fahrenheit"},
     "fit_rc": _ENERGYPLUS | _FMU | _TRACE | {"output_directory", "seed"},
     "inspect": _ENERGYPLUS | _FMU | {"ray"},

@@ -8,6 +8,7 @@ import numpy as np
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates, held_means
 from laxcosim.core.clock import Timeline
+from laxcosim.core.notes import Note
 from laxcosim.errors import InputError
 from laxcosim.inputs.caps import read_caps
 from laxcosim.inputs.recurring import parse_recurring, recurring_mask
@@ -16,6 +17,10 @@ from laxcosim.study.setup.options import Options
 
 # Under this, a limit of less than 1 kW may well be meant.
 _SMALL_PEAK_KW = 3.0
+SHED_NOTE = Note(
+    "A shed is measured from the baseline's load, so during events controllers are shown that load. "
+    "A real building has only an estimate of it, and may deliver less exactly."
+)
 
 
 class Limit:
@@ -23,8 +28,8 @@ class Limit:
         self._options = options
         self._hours = parse_recurring(options.cap_hours) if options.cap_hours is not None else None
         self._series = read_caps(options.cap_file, options.table) if options.cap_file else None
-        # Whether the limit is a distance below the baseline's load.
-        self.sheds = options.shed is not None or bool(self._series and self._series.sheds)
+        # Once `cap_kw` has laid out a shed: what is asked in each step, even beyond the baseline's load.
+        self.shed_kw: Floats | None = None
         self.warnings = self._series.warnings if self._series else []
         if self._series:
             options.progress.note("\n  ".join(["The cap was understood as:", *self._series.notes]))
@@ -51,12 +56,14 @@ class Limit:
                 f"--cap-hours {options.cap_hours}.\nWiden those hours."
             )
         self.warnings = [*self.warnings, *self._doubts(np.where(applies, cap_kw, np.inf), usual_kw)]
+        if options.shed is not None or (self._series and self._series.sheds):
+            self.shed_kw = np.where(applies, usual_kw - cap_kw, 0.0)
+            self.warnings.append(SHED_NOTE)
         if (short := applies & (cap_kw < 0)).any():
-            self.warnings = [
-                *self.warnings,
+            self.warnings.append(
                 f"For {short.sum() * timeline.step_h:g} hours, more is to be shed than the baseline draws. "
-                "The request is taken to be all of it.",
-            ]
+                "The limit there is 0 kW, and the rest can't be delivered."
+            )
         return np.where(applies, np.maximum(cap_kw, 0.0), np.inf)
 
     def _doubts(self, cap_kw: Floats, usual_kw: Floats) -> Iterator[str]:

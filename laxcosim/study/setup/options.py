@@ -1,5 +1,6 @@
 """The options of every study on buildings, with their defaults. Names are those of the flags."""
 
+import calendar
 import math
 import os
 import re
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from laxcosim.core.arrays import Values
-from laxcosim.core.clock import Period
+from laxcosim.core.clock import LEAP_DAY, Period
 from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.errors import InputError
 from laxcosim.inputs.table.options import TableOptions
@@ -133,6 +134,8 @@ class Options:
         """Every option, flat, as a result records it. Table options appear only where they are set."""
         own = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "table"}
         table = {name: value for name, value in asdict(self.table).items() if value}
+        # Each study takes only some switches, so one that is off is left out.
+        own = {name: value for name, value in own.items() if value is not False or name == "quiet"}
         return own | table | {"controller": self.controller_name}
 
     @property
@@ -170,7 +173,7 @@ class Options:
 def check_controller(controller: Any) -> None:
     """Refuse what is neither a built-in name, FILE.py:NAME, a function nor an agent."""
     if isinstance(controller, str):
-        known = controller in CONTROLLERS or OWN_CONTROLLER.fullmatch(controller)
+        known = controller in CONTROLLERS or bool(OWN_CONTROLLER.fullmatch(controller))
     else:
         known = callable(controller) or hasattr(controller, "predict")
     if not known:
@@ -239,6 +242,9 @@ def _parse_date(value: date | str, year: int) -> date:
     parts = re.fullmatch(r"(?:(\d{4})-)?(\d{1,2})-(\d{1,2})", str(value).strip())
     if not parts:
         raise InputError(f"--start {value} is not a date.\nWrite YYYY-MM-DD or MM-DD, such as 07-10.")
+    if not parts[1] and (int(parts[2]), int(parts[3])) == LEAP_DAY:
+        # The model's own year may have no such day.
+        year = next(one for one in range(year, year - 8, -1) if calendar.isleap(one))
     try:
         start = date(int(parts[1] or year), int(parts[2]), int(parts[3]))
     except ValueError as error:
