@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 import pandas as pd
 
 from laxcosim.core.billing import Rates
-from laxcosim.core.charges import months as months
 from laxcosim.core.clock import Period, Timeline
 
 

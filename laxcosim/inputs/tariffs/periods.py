@@ -9,12 +9,13 @@ import numpy as np
 
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import WINDOW_S, DemandCharge, Rates
+from laxcosim.core.charges import Fee, OtherCharges, months
 from laxcosim.core.clock import Timeline
 from laxcosim.errors import InputError, check_format, check_keys
 from laxcosim.inputs.documents import number, parse_toml
 from laxcosim.inputs.hours import DAY_MIN, parse_hours
 from laxcosim.inputs.recurring import Recurring
-from laxcosim.inputs.tariffs.base import Tariff, months
+from laxcosim.inputs.tariffs.base import Tariff
 from laxcosim.inputs.tariffs.calendar_names import parse_days, parse_months
 from laxcosim.inputs.text import read_text
 
@@ -23,7 +24,10 @@ FORMAT = 1
 MAX_PERIODS = 1000
 _MAX_BYTES = 2**20
 _LARGEST = 1e12
-_KEYS = ("format", "name", "currency", "price", "fuel_price", "demand_charge", "demand_window_min", "period")
+_KEYS = (
+    *("format", "name", "currency", "price", "fuel_price", "demand_charge", "demand_window_min"),
+    *("fixed_charge", "export_price", "period"),
+)
 _PERIOD_KEYS = ("name", "hours", "days", "months", "price", "demand_charge")
 
 
@@ -41,6 +45,9 @@ class PeriodTariff(Tariff):
     periods: tuple[TariffPeriod, ...]
     fuel_price: float = 0.0
     window_s: int = WINDOW_S
+    fixed_charge: float = 0.0
+    # None where exports earn nothing.
+    export_price: float | None = None
     warnings: tuple[str, ...] = ()
 
     def rates(self, timeline: Timeline) -> Rates:
@@ -59,6 +66,11 @@ class PeriodTariff(Tariff):
             self.window_s,
             demand,
             warnings=[*self.warnings],
+            other=OtherCharges(
+                fixed=Fee(self.fixed_charge),
+                export_rule=None if self.export_price is None else "net billing instantaneous",
+                export_price=self.export_price or 0.0,
+            ),
         )
 
     def _prices(self, timeline: Timeline) -> Floats:
@@ -107,6 +119,8 @@ def _tariff(content: dict[str, Any], file_name: str) -> PeriodTariff:
         periods=tuple(periods),
         fuel_price=_charge(content, "fuel_price") or 0.0,
         window_s=int(60 * window_min) if window_min else WINDOW_S,
+        fixed_charge=_charge(content, "fixed_charge") or 0.0,
+        export_price=_number(content, "export_price"),
     )
 
 

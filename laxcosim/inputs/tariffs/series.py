@@ -7,6 +7,7 @@ import pandas as pd
 
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import DAY_S, Period, Timeline
+from laxcosim.core.notes import Note
 from laxcosim.inputs.series import Series
 from laxcosim.inputs.table.times import spell
 from laxcosim.inputs.tariffs.base import Tariff
@@ -28,7 +29,7 @@ class PriceSeries(Tariff):
 
     def rates(self, timeline: Timeline) -> Rates:
         warnings = self.series.warnings_on(timeline)
-        warnings.append("The price series sets no demand charge, so none is billed.")
+        warnings.append(Note("The price series sets no demand charge, so none is billed."))
         return Rates(self.series.on(timeline), timeline.step_s, warnings=warnings)
 
     def listing(self, period: Period) -> tuple[pd.Series, list[str]]:

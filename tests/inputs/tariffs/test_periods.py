@@ -78,3 +78,10 @@ def test_after_a_skipped_leap_day_the_months_follow_the_weather_and_the_week_run
     timeline = Timeline(Period(date(2024, 2, 28), 4), 3600, skips_leap_day=True)
     assert list(timeline.standard[::24].strftime("%m-%d")) == ["02-28", "03-01", "03-02", "03-03"]
     assert read_tariff(tmp_path / "t.toml").rates(timeline).price[::24].tolist() == [1, 2, 2, 3]
+
+
+def test_a_fixed_charge_and_an_export_price_reach_the_bill(tmp_path):
+    (tmp_path / "rates.toml").write_text("price = 0.2\nfixed_charge = 12\nexport_price = 0.05\n")
+    other = read_tariff(tmp_path / "rates.toml").rates(Timeline(Period(date(2024, 1, 1), 1), 3600)).other
+    assert (other.fixed, other.export_price) == ((12, "month"), 0.05)
+    assert other.export_rule == "net billing instantaneous"
