@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.calibrate.from_model.identify import Identified
+from laxcosim.calibrate.from_trace.checks import doubts
 from laxcosim.calibrate.from_trace.fit import TraceFit
 from laxcosim.calibrate.from_trace.open_loop import OpenLoop
 from laxcosim.calibrate.from_trace.search import Candidate
+from laxcosim.calibrate.from_trace.zone import LATE_SHARES
 from laxcosim.calibrate.quantities import LABELS, Interval
 from laxcosim.calibrate.result import Calibration
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import SIDES
 from laxcosim.core.schedule import tightest
+from laxcosim.inputs.history import FILE, History, trace_history
 from laxcosim.inputs.table.table import listed
 from laxcosim.inputs.trace import Trace
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C
@@ -33,21 +36,27 @@ class Findings:
     held_out: OpenLoop
     details: dict[str, Any]
     warnings: list[str]
+    # What a trace's building went through, for studies of its model.
+    history: History | None = None
 
 
 def trace_findings(trace: Trace, fitted: TraceFit) -> Findings:
+    """The findings of a fit to a trace, with the doubts about it."""
+    unscaled = set() if trace.power_known else _SCALED_BY_POWER
+    unscaled = unscaled | ({"solar_aperture_m2"} if trace.relative_sun else set())
+    occupancy = np.column_stack([zone.occupancy.share for zone in fitted.zones])
+    history = trace_history(trace, occupancy, [LATE_SHARES[zone.marks] for zone in fitted.zones])
     zones = []
     for at, zone in enumerate(fitted.zones):
         fit = zone.member.fit
         zones.append(
             {
                 "structure": str(fit.structure),
-                **_figures(
-                    zone.intervals, fitted.held_out, at, set() if trace.power_known else _SCALED_BY_POWER
-                ),
+                **_figures(zone.intervals, fitted.held_out, at, unscaled),
                 "preferred_c": _held_c(trace.indoor_c[:, at], trace.heat_kw[:, at]),
                 "fitted_on": _criterion(fit.day_ahead),
                 "rows_mark": zone.marks,
+                "trace_zone": at + 1,
                 "candidates": [_candidate(one) for one in zone.candidates],
             }
         )
@@ -57,9 +66,11 @@ def trace_findings(trace: Trace, fitted: TraceFit) -> Findings:
         "rows": {"read": trace.rows_read, "fitted": first, "held_out": len(times) - first},
         "power_known": trace.power_known,
         "understood": list(trace.notes),
+        "measured": {"file": FILE, "dated": trace.clock is not None} if history else None,
     }
-    warnings = [*trace.warnings, *_doubts(trace.names, zones)]
-    return Findings(fitted.calibration, zones, times[first:], fitted.held_out, details, warnings)
+    fits = [zone.member.fit for zone in fitted.zones]
+    warnings = [*trace.warnings, *doubts(trace, fits), *_doubts(trace.names, zones)]
+    return Findings(fitted.calibration, zones, times[first:], fitted.held_out, details, warnings, history)
 
 
 def model_findings(found: Identified, intervals: list[dict[str, Interval]]) -> Findings:

@@ -8,14 +8,15 @@ from laxcosim.cli._tables import trace_options
 
 
 @click.command()
-@click.argument("source", type=shared.PATH)
+@click.argument("source", type=shared.PATH, nargs=-1, required=True)
 @shared.combine(trace_options, shared.period, shared.building, shared.output)
-def command(source: Path, **options: Any) -> None:
+@click.option("--no-cache", is_flag=True, help="Calibrate a model afresh.")
+def command(source: tuple[Path, ...], **options: Any) -> None:
     """Fit RC models to a trace or a model, and write rc.json.
 
-    SOURCE is a table of measurements, an EnergyPlus output (.csv or .sql), or a model. A model is excited
-    on days beside those of --start and --days. For a trace, --cop is the heat per unit of electricity
-    (default 1).
+    SOURCE is a table of measurements, an EnergyPlus output (.csv or .sql), or a model. Several tables are
+    joined by time. A model is excited on days beside those of --start and --days. For a trace, --cop is the
+    heat per unit of electricity (default 1).
     """
     from laxcosim.report.calibration import VALUE_HEADER, ZONE_HEADER, value_rows, zone_rows
     from laxcosim.report.tables import print_table

@@ -19,7 +19,7 @@ from laxcosim.inputs.table.numbers import is_numeric, read_numbers
 from laxcosim.inputs.table.table import Faults, Table, listed
 from laxcosim.inputs.table.time_columns import time_columns
 from laxcosim.inputs.table.times import Times, read_times, spell, usual_step_s
-from laxcosim.inputs.table.zones import offsets_of_instants, parse_zone
+from laxcosim.inputs.table.zones import offsets_of_instants
 
 _NO_QUANTITY = r"area|zone|\bid\b|volume|consumption|usage|time ?stamp|^(column \d+|index|row|no)$"
 # This many equal gaps in a row are a change of the table's step, and not missing rows.
@@ -119,7 +119,7 @@ def read_series(
     with faults.noted():
         if _has_few_hours(table):
             split_ranges(table)
-        times = read_times(table, filled=np.isfinite(values), home=parse_zone(zone) if zone else None)
+        times = read_times(table, filled=np.isfinite(values), home=zone)
         if not times.dated:
             raise InputError(
                 f"The times in {times.columns[0]!r} have no dates, which {quantity.plural} need."

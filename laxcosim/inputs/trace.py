@@ -1,7 +1,9 @@
-"""Measured traces: zones' temperatures and heat beside the weather, from a table or an EnergyPlus output."""
+"""Measured traces: zones' temperatures and heat beside the weather, from tables or an EnergyPlus output."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,25 +11,38 @@ import pandas as pd
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.errors import InputError
 from laxcosim.inputs.table.options import TableOptions
-from laxcosim.inputs.table.read import frame_table, read_table
 from laxcosim.inputs.table.table import Faults, Table, listed
 from laxcosim.inputs.table.time_columns import time_columns
 from laxcosim.inputs.table.times import Times, read_times, usual_step_s
-from laxcosim.inputs.text import read_bytes
 from laxcosim.inputs.traces import energyplus
+from laxcosim.inputs.traces.align import align
 from laxcosim.inputs.traces.columns import Columns, read_columns
 from laxcosim.inputs.traces.gaps import bridge, intervals_s, longest_bridge_s, ordered_rows, without_spikes
+from laxcosim.inputs.traces.long import split_long
+from laxcosim.inputs.traces.meanings import meaning, side
 from laxcosim.inputs.traces.quantities import PowerColumn, power_kw
-from laxcosim.inputs.traces.roles import Roles, find_roles
+from laxcosim.inputs.traces.roles import Roles, find_roles, name_unused
+from laxcosim.inputs.traces.sources import Source, open_files, open_source, overview
 
 MIN_ROWS = 48
 MAX_ZONES = 200
-MAX_SQL_BYTES = 4 * 2**30
+# Heating that runs while outdoors is this much warmer than indoors points to a wrong unit or column.
+_WARMER_OUTDOORS_K = 5.0
+
+
+class Gain(NamedTuple):
+    """A measured internal gain, such as plug load or a count of people."""
+
+    name: str
+    values: Floats
+    # False where its unit is not one of power.
+    in_kw: bool
+    zones: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Rows in time order; per-zone arrays are rows × zones. Only `indoor_c` may hold NaN."""
+    """Rows in time order; per-zone arrays are rows × zones. Only `indoor_c` and setpoints may hold NaN."""
 
     names: tuple[str, ...]
     time_s: Floats
@@ -36,8 +51,6 @@ class Trace:
     heat_kw: Floats
     outdoor_c: Floats
     solar_kw_m2: Floats
-    # As a share of each zone's highest.
-    occupancy: Floats
     # The rows that follow a long gap, and the first.
     restarts: Bools
     # Whether a row's heat is that of the interval at whose "start" or "end" it stands, if known.
@@ -46,40 +59,61 @@ class Trace:
     clock: pd.DatetimeIndex | None = None
     # False where run time stands in for power, at a nominal 1 kW.
     power_known: bool = True
+    # True where the sun's column is no irradiance, and was scaled to look like one.
+    relative_sun: bool = False
+    solar_name: str | None = None
+    gains: tuple[Gain, ...] = ()
+    # The thermostats' own, where they were logged: heating and cooling × rows × zones.
+    setpoints_c: Floats | None = None
+    # Of each row's local time from UTC, where that is known.
+    offset_s: Floats | None = None
     rows_read: int = 0
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @property
     def step_s(self) -> float:
+        """The usual time from one row to the next."""
         return usual_step_s(self.time_s)
 
 
-def read_trace(source: Path | str | pd.DataFrame, options: TableOptions | None = None) -> Trace:
-    table = _open(source, options or TableOptions())
-    faults = Faults(table)
-    with faults.noted():
-        table.select()
-    is_output = energyplus.is_output(table)
-    if is_output:
-        energyplus.keep_run_period(table)
-        table.options = replace(table.options, stamps=table.options.stamps or "end")
+def read_trace(
+    source: Source | Sequence[Source], options: TableOptions | None = None, *, weather: Path | None = None
+) -> Trace:
+    """The trace in a file or a DataFrame, or in several that are joined by time.
+
+    `weather` is a table or an EPW file that is joined too, if the others have no outdoor temperature.
+    """
+    options = options or TableOptions()
+    sources = [source] if isinstance(source, str | Path | pd.DataFrame) else list(source)
+    table, owners, faults = _open(sources, options)
+    if weather and _has_weather(table):
+        table.warnings.append("A trace brings its own weather, so --weather had no effect.")
+    elif weather:
+        table, owners, faults = _open([*sources, weather], options)
     timing: list[str] = []
-    with faults.noted():
-        timing = time_columns(table)
-    named = table.options.indoor or table.options.power
-    roles = (
-        energyplus.output_roles(table, faults)
-        if is_output and not named
-        else find_roles(table, timing, faults)
-    )
+    if not owners:
+        with faults.noted():
+            timing = time_columns(table)
+    if not owners and energyplus.is_output(table) and not (options.indoor or options.power):
+        roles = energyplus.output_roles(table, faults)
+    else:
+        roles = find_roles(table, timing, faults)
     if len(roles.indoor) > MAX_ZONES:
         raise InputError(
             f"The {table.name} has more than the limit of {MAX_ZONES} zones.\nChoose some with --indoor."
         )
-    columns = read_columns(table, roles, faults)
+    columns = read_columns(lambda heading: owners.get(heading, table), len(table.cells), roles, faults)
+    if not energyplus.is_output(table):
+        name_unused(table, roles, timing)
+    if owners:
+        faults.stop_if_any()
     with faults.noted():
-        times = read_times(table, filled=np.isfinite(columns.readings()).sum(axis=1) > 0)
+        if owners:
+            columns, times = align(table, owners, roles, columns)
+            table.cells, table.parts = pd.DataFrame(index=pd.RangeIndex(1, columns.rows + 1)), {}
+        else:
+            times = read_times(table, filled=np.isfinite(columns.readings()).sum(axis=1) > 0)
     faults.stop_if_any()
     with faults.noted():
         trace = _assemble(table, roles, columns, times)
@@ -88,15 +122,31 @@ def read_trace(source: Path | str | pd.DataFrame, options: TableOptions | None =
     return trace
 
 
-def _open(source: Path | str | pd.DataFrame, options: TableOptions) -> Table:
-    if isinstance(source, pd.DataFrame):
-        return frame_table(source, options, name="DataFrame")
-    path = Path(source)
-    if read_bytes(path, what="trace", max_bytes=MAX_SQL_BYTES, head=16).startswith(energyplus.SQLITE):
-        warnings: list[str] = []
-        table = frame_table(energyplus.read_sql(path, warnings), options, name=f"EnergyPlus output {path}")
-        return replace(table, warnings=warnings)
-    return read_table(path, options, what="trace")
+def _open(sources: list[Source], options: TableOptions) -> tuple[Table, dict[str, Table], Faults]:
+    """The table in which to look for roles, and where columns have times of their own, the table of each."""
+    if len(sources) == 1:
+        table = open_source(sources[0], options)
+        faults, points = Faults(table), []
+        with faults.noted():
+            table.select()
+        if energyplus.is_output(table):
+            energyplus.keep_run_period(table)
+            table.options = replace(table.options, stamps=table.options.stamps or "end")
+        else:
+            with faults.noted():
+                points = split_long(table, time_columns(table))
+        return table, overview(points, table) if points else {}, faults
+    names = [Path(one).name if isinstance(one, str | Path) else "a DataFrame" for one in sources]
+    table = Table(f"trace in {listed(names, 4)}", pd.DataFrame(), options)
+    tables = open_files(sources, options, table)
+    if len(tables) == 1:
+        return tables[0], {}, Faults(tables[0])
+    return table, overview(tables, table), Faults(table)
+
+
+def _has_weather(table: Table) -> bool:
+    named = table.options.outdoor
+    return table.has(named) if named else "outdoor" in map(meaning, table.headings)
 
 
 def _assemble(table: Table, roles: Roles, columns: Columns, times: Times) -> Trace:
@@ -125,12 +175,11 @@ def _assemble(table: Table, roles: Roles, columns: Columns, times: Times) -> Tra
 
     heat = np.column_stack([sum(heat_kw(*term) for term in terms) for terms in roles.power])
     outdoor_c, solar = filled(roles.outdoor), filled(roles.solar)
-    occupancy = np.column_stack([filled(heading) for heading in roles.occupancy])
-    occupancy /= np.maximum(np.nanmax(occupancy, axis=0), 1e-9)
+    gains = {one: heat_kw(one, False) if one in columns.power_kinds else filled(one) for one in roles.gains}
     indoor_c = np.column_stack(
         [without_spikes(table, heading, columns.values[heading][rows]) for heading in roles.indoor]
     )
-    usable = np.isfinite(heat.sum(axis=1) + outdoor_c + solar + occupancy.sum(axis=1))
+    usable = np.isfinite(heat.sum(axis=1) + outdoor_c + solar + sum(gains.values()))
     if not usable.all():
         table.warnings.append(f"Dropped {(~usable).sum()} rows in long gaps of the power or the weather.")
     started = _after_first_reading(time_s, indoor_c, usable, longest_s)
@@ -154,17 +203,37 @@ def _assemble(table: Table, roles: Roles, columns: Columns, times: Times) -> Tra
         heat_kw=heat[usable],
         outdoor_c=outdoor_c[usable],
         solar_kw_m2=solar[usable],
-        occupancy=occupancy[usable],
         restarts=restarts,
         marks=times.marks,
         clock=pd.to_datetime((time_s + times.offset_s[rows])[usable].round(), unit="s")
         if times.dated
         else None,
         power_known=power_known,
+        relative_sun=columns.relative_sun,
+        solar_name=roles.solar,
+        gains=tuple(
+            Gain(heading, values[usable], heading in columns.power_kinds, tuple(roles.gains[heading]))
+            for heading, values in gains.items()
+        ),
+        setpoints_c=_setpoints_c(
+            roles, {one: columns.values[one][rows][usable] for one in roles.setpoints}, heat[usable]
+        ),
+        offset_s=times.offset_s[rows][usable] if times.zoned else None,
         rows_read=len(table.cells),
-        notes=tuple(table.notes),
-        warnings=tuple(table.warnings),
+        notes=tuple(dict.fromkeys(table.notes)),
+        warnings=tuple(dict.fromkeys(table.warnings)),
     )
+
+
+def _setpoints_c(roles: Roles, logged_c: dict[str, Floats], heat_kw: Floats) -> Floats | None:
+    """A setpoint whose heading names no side is that of the side that ran last."""
+    setpoints_c = np.full((2, *heat_kw.shape), np.nan)
+    for heading, zones in roles.setpoints.items():
+        for zone in zones:
+            cools = pd.Series(np.sign(heat_kw[:, zone])).replace(0, np.nan).ffill().bfill().to_numpy() < 0
+            cools = np.full(len(cools), side(heading) == "cooling") if side(heading) else cools
+            setpoints_c[cools.astype(int), np.arange(len(cools)), zone] = logged_c[heading]
+    return setpoints_c if np.isfinite(setpoints_c).any() else None
 
 
 def _after_first_reading(time_s: Floats, indoor_c: Floats, usable: Bools, longest_s: float) -> Bools:
@@ -208,6 +277,13 @@ def _check(trace: Trace, roles: Roles, faults: Faults) -> Trace:
     for heading, indoor_c, kept in zip(roles.indoor, trace.indoor_c.T, varies, strict=True):
         if kept and np.nanmax(indoor_c) == np.nanmin(indoor_c):
             faults.add(f"The temperature in {heading!r} never varies. Check the sensor, or --indoor.")
+    heating_kw = np.maximum(trace.heat_kw, 0)
+    warmer_k = np.nansum(heating_kw * (trace.outdoor_c[:, None] - trace.indoor_c)) / (heating_kw.sum() or 1)
+    if warmer_k > _WARMER_OUTDOORS_K and all(side(one) for terms in roles.power for one, _ in terms):
+        faults.add(
+            f"While the heating runs, {roles.outdoor!r} is on average {warmer_k:.0f} K warmer than indoors. "
+            "Put its unit in its heading, check --indoor and --outdoor, or give --cooling."
+        )
     if varies.all():
         return trace
     idle = [name for name, kept in zip(trace.names, varies, strict=True) if not kept]
@@ -216,6 +292,10 @@ def _check(trace: Trace, roles: Roles, faults: Faults) -> Trace:
         names=tuple(name for name in trace.names if name not in idle),
         indoor_c=trace.indoor_c[:, varies],
         heat_kw=trace.heat_kw[:, varies],
-        occupancy=trace.occupancy[:, varies],
+        gains=tuple(
+            gain._replace(zones=tuple(int(varies[:zone].sum()) for zone in gain.zones if varies[zone]))
+            for gain in trace.gains
+        ),
+        setpoints_c=None if trace.setpoints_c is None else trace.setpoints_c[..., varies],
         warnings=(*trace.warnings, f"Left out {listed(idle)}, whose power never varies."),
     )

@@ -8,9 +8,10 @@ import numpy as np
 
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.clock import DAY_S, Period, Timeline
-from laxcosim.core.rc import AIR, SIDES, RcModel
+from laxcosim.core.rc import AIR, GAINS, SIDES, SOLAR, RcModel
+from laxcosim.errors import InputError
 from laxcosim.inputs.weather import Weather
-from laxcosim.plants.base import NO_HEATING_C, Building, Reading, Zones
+from laxcosim.plants.base import NO_HEATING_C, Building, Command, Reading, Zones
 from laxcosim.plants.rc import Conditions, Equipment, RcPlant
 
 STEP_S = 900
@@ -20,6 +21,13 @@ _YEAR = 2017
 _WARM_UP_DAYS = 14
 _WARM_UP_STEP_S = 6 * 3600
 _LOOK_AHEAD_S = 2700
+# In °C, either side of zero: beyond any weather, and any room but a sauna.
+_ABSURD_C = 80.0
+_LIKELY_CAUSES = {
+    "solar": "the trace's --solar column was probably no irradiance in W/m², such as a PV array's output",
+    "occupancy": "a --gain column was probably in another unit, or the heat loss is too small",
+    "constant": "the heat loss is probably too small, as when the trace's --outdoor column is wrong",
+}
 
 
 @dataclass(eq=False, kw_only=True)
@@ -53,9 +61,27 @@ class RcBuilding(Building):
         self.weather.check(period)
 
     def plant(self, period: Period, outputs: Path | None = None) -> "MeteredPlant":
-        return MeteredPlant(
-            self, Timeline(period, self.step_s, self.utc_offset_h, None, self.weather.skips_leap_day)
+        return MeteredPlant(self, self.timeline(period))
+
+    def timeline(self, period: Period) -> Timeline:
+        """The steps of these days."""
+        return Timeline(period, self.step_s, self.utc_offset_h, None, self.weather.skips_leap_day)
+
+    def conditions(self, timeline: Timeline) -> Conditions:
+        """The weather, the occupancy and the setpoints of each step."""
+        hour, shape = timeline.clock_s // 3600, (timeline.steps, len(self.zone_names))
+        working = (timeline.weekday < 5) & (hour >= WORKING_HOURS[0]) & (hour < WORKING_HOURS[1])
+        return Conditions(
+            outdoor_c=self.outdoors("outdoor_c", timeline),
+            solar_kw_m2=self.outdoors("solar_kw_m2", timeline),
+            occupancy=working[:, None].astype(float),
+            heating_c=np.broadcast_to(self.preferred_c[0], shape),
+            cooling_c=np.broadcast_to(self.preferred_c[1], shape),
         )
+
+    def outdoors(self, column: str, timeline: Timeline) -> Floats:
+        """A column of the weather, for each step."""
+        return self.weather.series(column, timeline)
 
     def describe(self) -> dict[str, str]:
         return {"engine": "RC model", "weather": self.weather.path.name}
@@ -66,16 +92,9 @@ class MeteredPlant(RcPlant):
 
     def __init__(self, building: RcBuilding, timeline: Timeline) -> None:
         self.building, self.timeline = building, timeline
-        hour, shape = timeline.clock_s // 3600, (timeline.steps, len(building.zone_names))
-        working = (timeline.weekday < 5) & (hour >= WORKING_HOURS[0]) & (hour < WORKING_HOURS[1])
-        heating_c, cooling_c = building.preferred_c
-        conditions = Conditions(
-            outdoor_c=building.weather.series("outdoor_c", timeline),
-            solar_kw_m2=building.weather.series("solar_kw_m2", timeline),
-            occupancy=working[:, None].astype(float),
-            heating_c=np.broadcast_to(heating_c, shape),
-            cooling_c=np.broadcast_to(cooling_c, shape),
-        )
+        conditions = building.conditions(timeline)
+        heating_c, cooling_c = self._first_c = conditions.at(0)[3:5]
+        self._saving_h = (timeline.wall - timeline.standard).total_seconds().to_numpy() / 3600
         areas_m2 = building.floor_area_m2
         super().__init__(
             building.model,
@@ -83,13 +102,37 @@ class MeteredPlant(RcPlant):
             step_s=timeline.step_s,
             initial_c=np.clip(conditions.outdoor_c.mean(), heating_c, cooling_c),
             equipment=Equipment(*building.capacity_kw),
-            zones=Zones(building.zone_names, np.ones(shape[1]) if areas_m2 is None else areas_m2),
+            zones=Zones(
+                building.zone_names, np.ones(len(building.zone_names)) if areas_m2 is None else areas_m2
+            ),
         )
         self._lagging = np.asarray(self.model.air_heater_per_h) > 0
         steps = max(round(_LOOK_AHEAD_S / self.step_s), 1)
         self._ahead = self.network.longer(steps) if self._lagging.any() else self.network
         self.k_per_kw = np.where(self._lagging, self._ahead.air_k_per_kw, self.network.air_k_per_kw)
         self._warm_up()
+
+    def step(self, command: Command) -> Reading:
+        reading = super().step(command)
+        # A controller may be at fault for anything, but its own thermostats show what the model is.
+        if command is None and not np.abs(reading.temperature_c).max() < _ABSURD_C:
+            raise self._absurd(reading.temperature_c)
+        return reading
+
+    def _absurd(self, temperatures_c: Floats) -> InputError:
+        """The error for a room that no building has, with the gain that does most to make it so."""
+        zone, building = int(np.nan_to_num(np.abs(temperatures_c), nan=np.inf).argmax()), self.building
+        dynamics, inputs = (matrix[zone] for matrix in self.model.matrices())
+        means = (np.mean(self.conditions.solar_kw_m2), np.mean(self.conditions.occupancy), 1.0)
+        rises_k = -(np.linalg.pinv(dynamics) @ inputs)[AIR, SOLAR:] * means
+        gain = GAINS[int(np.abs(rises_k).argmax())]
+        file = next((one.name for one in building.files if one.suffix.lower() == ".json"), building.name)
+        return InputError(
+            f"Under its own thermostats, {building.zone_names[zone]!r} of {file} reaches "
+            f"{temperatures_c[zone]:.0f} °C. Its {gain} gain alone would hold it "
+            f"{np.abs(rises_k).max():.0f} K from outdoors, so {_LIKELY_CAUSES[gain]}.\n"
+            f"Calibrate again with that mended, or edit {gain} in its air_gains and mass_gains."
+        )
 
     def unaided_c(self, nodes_c: Floats, now: Conditions, free_c: Floats) -> Floats:
         """Where each thermostat expects its air to go, if after one step it is at `free_c`.
@@ -114,7 +157,7 @@ class MeteredPlant(RcPlant):
         # All days but the last pass in long steps.
         for now in parts * (_WARM_UP_DAYS - 1):
             nodes_c = network.drift_c(self._nodes_c, now)
-            heat_kw = self.holding_kw(network, nodes_c[:, AIR], *self.building.preferred_c)
+            heat_kw = self.holding_kw(network, nodes_c[:, AIR], *self._first_c)
             self._nodes_c = nodes_c + network.rise_k(heat_kw)
         for _ in range(day):
             self.step(None)
@@ -132,4 +175,9 @@ class MeteredPlant(RcPlant):
         electric_kw = float(np.vdot(self.building.electric_per_heat, given_kw))
         fuel_kw = float(np.vdot(self.building.fuel_per_heat, given_kw))
         reading = super()._reading(now, heat_kw, heating_c, cooling_c)
-        return reading._replace(hvac_kw=electric_kw, facility_kw=electric_kw, fuel_kw=fuel_kw)
+        return reading._replace(
+            hvac_kw=electric_kw,
+            facility_kw=electric_kw,
+            fuel_kw=fuel_kw,
+            daylight_saving=self._saving_h[max(self._position - 1, 0)],
+        )

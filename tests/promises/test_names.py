@@ -34,7 +34,7 @@ FLAGS = {
     "compare": f"{CONTROL} --cap --shed --cap-hours --hard-band {CARBON}",
     "train": f"{CONTROL} --learner --episodes",
     "flex": f"{CASE} --hours --cap-hours --fahrenheit",
-    "calibrate": f"{BUILDING} {OUTPUT} {TABLE} {TRACE} --holdout --gain --setpoint",
+    "calibrate": f"{BUILDING} {OUTPUT} {TABLE} {TRACE} --holdout --gain --setpoint --no-cache",
     "inspect": f"{BUILDING} --ray --propose",
     "tariff": f"{PRICES} --start --days --quiet",
     "paper": f"{OUTPUT} --data --scenario --seeds --effort --workers",

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from laxcosim.calibrate.from_trace.open_loop import OpenLoop, simulate
 from laxcosim.calibrate.from_trace.zone import ZoneFit, fit_zone
@@ -12,22 +13,30 @@ from laxcosim.errors import InputError
 from laxcosim.inputs.trace import Trace
 from laxcosim.progress import QUIET, Progress
 
+# The share of the rows, at the end, on which a fit is tested. A customary split.
 HELD_OUT_SHARE = 0.2
+# A dozen rows for each of the three values of the simplest model.
 _FEWEST_FITTED_ROWS = 36
 
 
 @dataclass(frozen=True)
 class TraceFit:
+    """The models of all zones, and their simulation of the rows from `first_held_out` on."""
+
     calibration: Calibration
     zones: list[ZoneFit]
     first_held_out: int
     held_out: OpenLoop
 
 
+@threadpool_limits.wrap(limits=1, user_api="blas")
 def fit_trace(
     trace: Trace, holdout: int | None = None, progress: Progress = QUIET, *, cop: float = 1.0
 ) -> TraceFit:
-    """A trace has no meter of its own, so its power counts as electricity through `cop`."""
+    """Fit each zone on all but the last `holdout` rows, and test the models on those.
+
+    A trace has no meter of its own, so its power counts as electricity through `cop`.
+    """
     first = _first_held_out(trace, holdout)
     zones = []
     with progress.task("Fitting RC models", total=len(trace.names)) as advance:

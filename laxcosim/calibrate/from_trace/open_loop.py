@@ -25,7 +25,7 @@ class Member(NamedTuple):
 
 
 class OpenLoop(NamedTuple):
-    """Rows × zones. Persistence holds the reading from which the simulation last started."""
+    """A simulation beside the readings, as rows × zones. Persistence holds the one it last started from."""
 
     measured_c: Floats
     predicted_c: Floats
@@ -33,15 +33,17 @@ class OpenLoop(NamedTuple):
 
     @property
     def rmse_k(self) -> Floats:
+        """Each zone's root mean square error."""
         return np.sqrt(np.nanmean(np.square(self.predicted_c - self.measured_c), axis=0))
 
     @property
     def persistence_rmse_k(self) -> Floats:
+        """The same for persistence."""
         return np.sqrt(np.nanmean(np.square(self.persistence_c - self.measured_c), axis=0))
 
 
 def simulate(members: Sequence[Member], first: int) -> OpenLoop:
-    """From the reading in row `first` to the end, and anew from the first reading after each long gap.
+    """Simulate from the reading in row `first`, and anew from the first reading after each long gap.
 
     Hidden nodes start where the earlier rows leave them, and after a gap at rest.
     """

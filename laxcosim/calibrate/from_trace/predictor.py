@@ -20,25 +20,33 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import AIR, HEAT, HEATER, MASS
 
 # How far a node may be, at a restart, from where the first reading and the inputs would settle it.
+# These are loose priors, in K and by judgement: they only keep a few readings from setting a wild start.
 _AIR_SPREAD_K, _MASS_SPREAD_K = 2.0, 10.0
+# The same for a heater, in standard deviations of the heat: twice the range of one that is on half the time.
+_HEATER_SPREAD = 4.0
 
 
 class Prediction(NamedTuple):
+    """The filter's pass over a zone's samples."""
+
     # One for each row; zero where there is no reading.
     errors_k: Floats
     # What the nodes' fitted starting values cost, on the scale of the errors.
     penalties_k: Floats
     # For each restart, how sharply the errors fix those values.
     start_information: Floats
+    # Rows × modes, and the matrix that turns those into nodes.
     modes: Floats
     to_nodes: Floats
 
     @property
     def residuals_k(self) -> Floats:
+        """All that a fit minimises the squares of."""
         return np.append(self.errors_k, self.penalties_k)
 
     @property
     def last_nodes_c(self) -> Floats:
+        """The nodes' temperatures in the last row."""
         return self.to_nodes @ self.modes[-1]
 
 
@@ -49,6 +57,7 @@ def settled_nodes(dynamics: Floats, drive: Floats, air_c: Floats) -> Floats:
 
 
 def predict(structure: Structure, values: Floats, samples: Samples) -> Prediction:
+    """Run the filter with these parameter values, and fit the nodes' temperatures at each restart."""
     dynamics, inputs = structure.matrices(values)
     rates, to_nodes = _modes(dynamics)
     to_modes, gain = np.linalg.inv(to_nodes), structure.corrections(values)
@@ -105,5 +114,5 @@ def _modes(dynamics: Floats) -> tuple[Floats, Floats]:
 def _spreads_k(structure: Structure, dynamics: Floats, inputs: Floats, samples: Samples) -> Floats:
     spreads = {AIR: _AIR_SPREAD_K, MASS: _MASS_SPREAD_K}
     if structure.heater:
-        spreads[HEATER] = 4 * samples.heat_scale_kw * inputs[-1, HEAT] / -dynamics[-1, -1]
+        spreads[HEATER] = _HEATER_SPREAD * samples.heat_scale_kw * inputs[-1, HEAT] / -dynamics[-1, -1]
     return np.array([spreads[node] for node in structure.nodes])

@@ -12,16 +12,20 @@ from laxcosim.calibrate.from_trace.samples import NEIGHBOURS, Samples
 from laxcosim.calibrate.from_trace.structure import Structure
 from laxcosim.core.rc import OCCUPANCY, SOLAR
 
+# The share of the fitted rows, at their end, on which candidates are judged. A customary split.
 VALIDATION_SHARE = 0.25
-# A term must earn this much beyond the price that BIC sets on it.
+# In units of BIC, where "positive" evidence begins on Kass and Raftery's scale: what a term must earn.
 _EVIDENCE = 2.0
-# Open-loop errors are few and noisy, so only a clear fall in them counts.
+# Ratios of open-loop errors, by judgement. Those errors are few and noisy, so a term is added only for a
+# clear fall, and dropped if the error hardly rises.
 _CLEARLY_LESS = 0.85
 _NO_WORSE = 1.02
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A fit, and how it did on rows that it had not seen."""
+
     fit: Estimate
     # On the validation rows.
     one_step_rmse_k: float
@@ -30,6 +34,8 @@ class Candidate:
 
 @dataclass
 class Search:
+    """A stepwise search for one zone's structure. `tried` keeps every candidate."""
+
     samples: Samples
     tried: dict[tuple[Structure, bool], Candidate] = field(default_factory=dict)
 
@@ -54,7 +60,7 @@ class Search:
         yield from (*range(len(varies) - NEIGHBOURS), "heater", "constant")
 
     def _one_step(self) -> Candidate:
-        chosen, visited = self._candidate(Structure(), None, day_ahead=False), set()
+        chosen, visited = self._candidate(Structure.simplest(self._fitted), None, day_ahead=False), set()
         while chosen.fit.structure not in visited:
             visited.add(chosen.fit.structure)
             for term in self._terms():
@@ -65,6 +71,7 @@ class Search:
 
     def _supports(self, plainer: Candidate, richer: Candidate) -> bool:
         """The fitted rows must call for the term, and the validation rows must not speak against it."""
+        # A needless term raises the error of n new rows by about 1 / n, so twice that is allowed.
         chance = 1 + 2 / (len(self.samples) - self._split)
         return (
             richer.fit.bic < plainer.fit.bic - _EVIDENCE

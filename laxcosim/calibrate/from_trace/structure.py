@@ -10,15 +10,18 @@ from typing import Self
 
 import numpy as np
 
-from laxcosim.calibrate.from_trace.samples import NEIGHBOURS
+from laxcosim.calibrate.from_trace.samples import NEIGHBOURS, Samples
 from laxcosim.core.arrays import Floats, Values
-from laxcosim.core.rc import AIR, HEATER, MASS, RcModel
+from laxcosim.core.rc import AIR, HEATER, MASS, OCCUPANCY, RcModel
 
+# The bounds only keep the search among finite numbers: each is far wider than any building needs.
+# Rates are per hour: time constants from 18 seconds to 14 months.
 _RATE = (np.log(1e-4), np.log(200.0))
 _FREE = (-np.inf, np.inf)
 _BOUNDS = {
     # The heat loss times b, which in a first-order model is a.
     "loss": (np.log(1e-5), np.log(50.0)),
+    # In K/kWh: capacities from a litre of air to a town.
     "b": (np.log(1e-7), np.log(1e4)),
     # The share of the loss that bypasses the mass.
     "direct": (1e-3, 1 - 1e-3),
@@ -27,18 +30,22 @@ _BOUNDS = {
     "mass": _RATE,
     "air_heater": _RATE,
     "heater_air": _RATE,
+    # Gains are in K/h per unit of their input, and a neighbour's pull is a rate per hour.
     "solar": (0.0, np.inf),
     "mass_solar": (0.0, np.inf),
     "occupancy": _FREE,
     "constant": _FREE,
     "neighbour": (0.0, 50.0),
-    # The share of each prediction error by which a mode is corrected.
+    # The share of each prediction error by which a mode is corrected. One mode is stable from 0 to 2,
+    # and with several each may lie outside that.
     "correction": (-1.5, 2.5),
 }
 
 
 @dataclass(frozen=True)
 class Structure:
+    """The terms that a zone's model has beyond one air node, its heat and its loss to outdoors."""
+
     mass: bool = False
     heater: bool = False
     solar: bool = False
@@ -46,9 +53,18 @@ class Structure:
     constant: bool = False
     # Other zones, by their place among the samples' neighbours.
     neighbours: tuple[int, ...] = ()
+    # The measured heat at an occupancy of 1. It enters the air whole, and `occupancy` then corrects it.
+    gain_kw: float = 0.0
+
+    @classmethod
+    def simplest(cls, samples: Samples) -> Self:
+        """A first-order model with the gains that these samples measure."""
+        varies = bool(np.ptp(samples.inputs[:, OCCUPANCY]))
+        return cls(occupancy=varies and not samples.gain_kw, gain_kw=samples.gain_kw)
 
     @property
     def nodes(self) -> list[int]:
+        """Those of the air, the mass and the heater that it has."""
         return [AIR] + [MASS] * self.mass + [HEATER] * self.heater
 
     @property
@@ -64,6 +80,7 @@ class Structure:
 
     @cached_property
     def parameters(self) -> list[str]:
+        """The names of the fitted values, in their order."""
         return [
             *("loss", "b"),
             *("direct", "storage", "mass") * self.mass,
@@ -77,6 +94,7 @@ class Structure:
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest value of each parameter."""
         low, high = np.array([_BOUNDS[name.split()[0]] for name in self.parameters]).T
         return low, high
 
@@ -84,6 +102,7 @@ class Structure:
         extras = {
             "heater state": self.heater,
             "solar gain": self.solar,
+            "measured gain": self.gain_kw and not self.occupancy,
             "occupancy gain": self.occupancy,
             "constant gain": self.constant,
             "coupling": self.neighbours,
@@ -96,6 +115,7 @@ class Structure:
         named = dict(zip(self.parameters, np.moveaxis(values, -1, 0), strict=True))
         zero = np.zeros(values.shape[:-1])
         loss = np.exp(named["loss"])
+        named["occupancy"] = named.get("occupancy", zero) + self.gain_kw * np.exp(named["b"])
         rates: dict[str, Values] = {}
         if self.mass:
             via_mass, storage, mass = (
@@ -121,11 +141,12 @@ class Structure:
         )
 
     def coupling_per_h(self, values: Floats) -> Floats:
+        """The rate at which the air follows each neighbour."""
         stop = len(self.parameters) - len(self.nodes)
         return values[..., stop - len(self.neighbours) : stop]
 
     def corrections(self, values: Floats) -> Floats:
-        """For the modes from the slowest to the fastest."""
+        """The share of a prediction error that corrects each mode, from the slowest to the fastest."""
         return values[..., -len(self.nodes) :]
 
     def matrices(self, values: Floats) -> tuple[Floats, Floats]:

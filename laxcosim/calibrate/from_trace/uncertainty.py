@@ -9,10 +9,18 @@ from laxcosim.calibrate.from_trace.predictor import predict
 from laxcosim.calibrate.quantities import Interval, interval, quantities
 from laxcosim.core.arrays import Floats
 
+# The step in a parameter for finite differences.
 _NUDGE = 1e-6
-_MOST_LAGS = 12
-# Keeps a parameter that the data don't touch from having an infinite spread.
+# The longest autoregression of the errors, in rows, and the rows needed for each lag. Both by judgement.
+_MOST_LAGS, _ROWS_PER_LAG = 12, 10
+# In a parameter's own unit, mostly a logarithm: the spread of one that the data don't touch.
 _WIDEST_SPREAD = 30.0
+# The corrections of the slowest mode that are tried, times the rows: from none to 32 over the whole trace.
+_DRIFT_TRIALS = np.append(0.0, np.geomspace(0.5, 32, 7))
+# A correction beyond this share of each error is well fixed by the data, and needs no such trials.
+_WELL_FIXED = 0.1
+# Student's t has a finite variance from here on.
+_LEAST_FREEDOM = 3.0
 
 
 def allowing_for_drift(fit: Estimate) -> Estimate:
@@ -22,9 +30,8 @@ def allowing_for_drift(fit: Estimate) -> Estimate:
     are none. Its intervals for heat loss and slow time constants come out too narrow.
     """
     slow = len(fit.values) - len(fit.structure.nodes)
-    # Beyond a tenth, the data fix the correction well.
-    trials = fit.values[slow] + np.append(0.0, np.geomspace(0.5, 32, 7)) / len(fit.samples)
-    if fit.day_ahead or trials[0] > 0.1:
+    trials = fit.values[slow] + _DRIFT_TRIALS / len(fit.samples)
+    if fit.day_ahead or trials[0] > _WELL_FIXED:
         return fit
 
     def deviance(correction: float) -> float:
@@ -74,14 +81,14 @@ def _covariance(fit: Estimate) -> tuple[Floats, float]:
     scatter = scores.T @ scores + fit.rms_k**2 * (starts.T @ starts + vague)
     inverse = np.linalg.pinv(information, rcond=1e-15, hermitian=True)
     independent = len(scored) * min(np.var(errors_k) * whitening.sum() ** 2 / (np.var(shocks_k) + 1e-30), 1)
-    freedom = max(independent - free, 3.0)
+    freedom = max(independent - free, _LEAST_FREEDOM)
     return inverse @ scatter @ inverse * (freedom + free) / freedom, freedom
 
 
 def _whitening(errors_k: Floats) -> Floats:
     """The filter of the autoregression that describes the errors best, by BIC."""
     count = len(errors_k)
-    lags = min(_MOST_LAGS, count // 10)
+    lags = min(_MOST_LAGS, count // _ROWS_PER_LAG)
     covariance = np.array([errors_k[lag:] @ errors_k[: count - lag] for lag in range(lags + 1)])
     covariance[0] = covariance[0] * (1 + 1e-9) + 1e-30
     fits = [np.zeros(0), *(solve_toeplitz(covariance[:n], covariance[1 : n + 1]) for n in range(1, lags + 1))]

@@ -5,10 +5,12 @@ import unicodedata
 from functools import lru_cache
 
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_LEADS_UNIT = re.compile(r"per|[kmg]?(w|wh|j)|(k|m|mm)?btu|tons?")
 # Words that are a unit, or part of one, when they end a heading as in `power_kw` or `price_eur_mwh`.
 UNIT_WORDS = frozenset(
     """c f k degc degf degk deg degree degrees celsius fahrenheit kelvin
-    w kw mw watt watts kilowatts wh kwh mwh mwhr j kj mj btu kbtu btuh pct percent % m2 wm2 per
+    w kw mw watt watts kilowatts wh kwh mwh mwhr j kj mj gj btu kbtu mbtu mmbtu btuh kbtuh
+    ton tons lux cm2 ft2 pct percent % m2 wm2 per
     ms s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days
     eur usd gbp dkk sek nok chf pln czk aud cad nzd ct cent cents p pence ore
     """.split()  # noqa: SIM905
@@ -32,7 +34,10 @@ def unit_texts(heading: str) -> list[str]:
     """The parts of a heading that may be its unit, in plain words and most likely first."""
     ending = _split(plain(_BRACKETED.sub(" ", heading)))[1]
     words = ending.split()
-    return [*map(plain, _BRACKETED.findall(heading)), *(" ".join(words[at:]) for at in range(len(words)))]
+    # Words may belong to the name, as in `day_c`, but a unit of energy or "per" changes all that follows it.
+    first = next((at for at, word in enumerate(words) if _LEADS_UNIT.fullmatch(word)), len(words))
+    endings = (" ".join(words[at:]) for at in range(min(first + 1, len(words))))
+    return [*map(plain, _BRACKETED.findall(heading)), *endings]
 
 
 def _split(text: str) -> tuple[str, str]:

@@ -15,7 +15,7 @@ from laxcosim.inputs.table.elapsed import numeric_time
 from laxcosim.inputs.table.headings import plain
 from laxcosim.inputs.table.numbers import is_numeric, read_numbers
 from laxcosim.inputs.table.table import Table
-from laxcosim.inputs.table.time_columns import has_clocks, has_dates, names_end, time_columns
+from laxcosim.inputs.table.time_columns import ZONE_COLUMN, has_clocks, has_dates, names_end, time_columns
 from laxcosim.inputs.table.zones import ABBREVIATIONS
 
 
@@ -49,7 +49,7 @@ def read_stamps(table: Table) -> Stamps:
         _add_time_of_day(table, stamps, rest)
     if stamps.marks is None and names_end(columns[-1]):
         stamps.marks = "end"
-    for heading in table.matching(r"^(time ?zone|tz)$"):
+    for heading in table.matching(ZONE_COLUMN):
         labels = table.cells[heading].astype(str).str.strip().str.lower().map(ABBREVIATIONS)
         stamps.offset_s = np.where(np.isnan(stamps.offset_s), 3600 * labels.to_numpy(float), stamps.offset_s)
     return stamps

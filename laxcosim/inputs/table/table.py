@@ -32,6 +32,8 @@ class Table:
     doubts: list[str] = field(default_factory=list)
     # Where sheets or files are stacked, the name of each by the number of lines before it.
     parts: dict[int, str] = field(default_factory=dict)
+    # Other names by which a user may know a column, such as that of its file, with the heading of each.
+    aliases: dict[str, str] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
@@ -47,6 +49,7 @@ class Table:
             [heading for heading in self.headings if heading == name.strip()],
             [heading for heading in self.headings if plain(heading) == plain(name)],
             [heading for heading in self.headings if bare(heading) == plain(name)],
+            list({one for alias, one in self.aliases.items() if plain(name) in (plain(alias), bare(alias))}),
         ):
             if len(found) == 1:
                 return found[0]

@@ -18,6 +18,7 @@ _TIME = (
 _HOUR = r"hour|time|period|\b(he|hr|hora|heure|ora|stunde|uur)\b"
 # Begins the heading of the ends that were split from a column of ranges.
 END_OF = "end of "
+ZONE_COLUMN = r"^(time ?zone|tz)$"
 _CALENDAR = ("year|yyyy|yr", "month|mm|mo", "day|dd|dy")
 
 

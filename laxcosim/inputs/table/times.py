@@ -29,14 +29,15 @@ class Times:
     zone: tzinfo | None
 
 
-def read_times(table: Table, *, filled: Bools, home: tzinfo | None = None) -> Times:
+def read_times(table: Table, *, filled: Bools, home: tzinfo | str | None = None) -> Times:
     """`filled` marks the rows that hold a value. `home` is the zone that the table's kind implies.
 
     A zone in the cells or the heading fixes the instants, and `--timezone` then only sets the local days.
     """
     stamps = read_stamps(table)
     _check_readable(table, stamps, filled)
-    local_zone = parse_zone(name) if (name := table.options.timezone) else home
+    named = table.options.timezone or home
+    local_zone = parse_zone(named) if isinstance(named, str) else named
     own_zone = zone_in(" ".join(stamps.columns))
     zone = own_zone or local_zone
     marks = table.options.stamps or stamps.marks

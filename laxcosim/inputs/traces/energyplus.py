@@ -12,7 +12,7 @@ from laxcosim.errors import InputError
 from laxcosim.inputs.table.numbers import read_numbers
 from laxcosim.inputs.table.table import Faults, Table
 from laxcosim.inputs.text import decode
-from laxcosim.inputs.traces.roles import Roles
+from laxcosim.inputs.traces.roles import Roles, named_columns
 
 SQLITE = b"SQLite format 3"
 _HEADING = re.compile(r"(.*):((?:zone|site) [^:\[]*?) *\[.*\] ?\((.*)\)", re.IGNORECASE)
@@ -133,7 +133,11 @@ def output_roles(table: Table, faults: Faults) -> Roles:
             roles.names.append(zone)
             roles.indoor.append(heading)
             roles.power.append(power)
-            roles.occupancy.append(people.get(zone))
+            roles.gains |= {people[zone]: [len(roles.names) - 1]} if zone in people else {}
+    with faults.noted():
+        for heading in named_columns(table, table.options.gain, "--gain"):
+            own = [at for at, zone in enumerate(roles.names) if heading.startswith(f"{zone}:")]
+            roles.gains[heading] = own or list(range(len(roles.names)))
     missing = [] if indoor else [_INDOOR[0]]
     missing += [] if roles.outdoor else [_OUTDOOR[0]]
     missing += [] if roles.power else _heat_names()

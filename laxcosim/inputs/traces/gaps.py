@@ -37,8 +37,8 @@ def ordered_rows(table: Table, times: Times, readings: Floats, used: list[str]) 
         hint = " If the clocks went back then, give --timezone." if clashing.any() and not times.zoned else ""
         when = f" ({spell(times.seconds[first] + times.offset_s[first])})" if times.dated else ""
         table.warnings.append(
-            f"Dropped {repeated.sum()} rows that repeat a time, the first at line "
-            f"{table.cells.index[first]}{when}.{hint}"
+            f"Dropped {repeated.sum()} rows that repeat a time, the first at "
+            f"{table.line_at(first)}{when}.{hint}"
         )
     return rows["time"][~repeated].sort_values().index.to_numpy()
 
@@ -47,6 +47,23 @@ def intervals_s(time_s: Floats, step_s: float, marks: str | None) -> Floats:
     """The time that each row's energy or run time covers. Beside missing rows it is the usual step."""
     gaps_s = np.diff(time_s, prepend=np.nan) if marks == "end" else np.diff(time_s, append=np.nan)
     return np.where(gaps_s < 1.75 * step_s, gaps_s, step_s)
+
+
+def interval_means(
+    start_s: Floats, stop_s: Floats, values: Floats, from_s: Floats, until_s: Floats
+) -> Floats:
+    """Of values that hold from `start_s` to `stop_s`, over other intervals. NaN where under half is known."""
+    known = np.isfinite(values)
+    edges_s = np.column_stack([start_s, stop_s]).ravel()
+
+    def integral(rates: Floats) -> Floats:
+        totals = np.append(0.0, np.cumsum(rates * (stop_s - start_s)))
+        levels = np.column_stack([totals[:-1], totals[1:]]).ravel()
+        return np.asarray(np.interp(until_s, edges_s, levels) - np.interp(from_s, edges_s, levels))
+
+    covered_s = integral(known.astype(float))
+    means = integral(np.where(known, values, 0.0)) / np.maximum(covered_s, 1e-9)
+    return np.where(covered_s >= (until_s - from_s) / 2, means.round(6), np.nan)
 
 
 def bridge(time_s: Floats, values: Floats, longest_s: float) -> tuple[Floats, Bools]:

@@ -27,9 +27,14 @@ _TO_CELSIUS: dict[str, Callable[[Floats], Floats]] = {
 }
 # What a room's typical reading is in each unit. The ranges don't meet, so one reading tells the unit.
 _ROOM = {"C": (0, 42), "F": (50, 108), "K": (273, 315)}
-_POSSIBLE_C = {"indoor": (-35, 65), "outdoor": (-65, 60)}
+_POSSIBLE_C = {"indoor": (-35, 65), "outdoor": (-65, 60), "setpoint": (-35, 65)}
 # What loggers write when a sensor fails.
 _FAILED = (-99.0, -99.9, -999.0, -999.9, -9999.0, -32768.0, 9999.0, 99999.0)
+# The range in which the peak of days of sunshine lies, in kW/m²: from a dull midwinter to a bright noon.
+_SUN_PEAK_KW_M2 = (0.05, 1.5)
+# What the peak of a column that only follows the sun is scaled to: about that of a clear day.
+_CLEAR_SKY_KW_M2 = 0.8
+_OTHER_SUN_UNIT = re.compile(r"([km]?(w|wh|j)|k?lu?x|pct|percent|min|h|m?v|btu)\b|%")
 _ELECTRIC = r"\b(ele[ck]tri|elec\b|strom|compressor)"
 
 
@@ -65,7 +70,7 @@ def _without(table: Table, heading: str, values: Floats, impossible: Bools) -> F
 
 
 def read_temperature(table: Table, heading: str, place: str, like: str | None = None) -> tuple[Floats, str]:
-    """°C, and the column's unit. `place` is "indoor" or "outdoor"; `like` is the indoor unit."""
+    """°C, and the column's unit. `place` is "indoor", "outdoor" or "setpoint"; `like` is the indoor unit."""
     values = _readings(table, heading, f"{place} temperature", f"--{place}")
     typical = float(np.nanmedian(values))
     given = table.options.temperature_unit
@@ -90,20 +95,49 @@ def read_temperature(table: Table, heading: str, place: str, like: str | None = 
     return _without(table, heading, celsius, (celsius < low) | (celsius > high)), unit
 
 
-def read_solar(table: Table, heading: str) -> Floats:
+def read_solar(table: Table, heading: str) -> tuple[Floats, bool]:
+    """kW/m², and whether that is only relative, as for a PV array's output or a light sensor."""
     values = _readings(table, heading, "solar", "--solar")
-    values = _without(table, heading, values, np.isin(values, _FAILED))
-    scale = next(
-        (KILOWATTS_PER_M2[unit] for unit in _units(table, heading) if unit in KILOWATTS_PER_M2), None
+    values = np.maximum(_without(table, heading, values, np.isin(values, _FAILED)), 0)
+    units, peak = _units(table, heading), _high(values)
+    stated = [KILOWATTS_PER_M2[unit] for unit in units if unit in KILOWATTS_PER_M2][:1]
+    # With any other unit the size says nothing: an array's 900 W are not 900 W/m².
+    possible = stated or ([] if any(map(_OTHER_SUN_UNIT.match, units[:-1])) else [1e-3, 1.0])
+    low, high = _SUN_PEAK_KW_M2
+    # A sensor that states its unit may well stand in the shade.
+    scales = [one for one in possible if (low / 5 if stated else low) <= peak * one <= high or not peak]
+    if scales:
+        unit = {1.0: "kW/m²", 1e-3: "W/m²"}.get(scales[0], "Btu/h per ft²")
+        table.notes.append(f"solar: {heading!r}, in {unit}" + ", to judge by its readings" * (not stated))
+        return values * scales[0], False
+    table.notes.append(f"solar: {heading!r}, scaled to a peak of {1000 * _CLEAR_SKY_KW_M2:g} W/m²")
+    table.warnings.append(
+        f"{heading!r} peaks at about {peak:.3g}, and is no irradiance in W/m². It is taken to follow the sun "
+        f"and scaled to a peak of {1000 * _CLEAR_SKY_KW_M2:g} W/m², so the solar aperture is only relative. "
+        "Name another column with --solar, or give --solar none."
     )
-    judged = "" if scale else ", to judge by its readings"
-    # Sunlight never reaches 2 kW/m².
-    scale = scale or (1e-3 if _high(values) > 2 else 1)
-    table.notes.append(f"solar: {heading!r}, in {'kW' if scale == 1 else 'W'}/m²{judged}")
-    return np.maximum(values * scale, 0)
+    return values * _CLEAR_SKY_KW_M2 / (peak or 1.0), True
+
+
+def read_gain(table: Table, heading: str) -> PowerColumn:
+    """A measured gain: a power or an energy if its unit says so, and else any number, of the kind ""."""
+    values = _readings(table, heading, "gain", "--gain")
+    values = _without(table, heading, values, np.isin(values, _FAILED[:-2]))
+    for unit in _units(table, heading):
+        for kind, scales in {"power": KILOWATTS, "energy": KILOWATT_HOURS}.items():
+            if unit in scales:
+                table.notes.append(f"gain: {heading!r}, {kind} in {_spelt(unit)}")
+                return PowerColumn(values * scales[unit], kind)
+    table.notes.append(f"gain: {heading!r}, in a unit of its own")
+    return PowerColumn(values, "")
+
+
+def _spelt(unit: str) -> str:
+    return unit.replace("wh", "Wh").replace("kw", "kW") if unit != "w" else "W"
 
 
 def read_power(table: Table, heading: str, cooling: bool) -> PowerColumn:
+    """A column of heating or cooling, in the unit that `--power-unit`, its heading or its cells name."""
     values = _readings(table, heading, "power", "--power")
     values = _without(table, heading, values, np.isin(values, _FAILED[:-2]))
     kinds = {"power": KILOWATTS, "energy": KILOWATT_HOURS, "run time": SECONDS, "share": SHARES}
@@ -117,8 +151,8 @@ def read_power(table: Table, heading: str, cooling: bool) -> PowerColumn:
     for unit in units:
         for kind, scales in kinds.items():
             if unit in scales:
-                spelt = unit.replace("wh", "Wh").replace("kw", "kW") if unit != "w" else "W"
-                table.notes.append(f"{'cooling' if cooling else 'heating'}: {heading!r}, {kind} in {spelt}")
+                mode = "cooling" if cooling else "heating"
+                table.notes.append(f"{mode}: {heading!r}, {kind} in {_spelt(unit)}")
                 table.warnings += _doubts(table, heading, scales, unit)
                 return PowerColumn(values * scales[unit], kind)
     problem = f"--power-unit {given!r} is not known" if given else f"{heading!r} has no unit"

@@ -1,35 +1,16 @@
 """Works out which of a trace's columns hold what, from the options or else from the headings."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from laxcosim.errors import InputError
-from laxcosim.inputs.table.headings import bare, plain, unit_texts
+from laxcosim.inputs.table.headings import bare, plain
 from laxcosim.inputs.table.numbers import is_numeric
 from laxcosim.inputs.table.table import Faults, Table, listed
-from laxcosim.inputs.table.units import KILOWATT_HOURS, KILOWATTS, temperature_unit
+from laxcosim.inputs.traces.meanings import is_plainly_temperature, meaning, side, zone_label
 
-_OUTDOOR = (
-    r"out(door|side)|\bout\b|ambient|\bamb\b|\bext(\b|er)|dry ?bulb|\boat?\b|aussen|buiten|weather"
-    r"|^t ?(a|e|o|out|ext|amb)$"
-)
-_INDOOR = (
-    r"in(door|side)|\bint?\b|inter(ior|nal|ieur)|room|zone|space|current temp|innen|raum"
-    r"|^y?t ?(i|in|int|z) ?\d*$"
-)
-_TEMPERATURE = r"temp|^t\b|\bt$"
-_OTHER_TEMPERATURE = r"supply|return|flow|water|dew|wet ?bulb|feels|offset|radiator|heater|wall|surface"
-_OTHER_QUANTITY = (
-    r"\bset|setp|\bsp\b|target|humid|\brh\b|co ?2|wind|pressure|occup|motion|price|cost"
-    r"|\bfan\b|\bmode\b|volt|batter|\bid\b"
-)
-_POWER = (
-    r"power|heat|cool|hvac|energy|load|leistung|puissance|run ?time|duty"
-    r"|^[pq]\b|^(p|q|phi) ?(h|hea|heat|c)?\d*$"
-)
-_OTHER_POWER = r"light|plug|appliance|\bpv\b|dhw|hot water|internal|gain"
-_SOLAR = r"solar|irradia|radiation|\bghi\b|\bsun\b|strahlung|^(i|p|q|g|phi) ?(s|sol|v|h?or)$|^(sol|g|gh)$"
-_GENERIC_WORDS = r"\b(temp\w*|t|ti|tz|tin|indoor|air|power|heat\w*|cool\w*|hvac|energy|load|p|q|ph|qh)\b"
+Guesses = dict[str, list[str]]
 
 
 @dataclass
@@ -40,15 +21,26 @@ class Roles:
     indoor: list[str] = field(default_factory=list)
     # The columns that add up to the zone's heat, each with whether it is cooling.
     power: list[list[tuple[str, bool]]] = field(default_factory=list)
-    occupancy: list[str | None] = field(default_factory=list)
     outdoor: str | None = None
     solar: str | None = None
+    # Each with the numbers of the zones that it applies to.
+    gains: dict[str, list[int]] = field(default_factory=dict)
+    setpoints: dict[str, list[int]] = field(default_factory=dict)
+
+    @property
+    def headings(self) -> list[str]:
+        """All that have a role."""
+        power = [heading for terms in self.power for heading, _ in terms]
+        return [*self.indoor, *power, *filter(None, (self.outdoor, self.solar)), *self.gains, *self.setpoints]
 
 
 def find_roles(table: Table, timing: list[str], faults: Faults) -> Roles:
+    """A heading that fits only weakly is taken with a warning, and a choice between two is asked for."""
     options, roles = table.options, Roles()
     indoor: list[str] = []
     power: list[list[str]] = []
+    gains: list[str] = []
+    setpoints: list[str] = []
     with faults.noted():
         indoor = table.columns(options.indoor, "--indoor") if options.indoor else []
     with faults.noted():
@@ -56,35 +48,69 @@ def find_roles(table: Table, timing: list[str], faults: Faults) -> Roles:
     with faults.noted():
         roles.outdoor = table.column(options.outdoor, "--outdoor") if options.outdoor else None
     with faults.noted():
-        if options.solar and options.solar.lower() != "none":
-            roles.solar = table.column(options.solar, "--solar")
-    taken = {*timing, *indoor, roles.outdoor, roles.solar, *(heading for group in power for heading in group)}
+        roles.solar = next(iter(named_columns(table, (options.solar or "none",), "--solar")), None)
+    with faults.noted():
+        gains = named_columns(table, options.gain, "--gain")
+    with faults.noted():
+        setpoints = named_columns(table, options.setpoint, "--setpoint")
+    powers = [heading for group in power for heading in group]
+    taken = {*timing, *indoor, roles.outdoor, roles.solar, *powers, *gains, *setpoints}
     guesses = _guess(table, [heading for heading in table.headings if heading not in taken])
     if not options.outdoor:
         with faults.noted():
-            roles.outdoor = _only(table, guesses["outdoor"], "the outdoor temperature", "--outdoor")
+            roles.outdoor = _temperature(table, guesses["outdoor"], "outdoor")
     if not options.solar and len(guesses["solar"]) == 1:
         roles.solar = guesses["solar"][0]
-    elif not options.solar and guesses["solar"]:
-        table.warnings.append(
-            f"Solar gain is left out. Choose among {listed(guesses['solar'])} with --solar."
-        )
     if not options.indoor:
         with faults.noted():
-            indoor = _indoor(table, guesses, [h for group in power for h in group] or guesses["power"])
+            indoor = _indoor(table, guesses, powers or guesses["power"])
     if not options.power:
         with faults.noted():
             power = _pair(indoor, guesses["power"]) or [_one_zones_power(table, guesses["power"])]
     elif not options.indoor and len(indoor) > 1:
-        power = _pair(indoor, [heading for group in power for heading in group])
-    roles.indoor, roles.occupancy = indoor, [None] * len(indoor)
-    roles.power = [
-        [(heading, options.cooling or _is_cooling(heading)) for heading in group] for group in power
-    ]
+        power = _pair(indoor, powers)
+    roles.indoor = indoor
+    roles.power = [[(one, options.cooling or _is_cooling(one)) for one in group] for group in power]
+    roles.gains = {heading: zones_of(heading, indoor) or list(range(len(indoor))) for heading in gains}
+    roles.setpoints = _setpoints(setpoints if options.setpoint else guesses["setpoint"], indoor, setpoints)
     if indoor and power:
         with faults.noted():
-            roles.names = _zone_names(indoor, power)
+            roles.names = _zone_names(roles)
     return roles
+
+
+def named_columns(table: Table, names: tuple[str, ...], flag: str) -> list[str]:
+    """The columns that a repeatable option names. `none` names none."""
+    named = (one for name in names if name.lower() != "none" for one in table.columns(name, flag))
+    return list(dict.fromkeys(named))
+
+
+def zones_of(heading: str, indoor: list[str]) -> list[int]:
+    """The zone whose name a heading bears, if there are several and it bears one."""
+    labels = list(map(zone_label, indoor))
+    return [at for at, label in enumerate(labels) if len(labels) > 1 and label == zone_label(heading)]
+
+
+def name_unused(table: Table, roles: Roles, timing: list[str]) -> None:
+    """Warn of each column that varies, has no role, and is not known to be of no use."""
+    used = {*roles.headings, *timing}
+    unused = [one for one in table.headings if one not in used and is_numeric(table, one)]
+    doubted = [one for one in unused if meaning(one) != "other" and len(set(table.sample(one))) > 1]
+    doubted = [one for one in doubted if not re.fullmatch("t|(unix )?time ?(stamp)?", bare(one))]
+    if idle := [one for one in unused if one not in doubted]:
+        table.notes.append(f"not used: {listed(idle, 8)}")
+    no_sun = roles.solar is None and table.options.solar is None
+    if no_sun:
+        table.notes.append("solar: none, so the model has no solar gain")
+    if not doubted:
+        return
+    advice = "If one of them matters, name it with --indoor, --outdoor, --power, --gain or --setpoint."
+    if no_sun:
+        suns = [one for one in doubted if meaning(one) == "solar"]
+        advice += " No sun is used, so solar gain is left out: " + (
+            f"choose among {listed(suns)} with --solar." if suns else "name its column with --solar."
+        )
+    table.warnings.append(f"These columns are not used: {listed(doubted, 12)}. {advice}")
 
 
 def _named_power(table: Table, names: str) -> list[list[str]]:
@@ -93,51 +119,18 @@ def _named_power(table: Table, names: str) -> list[list[str]]:
     return [table.columns(group, "--power", "+") for group in names.split(",")]
 
 
-def _words(heading: str) -> str:
-    """Plain words without the unit, with `IndoorTemp` and `T1` taken apart."""
-    return bare(
-        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d)(?<!\Wm)(?<!_m)(?<![Ww]m)", " ", heading)
-    )
-
-
-def _guess(table: Table, headings: list[str]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {
-        role: [] for role in ("outdoor", "indoor", "temperature", "power", "solar")
-    }
+def _guess(table: Table, headings: list[str]) -> Guesses:
+    """The headings by their meaning. An empty column counts where no other does, to be named as empty."""
+    filled: Guesses = defaultdict(list)
+    empty: Guesses = defaultdict(list)
     for heading in headings:
-        # An empty column keeps its role, so that the message can say that it is empty.
-        if (role := _role(heading)) and (
-            is_numeric(table, heading) or role == "outdoor" or not table.sample(heading)
-        ):
-            found[role].append(heading)
-    for role, candidates in found.items():
-        filled = [heading for heading in candidates if is_numeric(table, heading)]
-        found[role] = filled if filled or role == "solar" else candidates
-    return found
-
-
-def _role(heading: str) -> str:
-    units = unit_texts(heading)
-    spellings = {
-        _words(heading),
-        bare(heading),
-        " ".join(re.findall(r"\w+", re.sub(r"\(.*|\[.*", "", heading))).lower(),
-    }
-
-    def has(pattern: str) -> bool:
-        return any(re.search(pattern, words) for words in spellings)
-
-    is_temperature = has(_TEMPERATURE) or any(map(temperature_unit, units))
-    has_power_unit = any(unit in KILOWATTS or unit in KILOWATT_HOURS for unit in [*units, plain(heading)])
-    if has(_OTHER_QUANTITY) or (is_temperature and has(_OTHER_TEMPERATURE)):
-        return ""
-    if has(_SOLAR) and not is_temperature:
-        return "solar"
-    if not is_temperature and (has_power_unit or has(_POWER)):
-        return "" if has(_OTHER_POWER) else "power"
-    if has(_OUTDOOR):
-        return "outdoor"
-    return "indoor" if has(_INDOOR) else "temperature" if is_temperature else ""
+        if is_numeric(table, heading):
+            filled[meaning(heading)].append(heading)
+        elif meaning(heading) == "outdoor" or not table.sample(heading):
+            empty[meaning(heading)].append(heading)
+    for needed in ("outdoor", "indoor", "temperature", "power"):
+        filled[needed] = filled[needed] or empty[needed]
+    return filled
 
 
 def _only(table: Table, found: list[str], what: str, flag: str) -> str:
@@ -150,48 +143,80 @@ def _only(table: Table, found: list[str], what: str, flag: str) -> str:
     )
 
 
-def _indoor(table: Table, guesses: dict[str, list[str]], power: list[str]) -> list[str]:
+def _temperature(table: Table, found: list[str], place: str) -> str:
+    """The one column for this place, with a warning unless its heading says both place and temperature."""
+    heading = _only(table, found, f"the {place} temperature", f"--{place}")
+    placed = meaning(heading) == place or not zone_label(heading)
+    if not (placed and is_plainly_temperature(heading)):
+        table.warnings.append(
+            f"{heading!r} is taken as the {place} temperature, since no other column could be. If it is "
+            f"not, name the right one with --{place}."
+        )
+    return heading
+
+
+def _indoor(table: Table, guesses: Guesses, power: list[str]) -> list[str]:
     every = [heading for heading in table.headings if heading in guesses["indoor"] + guesses["temperature"]]
     for found in (every, guesses["indoor"]):
         if _pair(found, power):
             return found
     # A thermostat's export lists its remote sensors too, but this is the reading that it acts on.
-    acted_on = [heading for heading in every if bare(heading) == "current temp"]
-    return [_only(table, acted_on or guesses["indoor"] or every, "the indoor temperature", "--indoor")]
-
-
-def _label(heading: str) -> str:
-    """What is left of a heading without the words for its quantity: the name of its zone."""
-    return " ".join(re.sub(_GENERIC_WORDS, " ", re.sub(r"(?<=[a-z])(?=\d)", " ", _words(heading))).split())
+    acted_on = [heading for heading in every if re.search(r"current temp(erature)?$", bare(heading))]
+    plain_ones = [heading for heading in guesses["indoor"] if is_plainly_temperature(heading)]
+    return [_temperature(table, acted_on or plain_ones or every + guesses["return"], "indoor")]
 
 
 def _pair(indoor: list[str], power: list[str]) -> list[list[str]]:
     """Each zone's power columns, if there are several zones and the headings name them all."""
-    groups = [[heading for heading in power if _label(heading) == _label(zone)] for zone in indoor]
-    return groups if len(set(map(_label, indoor))) == len(indoor) > 1 and all(groups) else []
+    by_label = defaultdict(list)
+    for heading in power:
+        by_label[zone_label(heading)].append(heading)
+    groups = [by_label[zone_label(zone)] for zone in indoor]
+    return groups if len(set(map(zone_label, indoor))) == len(indoor) > 1 and all(groups) else []
 
 
 def _one_zones_power(table: Table, found: list[str]) -> list[str]:
     """A thermostat's stages add up, and so do one heating and one cooling column."""
-    heating = [heading for heading in found if "heat" in plain(heading)]
     staged = all(re.search(r"stage|aux|comp", plain(heading)) for heading in found)
-    if found and (staged or (len(found) == 2 and len(heating) == 1 and any(map(_is_cooling, found)))):
+    if found and (staged or sorted(map(side, found)) == ["cooling", "heating"]):
         return found
     return [_only(table, found, "the heating or cooling power", "--power")]
 
 
 def _is_cooling(heading: str) -> bool:
-    return "cool" in plain(heading) and "heat" not in plain(heading)
+    return side(heading) == "cooling"
 
 
-def _zone_names(indoor: list[str], power: list[list[str]]) -> list[str]:
-    if len(indoor) != len(power):
+def _setpoints(found: list[str], indoor: list[str], named: list[str]) -> dict[str, list[int]]:
+    """A zone takes one setpoint, or one for heating and one for cooling. Of more, none is guessed at."""
+    every = list(range(len(indoor)))
+    zones = {
+        one: zones_of(one, indoor) or (every if len(indoor) == 1 or named or not zone_label(one) else [])
+        for one in found
+    }
+    for zone in every:
+        own = [heading for heading in found if zone in zones[heading]]
+        if len(own) > 1 and sorted(map(side, own)) != ["cooling", "heating"]:
+            sided = [heading for heading in own if side(heading)]
+            kept = sided if sorted(map(side, sided)) == ["cooling", "heating"] else []
+            if named and not kept:
+                raise InputError(
+                    f"--setpoint names {listed(own)} for one zone.\n"
+                    "Name one, or two whose headings say heating and cooling."
+                )
+            for heading in set(own) - set(kept):
+                zones[heading] = [other for other in zones[heading] if other != zone]
+    return {heading: own for heading, own in zones.items() if own}
+
+
+def _zone_names(roles: Roles) -> list[str]:
+    indoor, used = roles.indoor, roles.headings
+    if len(indoor) != len(roles.power):
         raise InputError(
-            f"There are {len(indoor)} indoor columns and {len(power)} for power. Give --indoor and --power "
-            "one for each zone, in the same order; join columns that add up with +."
+            f"There are {len(indoor)} indoor columns and {len(roles.power)} for power. Give --indoor and "
+            "--power one for each zone, in the same order; join columns that add up with +."
         )
-    used = [*indoor, *(heading for group in power for heading in group)]
     if len(set(used)) < len(used):
         raise InputError(f"The column {max(used, key=used.count)!r} is named twice. Each holds one quantity.")
-    labels = [_label(heading) for heading in indoor]
+    labels = [zone_label(heading) for heading in indoor]
     return labels if len(set(labels) - {""}) == len(labels) > 1 and not labels[0].isdecimal() else indoor

@@ -22,7 +22,7 @@ KEYWORDS = {
     "train": _CASE | _STUDY | {"policy"},
     # A tariff sets only the demand window of a firm bid.
     "flex": _ENERGYPLUS | _STUDY | _ZONES | {"tariff", "cap_hours", "fahrenheit"},
-    "fit_rc": _ENERGYPLUS | _FMU | _TRACE | {"output_directory", "seed"},
+    "fit_rc": _ENERGYPLUS | _FMU | _TRACE | {"output_directory", "seed", "no_cache"},
     "inspect": _ENERGYPLUS | _FMU | {"ray"},
     "attach": _CASE | _LIMIT | _CARBON | {"policy", "controller"},
     "the environment": _CASE | _FMU | _LIMIT | _CARBON | {"ray"},
