@@ -15,7 +15,7 @@ from laxcosim.control.record import Record, Recording
 from laxcosim.control.scoring import Figures, Outcome, Tally
 from laxcosim.control.shift import Shift, Shifter, shifted, steps_ahead
 from laxcosim.control.site.building import BuildingSite
-from laxcosim.control.site.forecasters import like_yesterday
+from laxcosim.control.site.forecasters import like_yesterday, with_errors
 from laxcosim.control.site.known_inputs import Conditions, KnownInputs, conditions_of, schedule_groups
 from laxcosim.control.site.zone_models import run_zones, zone_models
 from laxcosim.control.v0.adapter import V0Adapter
@@ -56,6 +56,9 @@ class BuildingCase:
     # One value per step, infinite where no cap applies.
     cap_kw: Floats | None = None
     hard_band: bool = False
+    # The level of the errors in what the site foresees, and their seed.
+    forecast_error: str = "none"
+    seed: int = 0
 
     @cached_property
     def grid(self) -> GridSignals:
@@ -71,6 +74,7 @@ class BuildingCase:
         shares = np.bincount(group, self.zones.weights) / self.zones.weights.sum()
         step_s, meter_map = self.timeline.step_s, self.calibration.meter
         forecaster = None if self.building.has_forecast else like_yesterday(conditions, step_s)
+        forecaster = with_errors(forecaster, self.forecast_error, self.seed, self.timeline)
         other_kw = float(meter_map.other_kw.sum()) * (self.meter != "hvac")
         return BuildingSite(
             zone_models(self.calibration, self.zones, group, self.timeline.step_h),
