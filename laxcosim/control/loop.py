@@ -1,7 +1,7 @@
 """The one loop: plant, site, aggregator, controller and back. Every study and environment uses it."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -38,6 +38,33 @@ class Site(Protocol):
 def _allowance(limit_kw: Values, excess_kw: Values, steps_left: int) -> Values:
     """An excess is taken back. A shortfall is not made up, since no step would be left to correct that."""
     return limit_kw - np.maximum(excess_kw, 0.0) / steps_left
+
+
+class Cap(NamedTuple):
+    """The user's limit in one step, and what is left of it once an earlier excess is taken back."""
+
+    limit_kw: float
+    left_kw: float
+    # Whether the band outranks it.
+    hard_band: bool = False
+
+
+def state_of(site: Site, step: int, metered_kw: Values) -> State:
+    """What a controller sees before this step."""
+    return State(step, *site.status(), metered_kw, site.forecast)
+
+
+def share_out(
+    site: Site, budget: Budget, allowed_kw: Values, cap: Cap, dispatch: Dispatch = smoothed_llf
+) -> tuple[Values, Command]:
+    """The power granted in the coming step, of what the budget has `allowed_kw`, and the site's command."""
+    requests = site.requests(budget)
+    allowed_kw = np.maximum(allowed_kw, requests.firm_kw)
+    if cap.limit_kw < np.inf:
+        allowed_kw = np.minimum(allowed_kw, under_cap(requests, cap.limit_kw, cap.left_kw))
+        if cap.hard_band:
+            allowed_kw = np.maximum(allowed_kw, requests.firm_kw)
+    return allowed_kw, site.command(dispatch(requests, allowed_kw))
 
 
 class Loop:
@@ -77,7 +104,7 @@ class Loop:
         self.position = 0
         self.reading = self.plant.reset()
         self.site.observe(0, self.reading)
-        return self._state(self.site.metered_kw(self.reading))
+        return state_of(self.site, 0, self.site.metered_kw(self.reading))
 
     def step(self, decision: Decision) -> State:
         steps = min(self.interval, self.plant.steps - self.position)
@@ -90,14 +117,10 @@ class Loop:
             allowed_kw: Values = np.inf
             cap_kw = np.inf if self.cap_kw is None else self.cap_kw.item(self.position)
             if isinstance(decision, Budget):
-                requests = self.site.requests(decision)
-                allowed_kw = np.maximum(_allowance(limit_kw, over_limit_kw, left), requests.firm_kw)
-                if cap_kw < np.inf:
-                    left_kw = float(_allowance(cap_kw, over_cap_kw, left))
-                    allowed_kw = np.minimum(allowed_kw, under_cap(requests, cap_kw, left_kw))
-                    if self.hard_band:
-                        allowed_kw = np.maximum(allowed_kw, requests.firm_kw)
-                command = self.site.command(self.dispatch(requests, allowed_kw))
+                left_kw = float(_allowance(cap_kw, over_cap_kw, left)) if over_cap_kw > 0 else cap_kw
+                cap = Cap(cap_kw, left_kw, self.hard_band)
+                allowance_kw = _allowance(limit_kw, over_limit_kw, left)
+                allowed_kw, command = share_out(self.site, decision, allowance_kw, cap, self.dispatch)
             else:
                 command = decision
             self.reading = self.plant.step(command)
@@ -109,12 +132,9 @@ class Loop:
             spent_kw, over_limit_kw = spent_kw + metered_kw, over_limit_kw + metered_kw - limit_kw
             if cap_kw < np.inf:
                 over_cap_kw += float(metered_kw) - cap_kw
-        return self._state(spent_kw / steps)
+        return state_of(self.site, self.position, spent_kw / steps)
 
     def run(self, controller: Controller) -> None:
         state = self.reset()
         while not self.done:
             state = self.step(controller(state))
-
-    def _state(self, metered_kw: Values) -> State:
-        return State(self.position, *self.site.status(), metered_kw, self.site.forecast)
