@@ -14,6 +14,7 @@ from laxcosim.plants.energyplus.model.boreholes import python_boreholes
 from laxcosim.plants.energyplus.model.daylight_saving import daylight_saving
 from laxcosim.plants.energyplus.model.idf import write_idf
 from laxcosim.plants.energyplus.model.load import load_model
+from laxcosim.plants.energyplus.model.objects import Model
 from laxcosim.plants.energyplus.model.outputs import drop_outputs, keep_outputs
 from laxcosim.plants.energyplus.model.side_files import plain_name
 from laxcosim.plants.energyplus.model.source import open_source
@@ -135,6 +136,15 @@ class EnergyPlusBuilding(Building):
             remedy=remedy,
             plugins=bool(model.family("PythonPlugin:") or python_boreholes(model)),
         )
+
+    def models(self, period: Period) -> tuple[Model, Model]:
+        """Copies that simulate these days: as the user wrote it, and with our relays and meters."""
+        own, wired = (timing.with_period(one, period, self.weather) for one in (self._model, self._wired))
+        return own, wired
+
+    def copy_side_files(self, folder: Path) -> None:
+        """Put the files that those copies read beside them."""
+        self._side_files.copy_to(folder)
 
     def write_replay(self, period: Period, commands: Setpoints | Power | None, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
