@@ -4,6 +4,8 @@ They refine a fitted model where a weather file is at hand. Each is near zero on
 stays sound without them. An `rc.json` holds a gain for each, so their definitions are part of its format.
 """
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -11,18 +13,38 @@ from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.clock import Timeline
 from laxcosim.core.exponential import discretize
 from laxcosim.core.rc import RcModel
+from laxcosim.errors import InputError
+from laxcosim.inputs.sun import sun_direction
 from laxcosim.inputs.weather import Weather
 
 # Direct sun on four walls, and diffuse sun, in kW/m². How much warmer outdoors was lately than it is now,
 # which heavy walls still pass on. Outdoors less indoors, in K, times the wind in excess of the usual, and
 # times whether the zone is in use, which changes its infiltration, and times both. Whether it is in use.
-EXPOSURES = ("north", "east", "south", "west", "diffuse", "lag", "wind", "use", "wind_in_use", "in_use")
+# The sky's long-wave radiation, in kW/m², above that of a usual sky at the same air temperature.
+EXPOSURES = (
+    "north",
+    "east",
+    "south",
+    "west",
+    "diffuse",
+    "lag",
+    "wind",
+    "use",
+    "wind_in_use",
+    "in_use",
+    "sky",
+)
 # The share of horizontal sun that is taken off each of the first five.
 SUN_SHARES = np.array([0.2, 0.2, 0.2, 0.2, 0.4])
+# How long heavy walls take to pass the weather on.
 _LAG_H = 12.0
 _INDOOR_C = 22.0
 _USUAL_WIND_M_S = 4.0
+# The dew point of the air that leaves a cooling coil.
 _COIL_C = 12.0
+_STEFAN_BOLTZMANN_KW_M2_K4 = 5.67e-11
+# By how much a partly clouded sky falls short of a black body at the air's temperature.
+_USUAL_SKY_KW_M2 = 0.06
 
 
 def exposures(weather: Weather | None, timeline: Timeline, in_use: Bools) -> Floats:
@@ -37,8 +59,13 @@ def exposures(weather: Weather | None, timeline: Timeline, in_use: Bools) -> Flo
     lift_k = outdoor_c - _INDOOR_C
     wind = lift_k * (weather.series("wind_speed_m_s", timeline) - _USUAL_WIND_M_S)
     use = np.where(in_use.all(axis=0), 0.0, in_use - 0.5)
-    found[..., :-3] = np.vstack((suns, _lately_c(outdoor_c, timeline.step_h) - outdoor_c, wind)).T[:, None]
-    found[..., -3:] = np.stack((lift_k, wind, np.ones_like(wind)), axis=-1)[:, None] * use[..., None]
+    found[..., :-4] = np.vstack((suns, _lately_c(outdoor_c, timeline.step_h) - outdoor_c, wind)).T[:, None]
+    found[..., -4:-1] = np.stack((lift_k, wind, np.ones_like(wind)), axis=-1)[:, None] * use[..., None]
+    # Many weather files leave the sky's radiation out.
+    with suppress(InputError):
+        black_kw_m2 = _STEFAN_BOLTZMANN_KW_M2_K4 * (outdoor_c + 273.15) ** 4
+        if (sky_kw_m2 := weather.series("infrared_kw_m2", timeline)).all():
+            found[..., -1] = (sky_kw_m2 - black_kw_m2 + _USUAL_SKY_KW_M2)[:, None]
     return found
 
 
@@ -52,12 +79,13 @@ def humid_k(weather: Weather | None, timeline: Timeline) -> Floats:
 def exposed_step(model: RcModel, gains: Floats | None, step_h: float) -> tuple[Floats, Floats]:
     """Each zone's exact step, whose inputs are those of `RcModel` followed by the exposures.
 
-    `gains` are zones × (air, mass) × `EXPOSURES`, in K/h per unit.
+    `gains` are zones × nodes × `EXPOSURES`, in K/h per unit.
     """
     dynamics, inputs = model.matrices()
     further = np.zeros((*inputs.shape[:-1], len(EXPOSURES)))
     if gains is not None:
-        further[:, :2] = gains[:, : model.nodes]
+        nodes = min(gains.shape[1], model.nodes)
+        further[:, :nodes] = gains[:, :nodes]
     return discretize(dynamics, np.concatenate((inputs, further), axis=-1), step_h)
 
 
@@ -70,15 +98,6 @@ def _lately_c(outdoor_c: Floats, step_h: float) -> Floats:
 def _wall_cosines(weather: Weather, timeline: Timeline) -> Floats:
     """Of the sun's angle to each wall's normal, in the middle of each step. Good to about a degree."""
     time = timeline.standard
-    day = np.asarray(time.day_of_year)
-    declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365)
-    season = 2 * np.pi * (day - 81) / 364
-    equation_h = (9.87 * np.sin(2 * season) - 7.53 * np.cos(season) - 1.5 * np.sin(season)) / 60
     clock_h = np.asarray(time.hour + time.minute / 60) + timeline.step_h / 2
-    angle = np.radians(15 * (clock_h + equation_h - weather.utc_offset_h - 12) + weather.longitude)
-    latitude = np.radians(weather.latitude)
-    towards_noon = np.cos(declination) * np.cos(angle)
-    up = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * towards_noon
-    north = np.cos(latitude) * np.sin(declination) - np.sin(latitude) * towards_noon
-    east = -np.cos(declination) * np.sin(angle)
+    north, east, up = sun_direction(weather, np.asarray(time.day_of_year), clock_h)
     return np.maximum([north, east, -north, -east], 0.0) * (up > 0)

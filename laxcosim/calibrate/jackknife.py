@@ -10,11 +10,11 @@ import numpy as np
 
 from laxcosim.calibrate.exposure import EXPOSURES
 from laxcosim.calibrate.from_model.excitation import Experiment
-from laxcosim.calibrate.from_model.identify import Identified, fit
+from laxcosim.calibrate.from_model.identify import Identified, fit_models
 from laxcosim.calibrate.quantities import LEAST, Interval, interval, quantities
-from laxcosim.calibrate.result import Calibration
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S, Period
+from laxcosim.core.rc import RcModel
 from laxcosim.core.schedule import in_use
 from laxcosim.inputs.weather import Weather
 from laxcosim.plants.trace import cut
@@ -31,15 +31,16 @@ def jackknife(
     blocks = min(BLOCKS, *(period.days for period in found.experiments))
     runs = [experiment.untouched for experiment in found.experiments.values()]
     use = np.concatenate([in_use(run.heating_c, run.cooling_c) for run in runs]).mean(axis=0)
-    refits = []
+    model, refits = found.calibration.model, []
     with progress.task("Refitting for the intervals", total=blocks) as advance:
         for left_out in range(blocks if blocks > 1 else 0):
             kept = _without(found.experiments, left_out, blocks, DAY_S // step_s)
-            refits.append(_quantities(fit(kept, found.zones, step_s, weather)[0], use))
+            refit, gains, _ = fit_models(kept, step_s, weather, model.nodes)
+            refits.append(_quantities(refit, gains, use))
             advance(1)
     zones: list[dict[str, Interval]] = [{} for _ in found.zones.names]
-    for key, values in _quantities(found.calibration, use).items():
-        others = np.array([refit.get(key, 0 * values) for refit in refits])
+    for key, values in _quantities(model, found.calibration.exposure_gains, use).items():
+        others = np.array([one.get(key, 0 * values) for one in refits])
         # As in the intervals themselves, a quantity that can't be zero varies by factors.
         scaled = others if key in LEAST or not refits else values * np.log(others)
         spreads = np.sqrt(blocks - 1) * scaled.std(axis=0) if refits else np.full(len(values), np.inf)
@@ -48,11 +49,11 @@ def jackknife(
     return zones
 
 
-def _quantities(calibration: Calibration, use: Floats) -> dict[str, Floats]:
+def _quantities(model: RcModel, exposure_gains: Floats | None, use: Floats) -> dict[str, Floats]:
     """The heat loss includes the part that the fit put down to the hours of `use`, at their usual share."""
-    model, found = calibration.model, quantities(calibration.model)
-    if calibration.exposure_gains is not None:
-        air, mass = calibration.exposure_gains[..., EXPOSURES.index("use")].T * (use - 0.5)
+    found = quantities(model)
+    if exposure_gains is not None:
+        air, mass = exposure_gains[:, :2, EXPOSURES.index("use")].T * (use - 0.5)
         whole = replace(
             model,
             a_per_h=model.a_per_h + air,

@@ -6,11 +6,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from laxcosim.core.arrays import Floats
-from laxcosim.core.rc import AIR, MASS, RcModel
+from laxcosim.core.rc import AIR, HEATER, MASS, RcModel
 
+# Of confidence.
 LEVEL = 0.95
 # A value is poorly determined if the top of its interval is more than this many times the bottom.
 _WIDEST_RATIO = 1.5
+# An interval ends at this factor from its value, which says no less than infinity would.
 _WIDEST_FACTOR = 1000.0
 # The quantities that may be zero or less, with their lowest value.
 LEAST = {"a_per_h": 0.0, "solar_aperture_m2": 0.0, "constant_gain_kw": -np.inf}
@@ -32,12 +34,15 @@ LABELS = {
 
 
 class Interval(NamedTuple):
+    """A value with its confidence interval."""
+
     value: float
     low: float
     high: float
 
     @property
     def poorly_determined(self) -> bool:
+        """Whether the interval spans zero, or more than a factor of 1.5."""
         near, far = sorted((abs(self.low), abs(self.high)))
         return not (self.low * self.high > 0 and far <= _WIDEST_RATIO * near)
 
@@ -75,6 +80,7 @@ def quantities(model: RcModel) -> dict[str, Floats]:
         found[f"{speed}_time_constant_h"] = 1 / np.maximum(rate, 1e-9)
     for key, gain in (("solar_aperture_m2", 0), ("constant_gain_kw", -1)):
         kw = model.air_gains[..., gain] / b + model.mass_gains[..., gain] * capacities.get(MASS, 0.0)
+        kw += model.heater_gains[..., gain] * capacities.get(HEATER, 0.0)
         if kw.any():
             found[key] = kw
     return found

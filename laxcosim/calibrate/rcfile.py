@@ -37,14 +37,18 @@ _NODE_RATES = (
     "heater_air_per_h",
     "mass_ground_per_h",
 )
-_METER_NUMBERS = ("reference_c", "usual_peak_kw")
+_METER_NUMBERS = ("reference_c", "usual_peak_kw", "humid_per_k")
 _METER_PARTS = {
     "lift_per_k": MODES,
     "base_kw": ("constant", "occupancy"),
     "other_kw": ("constant", "occupancy"),
+    "generation_kw": ("constant", "occupancy", "solar"),
     "use_kw": ("constant", "per_k_colder", "per_k_warmer", "per_k_humid"),
 }
-_EXPOSED = ("air_exposure", "mass_exposure")
+_NODE_GAINS = ("air_gains", "mass_gains", "heater_gains")
+_EXPOSED = ("air_exposure", "mass_exposure", "heater_exposure")
+_OUTPUTS = ("setback_output_kw", "full_output_kw")
+_HOURS = ("setback", "use")
 _LARGEST = 1e9
 _number = partial(number, most=_LARGEST)
 
@@ -53,19 +57,14 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
     """`details` become further keys of the file, and those under its "zones" further keys of each zone."""
     details = dict(details or {})
     extras = details.pop("zones", None) or [{}] * len(calibration.names)
-    meter = calibration.meter
     content = {
         "format": FORMAT,
         "laxcosim": __version__,
         "zones": [_zone(calibration, index, extra) for index, extra in enumerate(extras)],
-        "meter": {
-            **{key: getattr(meter, key) for key in _METER_NUMBERS},
-            **{
-                key: dict(zip(parts, getattr(meter, key), strict=True)) for key, parts in _METER_PARTS.items()
-            },
-            "hourly_kw": meter.hourly_kw,
-        },
+        "meter": _meter_keys(calibration.meter),
     }
+    if calibration.detailed_meter:
+        content["detailed_meter"] = _meter_keys(calibration.detailed_meter)
     text = json.dumps(_plain(content | details), indent=1, ensure_ascii=False)
     replace_text(path, text + "\n")
 
@@ -88,6 +87,14 @@ def read_rc_document(path: Path | str) -> tuple[Calibration, dict[str, Any]]:
         ) from None
 
 
+def _meter_keys(meter: MeterMap) -> dict[str, Any]:
+    return {
+        **{key: getattr(meter, key) for key in _METER_NUMBERS},
+        **{key: dict(zip(parts, getattr(meter, key), strict=True)) for key, parts in _METER_PARTS.items()},
+        "hourly_kw": meter.hourly_kw,
+    }
+
+
 def _zone(calibration: Calibration, index: int, extra: Mapping[str, Any]) -> dict[str, Any]:
     model, names = calibration.model, calibration.names
 
@@ -105,16 +112,23 @@ def _zone(calibration: Calibration, index: int, extra: Mapping[str, Any]) -> dic
         "b_k_per_kwh": own(model.b_k_per_kwh),
         "heat_loss_w_per_k": 1000 * own(model.heat_loss_kw_per_k),
         **{rate: own(getattr(model, rate)) for rate in _NODE_RATES},
-        "air_gains": dict(zip(GAINS, own(model.air_gains, len(GAINS)), strict=True)),
-        "mass_gains": dict(zip(GAINS, own(model.mass_gains, len(GAINS)), strict=True)),
+        "heater_share": own(model.heater_share),
+        **{key: dict(zip(GAINS, own(getattr(model, key), len(GAINS)), strict=True)) for key in _NODE_GAINS},
         "capacity_kw": by_mode(calibration.capacity_kw),
         "electric_per_heat": by_mode(calibration.meter.electric),
         "fuel_per_heat": by_mode(calibration.meter.fuel),
         "occupancy_scale": own(calibration.occupancy_scale),
         "idle_kw": own(calibration.meter.idle_kw),
+        "swing_k": own(calibration.swing_k),
     }
+    if calibration.full_output_kw is not None:
+        zone |= dict(zip(_OUTPUTS, map(by_mode, calibration.full_output_kw), strict=True))
+    if detailed := calibration.detailed_meter:
+        zone["running_kw"] = dict(zip(_HOURS, own(detailed.running_kw.T, 2), strict=True))
+        zone["running_from_kw"] = own(detailed.running_from_kw)
+        zone["detailed_electric"] = by_mode(detailed.electric)
     if calibration.exposure_gains is not None:
-        for key, gains in zip(_EXPOSED, calibration.exposure_gains[index], strict=True):
+        for key, gains in zip(_EXPOSED, calibration.exposure_gains[index], strict=False):
             zone[key] = dict(zip(EXPOSURES, gains, strict=True))
     if model.coupling_per_h is not None:
         zone["coupling_per_h"] = {n: r for n, r in zip(names, model.coupling_per_h[index], strict=True) if r}
@@ -152,17 +166,26 @@ def _calibration(content: Any) -> Calibration:
             raise InputError(f"Zone {name!r}: {error}") from None
     values = {key: np.array([row[key] for row in rows]) for key in rows[0] if key != "coupling_per_h"}
     exposure_gains = np.stack([values.pop(key) for key in _EXPOSED], axis=1)
+    output_kw = np.array([values.pop(key).T for key in _OUTPUTS])
+    shared = {"fuel": values.pop("fuel_per_heat").T, "idle_kw": values.pop("idle_kw")}
+    detailed = {
+        "electric": values.pop("detailed_electric").T,
+        "running_kw": values.pop("running_kw").T,
+        "running_from_kw": values.pop("running_from_kw"),
+    }
+    plain_keys = content.get("meter") or {}
+    is_detailed = "detailed_meter" in content or detailed["running_kw"].any()
     return Calibration(
         names=names,
         capacity_kw=values.pop("capacity_kw").T,
         occupancy_scale=values.pop("occupancy_scale"),
         exposure_gains=exposure_gains if exposure_gains.any() else None,
-        meter=_meter(
-            content.get("meter") or {},
-            electric=values.pop("electric_per_heat").T,
-            fuel=values.pop("fuel_per_heat").T,
-            idle_kw=values.pop("idle_kw"),
-        ),
+        swing_k=values.pop("swing_k"),
+        full_output_kw=output_kw if any(key in zone for zone in zones for key in _OUTPUTS) else None,
+        meter=_meter(plain_keys, electric=values.pop("electric_per_heat").T, **shared),
+        detailed_meter=_meter(content.get("detailed_meter", plain_keys), **detailed, **shared)
+        if is_detailed
+        else None,
         model=RcModel(
             **values,
             coupling_per_h=np.array([row.get("coupling_per_h", np.zeros(len(names))) for row in rows])
@@ -174,7 +197,7 @@ def _calibration(content: Any) -> Calibration:
 
 def _meter(meter: Any, **by_zone: Any) -> MeterMap:
     if not isinstance(meter, dict):
-        raise InputError('"meter" must be an object.')
+        raise InputError('"meter" and "detailed_meter" must be objects.')
     values: dict[str, Any] = {
         **{key: _parts(meter, key, parts) for key, parts in _METER_PARTS.items()},
         **{key: _number(meter.get(key, getattr(MeterMap, key)), key) for key in _METER_NUMBERS},
@@ -201,21 +224,31 @@ def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]
         raise InputError("a_per_h and b_k_per_kwh must be above zero.")
     if rates["air_heater_per_h"] and not rates["heater_air_per_h"]:
         raise InputError("air_heater_per_h needs a heater_air_per_h above zero.")
-    sized_kw = RcModel(**rates).heat_loss_kw_per_k * np.array(DESIGN_LIFT_K)
+    if (share := _number(zone.get("heater_share", 1.0), "heater_share", least=0)) > 1:
+        raise InputError(f"heater_share is {share:g}, and a share is at most 1.")
+    if "capacity_kw" in zone:
+        capacity_kw = _parts(zone, "capacity_kw", MODES, least=0)
+    else:
+        capacity_kw = RcModel(**rates).heat_loss_kw_per_k * np.array(DESIGN_LIFT_K)
     fuel = _parts(zone, "fuel_per_heat", MODES, least=0)
+    electric = _parts(zone, "electric_per_heat", MODES, default=1.0 * (fuel == 0), least=0)
     values = rates | {
-        "air_gains": _parts(zone, "air_gains", GAINS),
-        "mass_gains": _parts(zone, "mass_gains", GAINS),
-        "capacity_kw": _parts(zone, "capacity_kw", MODES, least=0) if "capacity_kw" in zone else sized_kw,
-        "electric_per_heat": _parts(zone, "electric_per_heat", MODES, default=1.0 * (fuel == 0), least=0),
+        "heater_share": share,
+        **{key: _parts(zone, key, GAINS) for key in _NODE_GAINS},
+        "capacity_kw": capacity_kw,
+        **{key: _parts(zone, key, MODES, default=capacity_kw, least=0) for key in _OUTPUTS},
+        "electric_per_heat": electric,
+        "detailed_electric": _parts(zone, "detailed_electric", MODES, default=electric, least=0),
         "fuel_per_heat": fuel,
+        "running_kw": _parts(zone, "running_kw", _HOURS, least=0),
+        **{key: _number(zone.get(key, 0.0), key, least=0) for key in ("running_from_kw", "swing_k")},
         "occupancy_scale": _number(zone.get("occupancy_scale", 1.0), "occupancy_scale", least=0),
         "idle_kw": _number(zone.get("idle_kw", 0.0), "idle_kw"),
         **{key: _parts(zone, key, EXPOSURES) for key in _EXPOSED},
     }
     if "coupling_per_h" in zone:
         values["coupling_per_h"] = _parts(zone, "coupling_per_h", names, least=0)
-    known = (*values, "coupling_per_h", "preferred_c", *LABELS)
+    known = (*values, "coupling_per_h", "preferred_c", "heater_state", *LABELS)
     for key in zone:
         _check_spelling(key, known)
     return values
@@ -238,12 +271,14 @@ def _parts(
 ) -> Floats:
     """An object of numbers as an array. Parts left out take the default, and a null capacity has no limit."""
     values, given = np.zeros(len(parts)) + default, table.get(key, {})
+    if given == {}:
+        return values
     if not isinstance(given, dict):
         raise InputError(f"{key} must be an object such as {json.dumps(dict.fromkeys(parts[:3], 0))}.")
     if unknown := sorted(given.keys() - set(parts)):
         raise InputError(f"{key} has the unknown key {unknown[0]!r}.{suggest(unknown[0], parts)}")
     for at, part in enumerate(parts):
         if part in given:
-            unlimited = key == "capacity_kw" and given[part] is None
+            unlimited = key in ("capacity_kw", *_OUTPUTS) and given[part] is None
             values[at] = np.inf if unlimited else _number(given[part], f"{key}.{part}", least=least)
     return values

@@ -37,7 +37,17 @@ def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Cali
     def pick(values: np.ndarray | float, *shape: int) -> np.ndarray:
         return np.broadcast_to(values, (count, *shape))[order]
 
-    model, meter = calibration.model, calibration.meter
+    def pick_meter(meter: MeterMap) -> MeterMap:
+        return replace(
+            meter,
+            electric=meter.electric[:, order],
+            fuel=meter.fuel[:, order],
+            idle_kw=pick(meter.idle_kw),
+            running_kw=pick(meter.running_kw.T, 2).T,
+            running_from_kw=pick(meter.running_from_kw),
+        )
+
+    model, output_kw = calibration.model, calibration.full_output_kw
     rates = {one.name: getattr(model, one.name) for one in fields(model)}
     coupling = rates.pop("coupling_per_h")
     picked = {name: pick(v, len(GAINS)) if name.endswith("gains") else pick(v) for name, v in rates.items()}
@@ -46,9 +56,10 @@ def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Cali
         names,
         replace(model, **picked, coupling_per_h=None if coupling is None else coupling[np.ix_(order, order)]),
         calibration.capacity_kw[:, order],
-        replace(
-            meter, electric=meter.electric[:, order], fuel=meter.fuel[:, order], idle_kw=pick(meter.idle_kw)
-        ),
+        pick_meter(calibration.meter),
         pick(calibration.occupancy_scale),
         None if exposed is None else exposed[order],
+        pick(calibration.swing_k),
+        None if output_kw is None else output_kw[..., order],
+        calibration.detailed_meter and pick_meter(calibration.detailed_meter),
     )

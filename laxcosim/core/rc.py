@@ -45,8 +45,9 @@ def coupled_step(
 def corrected(predicted_c: Floats, measured_c: Floats, step_h: float) -> Floats:
     """Zones × nodes after a reading. Air that is steadily warmer than predicted means warmer mass."""
     nodes_c = predicted_c.copy()
-    nodes_c[:, AIR] = measured_c
-    nodes_c[:, MASS : MASS + 1] += (measured_c - predicted_c[:, AIR])[:, None] * min(step_h / _TRUST_H, 0.5)
+    nodes_c[..., AIR] = measured_c
+    missed_k = measured_c - predicted_c[..., AIR]
+    nodes_c[..., MASS : MASS + 1] += missed_k[..., None] * min(step_h / _TRUST_H, 0.5)
     return nodes_c
 
 
@@ -66,8 +67,9 @@ def slack_kw_per_k(carry: Floats, per_kw: Floats, steps: int) -> Floats:
 class RcModel:
     """Zones of up to three nodes. `x_y_per_h` is the rate 1 / (R_xy C_x) at which node x follows y.
 
-    Rates left at zero drop their node. Heat enters the heater node where there is one, else the air;
-    `b_k_per_kwh` is 1 / C_air either way. Gains are K/h per unit of each of `GAINS`, on the last axis.
+    Rates left at zero drop their node. Where there is a heater node, `heater_share` of the heat enters it
+    and the rest the air; `b_k_per_kwh` is 1 / C_air either way. With a share near 0, that node is light mass,
+    such as furniture. Gains are K/h per unit of each of `GAINS`, on the last axis.
     """
 
     a_per_h: Floats
@@ -83,9 +85,12 @@ class RcModel:
     # To whatever stays at a steady temperature, such as the ground. It is taken to be `GROUND_C`; the
     # mass's constant gain makes up the difference.
     mass_ground_per_h: Values = 0.0
+    heater_share: Values = 1.0
+    heater_gains: Floats = field(default_factory=lambda: np.zeros(len(GAINS)))
 
     @property
     def nodes(self) -> int:
+        """How many nodes the zone with the most has."""
         return 3 if np.any(self.air_heater_per_h) else 2 if np.any(self.air_mass_per_h) else 1
 
     @property
@@ -107,7 +112,9 @@ class RcModel:
         b[..., MASS, CONSTANT] += self.mass_ground_per_h * GROUND_C
         heated = a[..., AIR, HEATER] > 0
         capacity_ratio = a[..., HEATER, AIR] / np.where(heated, a[..., AIR, HEATER], 1.0)
-        b[..., AIR, HEAT] = np.where(heated, 0.0, self.b_k_per_kwh)
-        b[..., HEATER, HEAT] = np.where(heated, self.b_k_per_kwh * capacity_ratio, 0.0)
+        share = np.where(heated, self.heater_share, 0.0)
+        b[..., AIR, HEAT] = (1 - share) * self.b_k_per_kwh
+        b[..., HEATER, HEAT] = share * self.b_k_per_kwh * capacity_ratio
+        b[..., HEATER, SOLAR:] = self.heater_gains
         nodes = self.nodes
         return a[..., :nodes, :nodes], b[..., :nodes, :]

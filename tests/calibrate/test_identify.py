@@ -82,10 +82,10 @@ def test_a_wall_that_the_sun_barely_reached_gets_no_wild_gain():
     rng = np.random.default_rng(0)
     exposed = np.zeros((*experiment.excited.heat_kw.shape, len(EXPOSURES)))
     exposed[..., 0] = 1e-3 * rng.random((len(exposed), 1))
-    inputs = np.array([model_inputs(run, found.calibration.occupancy_scale, exposed) for run in experiment])
+    inputs = np.array([[model_inputs(run, found.calibration.occupancy_scale, exposed) for run in experiment]])
     # Whatever the model can't explain happens to follow that sun.
-    measured_c = np.array([run.temperature_c for run in experiment]) + 200 * exposed[..., 0]
-    assert fit_zones(measured_c, inputs, 0.25)[1][..., 0].max() < 10
+    measured_c = np.array([[run.temperature_c for run in experiment]]) + 200 * exposed[..., 0]
+    assert fit_zones(measured_c, inputs, 0.25, 2)[1][..., 0].max() < 10
 
 
 def test_the_medium_reference_office_is_predicted_through_a_chicago_winter():
@@ -95,7 +95,7 @@ def test_the_medium_reference_office_is_predicted_through_a_chicago_winter():
         weather=next((data / "weather").glob("*Chicago*.epw")),
     )
     found = identify(office, Period(date(2017, 1, 9), 7))
-    assert found.validation.overall(found.zones.weights)["rmse_24h_k"] < 0.45
+    assert found.validation.overall(found.zones.weights)["rmse_24h_k"] < 0.33
 
 
 def test_an_input_that_never_came_gets_no_gain():

@@ -1,5 +1,5 @@
 import json
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 
 import numpy as np
@@ -26,18 +26,35 @@ def saved(tmp_path, content):
 def test_every_field_comes_back(tmp_path):
     draw = np.random.default_rng(0).random
     model = RcModel(*draw((7, 3)), draw((3, 3)), draw((3, 3)), draw((3, 3)) * (1 - np.eye(3)), draw(3))
-    meter = MeterMap(draw((2, 3)), draw((2, 3)), idle_kw=np.zeros(3))
-    meter = MeterMap(**{name: draw(np.shape(value) or None) for name, value in vars(meter).items()})
-    capacity_kw = np.array([[1.0, 2.0, np.inf], [0.0, 3.0, 4.0]])
-    before = Calibration(
-        ("Küche", "<script>", "=1+1"), model, capacity_kw, meter, draw(3), draw((3, 2, len(EXPOSURES)))
+    model = replace(model, heater_share=draw(3), heater_gains=draw((3, 3)))
+    shapes = MeterMap(
+        draw((2, 3)), draw((2, 3)), idle_kw=draw(3), running_kw=draw((2, 3)), running_from_kw=draw(3)
     )
+    plain, detailed = (
+        MeterMap(**{name: draw(np.shape(value) or None) for name, value in vars(shapes).items()})
+        for _ in range(2)
+    )
+    plain = replace(plain, running_kw=np.zeros((2, 1)), running_from_kw=0.0)
+    detailed = replace(detailed, fuel=plain.fuel, idle_kw=plain.idle_kw)
+    capacity_kw = np.array([[1.0, 2.0, np.inf], [0.0, 3.0, 4.0]])
+    exposed, output_kw = draw((3, 3, len(EXPOSURES))), np.array([draw((2, 3)), capacity_kw])
+    names = ("Küche", "<script>", "=1+1")
+    before = Calibration(names, model, capacity_kw, plain, draw(3), exposed, draw(3), output_kw, detailed)
     write_rc(tmp_path / "rc.json", before)
     after = read_rc(tmp_path)
-    for old, new in ((before, after), (model, after.model), (meter, after.meter)):
+    for old, new in (
+        (before, after),
+        (model, after.model),
+        (plain, after.meter),
+        (detailed, after.detailed_meter),
+    ):
         for field in fields(old):
-            if field.name not in ("model", "meter"):
+            if field.name not in ("model", "meter", "detailed_meter"):
                 np.testing.assert_array_equal(getattr(new, field.name), getattr(old, field.name))
+    turned = adapt(after, names[::-1], "rc.json")
+    np.testing.assert_array_equal(turned.detailed_meter.running_kw, detailed.running_kw[:, ::-1])
+    np.testing.assert_array_equal(turned.full_output_kw, output_kw[..., ::-1])
+    np.testing.assert_array_equal(turned.model.heater_gains, model.heater_gains[::-1])
 
 
 def test_details_join_the_file_and_its_zones(tmp_path):
@@ -84,7 +101,8 @@ def test_what_stored_gains_multiply_is_as_format_1_has_it(root):
         [-0.034, -0.032, -0.034, -0.034, 0.1, -0.204, -1.88, 2.35, -0.94, 0.5],
         [-0.012, -0.048, -0.048, 0.13, 0.069, -2.597, 1.02, 5.1, 0.51, 0.5],
     ]
-    np.testing.assert_allclose(found, stored, atol=1e-3)
+    np.testing.assert_allclose(found[:, :-1], stored, atol=1e-3)
+    assert found[0, -1] == pytest.approx(0.049, abs=1e-3)
     assert (GROUND_C, humid_k(weather, timeline)[9]) == (20, pytest.approx(9.7))
 
 

@@ -1,4 +1,4 @@
-"""Hashes all that shapes a calibration: the opened building, the days, the seed and the code."""
+"""Hashes all that shapes a calibration: the opened building, the days, the settings and the code."""
 
 import hashlib
 import platform
@@ -24,7 +24,7 @@ _MODULE_NAME = re.compile(rb"laxcosim((?:\.\w+)+)")
 _PLAIN = (str, type(None), int, float, bytes, date, time, timedelta, slice, range, Enum, type, np.generic)
 
 
-def cache_key(building: Building, periods: list[Period], seed: int) -> str | None:
+def cache_key(building: Building, periods: list[Period], settings: object) -> str | None:
     """The key of a calibration, or None for a building that can't be told from another.
 
     The building is hashed as it was opened, with the content of each file that it names. So the key follows
@@ -37,7 +37,7 @@ def cache_key(building: Building, periods: list[Period], seed: int) -> str | Non
     state = {name: value for name, value in _attributes(building).items() if name != "warnings"}
     try:
         code = _source_hash("laxcosim.calibrate.from_model.identify", kind.__module__)
-        return _Hasher().digest((kind, state, periods, seed, code, versions, platform.machine())).hex()
+        return _Hasher().digest((kind, state, periods, settings, code, versions, platform.machine())).hex()
     except (OSError, TypeError, RecursionError):
         return None
 

@@ -1,0 +1,31 @@
+"""Linear least squares with signs, for many rows and few unknowns."""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from laxcosim.core.arrays import Floats
+
+# Added to the scaled normal equations, so that columns which coincide still have a solution.
+_JITTER = 1e-8
+
+
+def nonnegative_fit(columns: Floats, target: Floats) -> Floats:
+    """Least squares with no negative coefficient. `columns` lie on the first axis."""
+    return solve_bounded(columns @ columns.T, columns @ target, bounded=len(columns))
+
+
+def solve_bounded(gram: Floats, moments: Floats, bounded: int) -> Floats:
+    """Solve normal equations, keeping the first `bounded` coefficients from going negative."""
+    scale = np.sqrt(np.maximum(np.diag(gram), 1e-12))
+    root = np.linalg.cholesky(gram / np.outer(scale, scale) + _JITTER * np.eye(len(gram)))
+    # A free coefficient is the difference of two bounded ones.
+    both = np.hstack((root.T, -root.T[:, bounded:]))
+    found = nnls(both, np.linalg.solve(root, moments / scale), maxiter=50 * len(gram))[0]
+    found[bounded : len(gram)] -= found[len(gram) :]
+    return found[: len(gram)] / scale
+
+
+def explained(gram: Floats, moments: Floats) -> Floats:
+    """Solve normal equations with no bounds, for each column of `moments`."""
+    scale = np.sqrt(np.maximum(np.diag(gram), 1e-12))[:, None]
+    return np.linalg.solve(gram / (scale * scale.T) + _JITTER * np.eye(len(gram)), moments / scale) / scale
