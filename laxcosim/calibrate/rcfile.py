@@ -55,6 +55,11 @@ _number = partial(number, most=_LARGEST)
 
 def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | None = None) -> None:
     """`details` become further keys of the file, and those under its "zones" further keys of each zone."""
+    replace_text(path, json.dumps(rc_document(calibration, details), indent=1, ensure_ascii=False) + "\n")
+
+
+def rc_document(calibration: Calibration, details: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """What `write_rc` writes, as plain values."""
     details = dict(details or {})
     extras = details.pop("zones", None) or [{}] * len(calibration.names)
     content = {
@@ -65,8 +70,7 @@ def write_rc(path: Path, calibration: Calibration, details: Mapping[str, Any] | 
     }
     if calibration.detailed_meter:
         content["detailed_meter"] = _meter_keys(calibration.detailed_meter)
-    text = json.dumps(_plain(content | details), indent=1, ensure_ascii=False)
-    replace_text(path, text + "\n")
+    return dict(_plain(content | details))
 
 
 def read_rc(path: Path | str) -> Calibration:
@@ -80,7 +84,7 @@ def read_rc_document(path: Path | str) -> tuple[Calibration, dict[str, Any]]:
     content = parse_json(read_text(path, what="RC file"), path, what="RC file")
     check_format(content, FORMAT, f"The RC file {path}")
     try:
-        return _calibration(content), content
+        return calibration_of(content), content
     except InputError as error:
         raise InputError(
             f"In the RC file {path}: {error}\nMend it, or run `laxcosim calibrate` again."
@@ -146,7 +150,8 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _calibration(content: Any) -> Calibration:
+def calibration_of(content: Any) -> Calibration:
+    """The calibration in an `rc_document`."""
     zones = content.get("zones") if isinstance(content, dict) else None
     if not isinstance(zones, list) or not zones or not all(isinstance(zone, dict) for zone in zones):
         raise InputError('There is no list of "zones", each with its "a_per_h" and "b_k_per_kwh".')
