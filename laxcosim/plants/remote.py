@@ -3,7 +3,8 @@
 import json
 import os
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from typing import Any
@@ -20,6 +21,8 @@ from laxcosim.plants.process import Worker, WorkerError
 STEP_LIMIT_S = 120.0
 # Sizing and warm-up take as long as many steps, and so do the closing reports.
 _START_UP_STEPS = 15
+# Commands sent ahead must fit in the pipe, or both ends could wait to write. Windows has the smallest.
+_PIPE_BYTES = 4096 if os.name == "nt" else 16_384
 
 
 class RemotePlant(Plant):
@@ -82,11 +85,36 @@ class RemotePlant(Plant):
         return self._reading(self._first)
 
     def step(self, command: Command) -> Reading:
-        if self._facts is None or (self.snapshots and not self._depth) or len(self._commands) >= self.steps:
-            raise RuntimeError("The plant has no step to take: call reset() first.")
+        self._require_steps(1)
         payload = self.encode(command).tobytes()
         self._commands.append(payload)
         return self._reading(self._ask(Message.STEP, payload))
+
+    def play(self, commands: Iterable[Command]) -> Iterator[Reading]:
+        """As `step` for each command, but they are sent ahead, so that the engine never waits for one.
+
+        After reading only some of the readings, reset the plant.
+        """
+        sent: deque[bytes] = deque()
+
+        def take() -> Reading:
+            self._commands.append(sent.popleft())
+            return self._reading(self._ask(None))
+
+        try:
+            for command in commands:
+                self._require_steps(len(sent) + 1)
+                assert self._worker
+                sent.append(self.encode(command).tobytes())
+                self._worker.send(Message.STEP, sent[-1])
+                # Twice the payload leaves room for each message's header.
+                if 2 * len(sent[-1]) * (len(sent) + 1) > _PIPE_BYTES:
+                    yield take()
+            while sent:
+                yield take()
+        finally:
+            if sent:
+                self._stop()
 
     @contextmanager
     def branch(self) -> Iterator[None]:
@@ -111,6 +139,11 @@ class RemotePlant(Plant):
     def close(self) -> None:
         self._closed = True
         self._stop()
+
+    def _require_steps(self, count: int) -> None:
+        started = self._facts is not None and (self._depth or not self.snapshots)
+        if not started or len(self._commands) + count > self.steps:
+            raise RuntimeError("The plant has no step to take: call reset() first.")
 
     def _enter(self) -> None:
         self._ask(Message.BRANCH)
