@@ -31,7 +31,7 @@ CARBON = "--carbon --carbon-price --carbon-column --carbon-unit --carbon-select"
 TRACE = "--indoor --outdoor --power --solar --power-unit --rated-kw --cooling --temperature-unit --time-unit"
 FLAGS = {
     "run": f"{CONTROL} --cap --shed --cap-hours --controller --hard-band {CARBON} --fahrenheit",
-    "compare": f"{CONTROL} --cap --shed --cap-hours --hard-band {CARBON}",
+    "compare": f"{CONTROL} --cap --shed --cap-hours --hard-band {CARBON} --controller --fahrenheit",
     "train": f"{CONTROL} --learner --episodes",
     "flex": f"{CASE} --hours --cap-hours --fahrenheit",
     "calibrate": f"{BUILDING} {OUTPUT} {TABLE} {TRACE} --holdout --gain --setpoint --no-cache",
@@ -41,7 +41,7 @@ FLAGS = {
     "example": "",
 }
 CHOICES = {
-    "--controller": "thermostat setback llf mpc rl",
+    "--controller": "thermostat setback llf mpc rl hindsight",
     "--learner": "search ppo sac td3 ddpg",
     "--meter": "hvac facility net",
     "--forecast-error": "none low medium high",

@@ -73,7 +73,7 @@ class Mpc:
             self._plan(state, index)
         ahead = state.step % self._replan // case.interval
         edges_c = self._old.estimator.known.edges_c[state.step]
-        trim_k = self._feedback.offset_k(state, float(self._limits_kw[ahead]))
+        trim_k = self._feedback.offset_k(state.step, float(state.metered_kw), float(self._limits_kw[ahead]))
         least_c = edges_c - (case.band_k if self._cap_kw[index] == np.inf else np.inf)
         planned_c = np.where(
             self._working[ahead], self._planned_c[ahead], np.minimum(self._planned_c[ahead], edges_c)

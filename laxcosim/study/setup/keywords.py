@@ -18,7 +18,7 @@ _STUDY = _FMU | {"ray", "output_directory"}
 
 KEYWORDS = {
     "run": _CASE | _STUDY | _LIMIT | _CARBON | {"policy", "controller", "fahrenheit"},
-    "compare": _CASE | _STUDY | _LIMIT | _CARBON | {"policy"},
+    "compare": _CASE | _STUDY | _LIMIT | _CARBON | {"policy", "controller", "fahrenheit"},
     "train": _CASE | _STUDY | {"policy"},
     # A tariff sets only the demand window of a firm bid.
     "flex": _ENERGYPLUS | _STUDY | _ZONES | {"tariff", "cap_hours", "fahrenheit"},

@@ -27,6 +27,7 @@ CONTROLLERS = {
     "llf": "laxcosim.control.controllers.llf:Llf",
     "mpc": "laxcosim.control.controllers.mpc:Mpc",
     "rl": "laxcosim.control.controllers.rl:play_policy",
+    "hindsight": "laxcosim.study.setup.yardsticks:hindsight",
 }
 
 
