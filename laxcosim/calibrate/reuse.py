@@ -4,11 +4,19 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from laxcosim.calibrate.exposure import exposed_step
+from laxcosim.calibrate.from_model.zone_fit import model_inputs
 from laxcosim.calibrate.result import Calibration, MeterMap
+from laxcosim.calibrate.validation import validate
+from laxcosim.core.clock import DAY_S
 from laxcosim.core.rc import GAINS
 from laxcosim.errors import InputError, suggest
-from laxcosim.plants.base import Building
+from laxcosim.plants.base import Building, Reading, Zones
 from laxcosim.plants.rc_building import RcBuilding
+from laxcosim.plants.trace import Trace
+
+# How much of a run an exact model is scored on, so that its cost does not grow with the building.
+_SAMPLE_ZONES, _SAMPLE_DAYS = 20, 7
 
 
 def own_calibration(building: Building) -> Calibration | None:
@@ -17,6 +25,21 @@ def own_calibration(building: Building) -> Calibration | None:
         return None
     meter = MeterMap(building.electric_per_heat, building.fuel_per_heat)
     return Calibration(building.zone_names, building.model, building.capacity_kw, meter)
+
+
+def own_errors(calibration: Calibration, baseline: Trace, zones: Zones, step_s: int) -> dict[str, float]:
+    """The errors of `own_calibration` on a sample of the baseline. Only coupling between zones leaves any."""
+    sample = slice(_SAMPLE_DAYS * DAY_S // step_s), slice(_SAMPLE_ZONES)
+    run = Reading(*(np.asarray(column)[sample[: np.ndim(column)]] for column in baseline))
+    model = adapt(calibration, calibration.names[:_SAMPLE_ZONES], "The model").model
+    pair_c = np.array([[run.temperature_c] * 2])
+    inputs = np.array([[model_inputs(run, 1.0, np.zeros(1))] * 2])
+    # In the first half, the hidden nodes settle.
+    found = validate(
+        exposed_step(model, None, step_s / 3600), pair_c, inputs, len(run.heat_kw) // 2, step_s / 3600
+    )
+    errors = found.overall(zones.weights[:_SAMPLE_ZONES])
+    return {name: value for name, value in errors.items() if not name.startswith("response")}
 
 
 def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Calibration:

@@ -10,13 +10,15 @@ import pytest
 from laxcosim.calibrate.from_model import cache
 from laxcosim.calibrate.from_model.cache_key import cache_key
 from laxcosim.calibrate.from_model.identify import identify
-from laxcosim.calibrate.reuse import own_calibration
+from laxcosim.calibrate.reuse import own_calibration, own_errors
 from laxcosim.core.clock import Period
 from laxcosim.core.rc import RcModel
 from laxcosim.inputs.weather import read_weather
+from laxcosim.plants.base import Setpoints
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
 from laxcosim.plants.fmu.building import FmuBuilding
 from laxcosim.plants.rc_building import RcBuilding
+from laxcosim.plants.trace import record
 from laxcosim.progress import Progress
 from tests.kit import OFFICE, ROOT, WEEK, ColdOffice
 
@@ -161,3 +163,7 @@ def test_a_building_that_files_do_not_describe_is_not_cached():
 def test_an_rc_model_is_its_own_calibration(shed):
     assert own_calibration(shed).model is shed.model
     assert own_calibration(ColdOffice()) is None
+    plant = shed.plant(WEEK)
+    run = record(plant, lambda step: Setpoints(np.array([18.0 + step // 30 % 4]), np.array([25.0])))
+    errors = own_errors(own_calibration(shed), run, plant.zones, plant.step_s)
+    assert errors["rmse_24h_k"] < 1e-6 < 1 < errors["persistence_24h_k"]

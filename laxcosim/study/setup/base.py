@@ -12,7 +12,7 @@ import pandas as pd
 from laxcosim.calibrate.from_model.identify import identify
 from laxcosim.calibrate.rcfile import read_rc
 from laxcosim.calibrate.result import Calibration
-from laxcosim.calibrate.reuse import adapt, own_calibration
+from laxcosim.calibrate.reuse import adapt, own_calibration, own_errors
 from laxcosim.calibrate.validation import Validation
 from laxcosim.control.building_case import BuildingCase, run_baseline
 from laxcosim.control.case import Case
@@ -20,6 +20,7 @@ from laxcosim.control.controllers.rl import load_policy
 from laxcosim.control.policy_file import Policy
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Run
+from laxcosim.control.v0 import encoding as v0
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import DaylightSaving, Period, Timeline
 from laxcosim.inputs.tariff import read_tariff
@@ -181,6 +182,8 @@ class BuildingSetup(Setup[BuildingCase, Record]):
         )
         self._rc = read_rc(options.rc) if options.rc else None
         self.calibrated: Calibrated | None = None
+        # The first release's policies were shaped on zones of two nodes. None lets the readings decide.
+        self.nodes = 2 if self.given_policy and self.given_policy.encoding == v0.NAME else None
 
     def check_period(self, period: Period) -> None:
         self.building.check_period(period)
@@ -204,6 +207,7 @@ class BuildingSetup(Setup[BuildingCase, Record]):
                 seed=options.seed,
                 progress=options.progress,
                 cache=not options.no_cache,
+                nodes=self.nodes,
             )
             self.calibrated = Calibrated(found.calibration, found.validation, found.warnings)
         return self.calibrated
@@ -222,6 +226,8 @@ class BuildingSetup(Setup[BuildingCase, Record]):
             warnings += building.weather.gaps(period)
         warnings += meter_findings(options.meter, baseline, timeline.step_h)
         errors_k = dict.fromkeys(ERRORS) | (validation.overall(zones.weights) if validation else {})
+        if not self._rc and own_calibration(building):
+            errors_k |= own_errors(calibration, baseline, zones, timeline.step_s)
         if (error_k := errors_k["rmse_24h_k"]) and error_k > _POOR_FIT_K:
             warnings.append(
                 f"The RC models err by {error_k:.1f} K a day ahead on held-out days, so control may save "
