@@ -15,10 +15,12 @@ _CASE = _ENERGYPLUS | _ZONES | _PRICES | {"tariff", "fuel_price", "comfort_weigh
 _CARBON = {"carbon", "carbon_price", "carbon_column", "carbon_unit", "carbon_select"}
 _LIMIT = {"cap", "shed", "cap_hours", "hard_band"}
 _STUDY = _FMU | {"ray", "output_directory"}
+_RUN = _CASE | _STUDY | _LIMIT | _CARBON | {"policy", "controller", "fahrenheit"}
 
 KEYWORDS = {
-    "run": _CASE | _STUDY | _LIMIT | _CARBON | {"policy", "controller", "fahrenheit"},
-    "compare": _CASE | _STUDY | _LIMIT | _CARBON | {"policy", "controller", "fahrenheit"},
+    "run": _RUN,
+    "export": _RUN,
+    "compare": _RUN,
     "train": _CASE | _STUDY | {"policy"},
     # A tariff sets only the demand window of a firm bid.
     "flex": _ENERGYPLUS | _STUDY | _ZONES | {"tariff", "cap_hours", "fahrenheit"},
