@@ -1,6 +1,6 @@
-"""CPU time and peak memory of whole commands, at a usual size and at ten times the days, zones or rows.
+"""Time and peak memory of whole commands, at a usual size and at ten times the days, zones, rows or files.
 
-Run from the checkout: python -m benchmarks.growth
+Run from the checkout: python -m benchmarks.growth [WORD...], to run only the cases with such a word
 """
 
 import json
@@ -40,11 +40,52 @@ def prices(rows: int, folder: Path) -> list:
     return ["tariff", folder / "prices.csv"]
 
 
+def long_trace(rows: int, folder: Path) -> list:
+    from benchmarks.generated_traces import SECOND_ORDER, generate
+
+    generate(SECOND_ORDER, rows=rows // 4, step_min=5).melt("time").to_csv(folder / "long.csv", index=False)
+    return ["calibrate", folder / "long.csv", "-d", folder / "out"]
+
+
+def points(files: int, folder: Path) -> list:
+    """A file for each of four points and each week."""
+    from benchmarks.generated_traces import SECOND_ORDER, generate
+
+    log = generate(SECOND_ORDER, rows=files // 4 * 672).set_index("time")
+    for name in log:
+        for week in range(files // 4):
+            log[name][672 * week :][:672].rename("value").to_csv(folder / f"{name}_{week}.csv")
+    return ["calibrate", *sorted(folder.glob("*.csv")), "-d", folder / "out"]
+
+
+def sheets(count: int, folder: Path) -> list:
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for number in range(count):
+        sheet = book.create_sheet()
+        sheet.append(["time", "EUR/MWh"])
+        for row in range(720 * number, 720 * (number + 1)):
+            sheet.append([1_420_070_400 + 3600 * row, row * 7919 % 20_000 / 100])
+    book.save(folder / "prices.xlsx")
+    return ["tariff", folder / "prices.xlsx"]
+
+
+def reply(rows: int, folder: Path) -> list:
+    data = [{"start": 1_420_070_400 + 900 * row, "price": row * 7919 % 20_000 / 100} for row in range(rows)]
+    (folder / "prices.json").write_text(json.dumps({"unit": "EUR/MWh", "data": data}))
+    return ["tariff", folder / "prices.json"]
+
+
 CASES = {
     "days of run, on EnergyPlus": (office, 14),
     "zones of run, on an RC model": (rc_model, 100),
     "rows of calibrate": (trace, 52_560),
     "rows of tariff": (prices, 35_040),
+    "rows of a long trace": (long_trace, 35_040),
+    "files of a trace": (points, 16),
+    "sheets of tariff": (sheets, 12),
+    "records of tariff in JSON": (reply, 35_040),
 }
 
 
@@ -66,6 +107,8 @@ def measure(write: Callable[[int, Path], list], size: int) -> tuple[float, float
 if __name__ == "__main__":
     factors = []
     for name, (write, size) in CASES.items():
+        if sys.argv[1:] and not set(sys.argv[1:]) & set(name.split()):
+            continue
         (few_s, few_mb), (many_s, many_mb) = measure(write, size), measure(write, 10 * size)
         factors += [many_s / few_s, many_mb / few_mb]
         print(

@@ -52,7 +52,7 @@ def read_carbon(path: Path | str, options: TableOptions | None = None) -> Series
 def _in_kg(table: Table, heading: str, values: Floats) -> Floats:
     given, typical = table.options.carbon_unit, float(np.nanmedian(np.abs(values)))
     texts = [given] if given else unit_texts_around(table, heading)
-    unit = next(filter(None, (_UNIT.search(plain(text)) for text in texts)), None)
+    unit = next(filter(None, (_UNIT.search(plain(text).replace(" wh", "wh")) for text in texts)), None)
     if unit is None:
         fault = f"--carbon-unit {given!r} is not known" if given else f"{heading!r} has no unit that is known"
         raise InputError(f"{fault}. {_REMEDY}")

@@ -13,7 +13,9 @@ from hypothesis import strategies as st
 from benchmarks.generated_traces import FIRST_ORDER, generate
 from laxcosim import InputError
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.inputs.caps import read_caps
 from laxcosim.inputs.epw import FIELDS
+from laxcosim.inputs.table.options import TableOptions
 from laxcosim.inputs.tariff import EXAMPLE, read_tariff
 from laxcosim.inputs.trace import read_trace
 from laxcosim.inputs.weather import read_weather
@@ -64,6 +66,10 @@ def traced(path):
     return np.c_[trace.time_s, trace.heat_kw, trace.outdoor_c, trace.solar_kw_m2] ** 2
 
 
+def capped(path):
+    return np.nan_to_num(read_caps(path, TableOptions()).on(TIMELINE))
+
+
 def weathered(path):
     weather = read_weather(path)
     return np.square([weather.series(column, TIMELINE) for column in FIELDS])
@@ -86,6 +92,18 @@ SAMPLES = {
     "unix.csv": ("time,EUR/MWh\n" + "".join(f"{1704060000 + 3600 * n},-3.5\n" for n in range(26)), billed),
     "log.csv": (LOG.to_csv(index=False), traced),
     "elapsed.csv": (LOG.assign(time=900 * LOG.index).to_csv(index=False, sep="\t"), traced),
+    "long.csv": (LOG.melt("time", var_name="entity_id", value_name="state").to_csv(index=False), traced),
+    "reply.json": (
+        json.dumps(
+            {"unit": "EUR/MWh", "data": [{"start": 1704060000 + 3600 * n, "price": 3.5} for n in range(26)]}
+        ),
+        billed,
+    ),
+    "ranges.csv": ("date,time,cap_kw\n2024-01-01,06:00-09:00,2.5\n2024-01-01,4pm to 7pm,1\n", capped),
+    "durations.csv": (
+        "start,duration,shed_kw\n2024-01-01 06:00,2h 30min,2.5\n2024-01-01 16:00,3:00,1\n",
+        capped,
+    ),
     "weather.epw": (EPW, weathered),
     "rc.json": (json.dumps({"format": 1, "zones": ZONES, "meter": {"reference_c": 15}}), simulated),
 }

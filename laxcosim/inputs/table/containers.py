@@ -43,7 +43,7 @@ def table_texts(path: Path, what: str, doubts: list[str]) -> tuple[dict[str, str
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError):
         raise InputError(f"The {name} is cut off or damaged.\nSave or download it again.") from None
     text = decode(data, name=name, warnings=doubts)
-    if re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
+    if re.match(r'\s*(```\w*\s*)?(\{\s*"|\[\s*[\[{])', text):
         return {"": _json_text(text, path, what)}, []
     return {"": text}, []
 

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.clock import DAY_S
@@ -126,7 +125,7 @@ def _start_and_end(cell: str) -> tuple[str, str]:
 
 def _duration_s(text: str) -> float:
     if re.fullmatch(r"\d+:\d\d(:\d\d)?", text):
-        return pd.Timedelta(text if text.count(":") == 2 else f"{text}:00").total_seconds()
+        return sum(float(part) * unit_s for part, unit_s in zip(text.split(":"), (3600, 60, 1), strict=False))
     text = text.removeprefix("pt")
     if not re.fullmatch(f"({_AMOUNT})+", text[:60]):
         return np.nan

@@ -13,7 +13,7 @@ from laxcosim.inputs.table.table import Table, listed
 _ENDING = r"(?<!week)(?<!\btr)(?<![ck]al)end(?!pkt)|\b(he|to|until|till|stop|finish|bis)\b"
 _TIME = (
     r"time|date|datum|stamp|epoch|unix|elapsed|zeit"
-    r"|^(t|ts|dt|temps|tid|s|sec|seconds?|min|minutes?|h|hours?|days?)$"
+    r"|^(t|ts|dt|temps|tid|s|sec|seconds?|min|minutes?|h|hours?|days?|start|from|begin)$"
 )
 _HOUR = r"hour|time|period|\b(he|hr|hora|heure|ora|stunde|uur)\b"
 # Begins the heading of the ends that were split from a column of ranges.

@@ -45,7 +45,8 @@ def split_long(table: Table, timing: list[str]) -> list[Table]:
         columns = {name + (unit or _bracketed(value)): cells[value], **_attributes(name, cells[attributes])}
         point = replace(table, cells=cells[kept].assign(**columns))
         numeric = [one for one in columns if is_numeric(point, one)]
-        if numeric and name not in labels:
+        # A row of totals has a name and a value, but no time.
+        if numeric and name not in labels and point.sample(timing[0], 1):
             main = next((one for one in numeric if "current temp" in plain(one)), numeric[0])
             aliases = dict.fromkeys((name, name.partition(".")[2] or name), main)
             points.append(replace(point, cells=point.cells[[*kept, *numeric]], aliases=aliases))
