@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from laxcosim.calibrate.from_model.equipment_fit import fit_equipment
-from laxcosim.calibrate.from_model.excitation import Experiment, random_setpoints
+from laxcosim.calibrate.from_model.excitation import Experiment, excite, moved_setpoints, random_moves
 from laxcosim.calibrate.from_model.identify import identify
 from laxcosim.calibrate.from_model.side_by_side import side_by_side
 from laxcosim.errors import EngineError
@@ -103,7 +103,9 @@ def test_a_system_that_is_off_during_setback_has_no_output_then():
 def test_no_move_goes_below_frost_protection_or_brings_the_setpoints_together():
     untouched = pair().untouched
     guarded = untouched._replace(heating_c=np.where(untouched.heating_c > 20, 21.0, 5.0))
-    heating_c, cooling_c = random_setpoints(guarded, 900, np.random.default_rng(0))
+    heating_c, cooling_c = moved_setpoints(
+        guarded, *random_moves(*guarded.heat_kw.shape, 900, np.random.default_rng(0))
+    )
     assert heating_c.min() == 5
     assert (cooling_c - heating_c).min() == pytest.approx(2)
 
@@ -119,6 +121,17 @@ def test_a_plant_that_fails_under_large_moves_is_calibrated_by_smaller_ones():
 def test_a_plant_that_fails_under_any_move_is_told_apart_from_a_broken_model():
     with pytest.raises(EngineError, match=r"froze.\nThe model runs under its own thermostats.*--rc"):
         identify(Fragile(30.0), WEEK)
+
+
+def test_an_excited_run_beside_the_untouched_one_gives_the_same_readings(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+    days = replace(WEEK, days=3)
+    in_turn, beside = (
+        excite(ColdOffice().plant(days), [0], lambda _: None, twin)[0]
+        for twin in (None, ColdOffice().plant(days))
+    )
+    assert np.array_equal(beside.excited.heat_kw, in_turn.excited.heat_kw)
+    assert not np.array_equal(beside.excited.heat_kw, beside.untouched.heat_kw)
 
 
 def test_a_pass_that_fails_ends_the_one_beside_it(monkeypatch):

@@ -1,17 +1,21 @@
 """The experiment that calibration runs: the same days untouched, and with random setpoint steps."""
 
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from laxcosim.calibrate.from_model.side_by_side import side_by_side
 from laxcosim.core.arrays import Floats
-from laxcosim.core.clock import Period
+from laxcosim.core.clock import DAY_S, Period
 from laxcosim.core.schedule import tightest
 from laxcosim.errors import InputError, LaxcosimError
 from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Building, Plant, Setpoints
-from laxcosim.plants.trace import Trace, record
+from laxcosim.plants.trace import Recorder, Trace, cut, record
 from laxcosim.progress import Advance
 
 # With a quarter held out, the fit sees two weekends and several changes of weather.
@@ -31,6 +35,8 @@ _LEAST_GAP_K = 2.0
 _SANE_C = (8.0, 35.0)
 # The sizes of the moves in turn, while the plant fails under them.
 _SIZES = (1.0, 0.5, 0.2)
+# Short beside the time that an engine takes for a day.
+_WAIT_S = 0.01
 
 
 class Experiment(NamedTuple):
@@ -75,50 +81,88 @@ def _runs(building: Building, period: Period) -> bool:
 
 
 def excite(
-    plant: Plant, rng: np.random.Generator, advance: Advance | None = None
+    plant: Plant, seed: Sequence[int], advance: Advance, twin: Plant | None = None
 ) -> tuple[Experiment, float]:
-    """Run the experiment, more gently if the plant fails. Also returns the size of the moves, 1 in full."""
-    untouched = record(plant, advance=advance)
-    for size in _SIZES:
-        commands = list(map(Setpoints, *random_setpoints(untouched, plant.step_s, rng, size)))
-        try:
-            excited = record(plant, commands.__getitem__, advance)
-        except LaxcosimError as error:
-            failure = error
-        else:
-            return Experiment(untouched, excited), size
-    raise type(failure)(
-        f"{failure}\nThe model runs under its own thermostats, but fails in calibration even when their "
-        f"setpoints move by {_SIZES[-1] * (_STEP_K + _OWN_STEP_K):.1f} K at most. "
-        "Try other days with --start, or give a calibration with --rc."
-    )
+    """Run the experiment, more gently if the plant fails. Also returns the size of the moves, 1 in full.
 
-
-def random_setpoints(untouched: Trace, step_s: int, rng: np.random.Generator, size: float = 1.0) -> Setpoints:
-    """Moves of the kind that control makes. Zones mostly move together, as they will under one budget.
-
-    Below a `size` of 1 the moves are smaller, and no zone may drift far from its untouched temperature.
+    With a `twin` of the plant, the excited run follows the untouched one at a day's distance, and gives the
+    same readings.
     """
-    steps, zones = untouched.temperature_c.shape
+    recorder, recorded, per_day = Recorder(plant.steps), 0, DAY_S // plant.step_s
+
+    def untouched(advance: Advance) -> None:
+        nonlocal recorded
+        plant.reset()
+        for step in range(plant.steps):
+            recorder.add(step, plant.step(None))
+            recorded += 1
+            advance(1 / plant.steps)
+
+    def excited(on: Plant, size: float, advance: Advance) -> Trace | LaxcosimError:
+        def commands() -> Iterator[Setpoints]:
+            moves = random_moves(plant.steps, len(on.zones.names), plant.step_s, np.random.default_rng(seed))
+            for end in range(per_day, plant.steps + 1, per_day):
+                while recorded < end:
+                    advance(0)
+                    time.sleep(_WAIT_S)
+                so_far, today = cut(recorder.trace, slice(end)), slice(end - per_day, end)
+                yield from map(Setpoints, *moved_setpoints(so_far, *(part[today] for part in moves), size))
+
+        on.reset()
+        coming = commands()
+        try:
+            return record(on, lambda _: next(coming), advance)
+        except LaxcosimError as error:
+            return error
+
+    first = partial(excited, twin or plant, _SIZES[0])
+    passes: list[Callable[[Advance], Any]] = [untouched, first]
+    run = (side_by_side(passes, advance) if twin else [one(advance) for one in passes])[1]
+    sizes = list(_SIZES)
+    while isinstance(run, LaxcosimError):
+        if len(sizes := sizes[1:]) == 0:
+            raise type(run)(
+                f"{run}\nThe model runs under its own thermostats, but fails in calibration even when their "
+                f"setpoints move by {_SIZES[-1] * (_STEP_K + _OWN_STEP_K):.1f} K at most. "
+                "Try other days with --start, or give a calibration with --rc."
+            )
+        run = excited(plant, sizes[0], lambda _: advance(0))
+    return Experiment(recorder.trace, run), sizes[0]
+
+
+def random_moves(steps: int, zones: int, step_s: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Each step's shift of the setpoints, and a number from 0 to 1 that picks the kind of the move.
+
+    Zones mostly move together, as they will under one budget.
+    """
     lengths = np.ceil(rng.uniform(*_MOVE_H, steps) * 3600 / step_s).astype(int)
     block = np.searchsorted(lengths.cumsum(), np.arange(steps), side="right")
     blocks = block[-1] + 1
     shift_k = rng.uniform(-_STEP_K, _STEP_K, (blocks, 1)) + rng.uniform(
         -_OWN_STEP_K, _OWN_STEP_K, (blocks, zones)
     )
-    shift_k, kind = size * shift_k[block], rng.random((blocks, 1))[block]
+    return shift_k[block], rng.random((blocks, 1))[block]
+
+
+def moved_setpoints(so_far: Trace, shift_k: Floats, kind: Floats, size: float = 1.0) -> Setpoints:
+    """The setpoints under `random_moves` for the last steps of an untouched run.
+
+    Below a `size` of 1 the moves are smaller, and no zone may drift far from its untouched temperature.
+    """
+    untouched, shift_k = cut(so_far, slice(-len(shift_k), None)), size * shift_k
+    in_use_c = tightest(so_far.heating_c), -tightest(-so_far.cooling_c)
     # Pushing past the temperature makes idle equipment run too.
     early, push = (kind < _EARLY_SHARE) & (size == 1), (kind > 1 - _PUSH_SHARE) & (size == 1)
     own = untouched.heating_c, untouched.cooling_c
-    heating_c = np.where(early, tightest(own[0]), own[0]) + shift_k
-    cooling_c = np.where(early, -tightest(-own[1]), own[1]) + shift_k
+    heating_c = np.where(early, in_use_c[0], own[0]) + shift_k
+    cooling_c = np.where(early, in_use_c[1], own[1]) + shift_k
     pushed_c = untouched.temperature_c + shift_k
     heating_c = np.where(push & (shift_k > 0), np.maximum(heating_c, pushed_c), heating_c)
     cooling_c = np.where(push & (shift_k < 0), np.minimum(cooling_c, pushed_c), cooling_c)
     if size < 1:
         reach_k = size * (_STEP_K + _OWN_STEP_K)
-        heating_c = np.maximum(heating_c, np.minimum(untouched.temperature_c, tightest(own[0])) - reach_k)
-        cooling_c = np.minimum(cooling_c, np.maximum(untouched.temperature_c, -tightest(-own[1])) + reach_k)
+        heating_c = np.maximum(heating_c, np.minimum(untouched.temperature_c, in_use_c[0]) - reach_k)
+        cooling_c = np.minimum(cooling_c, np.maximum(untouched.temperature_c, in_use_c[1]) + reach_k)
     heating_c = np.where(own[0] > NO_HEATING_C, _sane(heating_c, own[0]), NO_HEATING_C)
     cooling_c = np.where(own[1] < NO_COOLING_C, _sane(cooling_c, own[1]), NO_COOLING_C)
     overlap_k = np.maximum(heating_c - cooling_c + np.clip(own[1] - own[0], 0, _LEAST_GAP_K), 0)

@@ -13,7 +13,7 @@ from laxcosim.calibrate.from_model.cache_key import cache_key
 from laxcosim.calibrate.from_model.equipment_fit import fit_equipment
 from laxcosim.calibrate.from_model.excitation import Experiment, choose_periods, excite
 from laxcosim.calibrate.from_model.meter_fit import MeterReadings, fit_meter, meter_errors
-from laxcosim.calibrate.from_model.side_by_side import side_by_side
+from laxcosim.calibrate.from_model.side_by_side import own_cores, side_by_side
 from laxcosim.calibrate.from_model.zone_fit import choose_nodes, fit_zones, model_inputs
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.calibrate.validation import Validation, validate
@@ -24,6 +24,7 @@ from laxcosim.core.rc import RcModel
 from laxcosim.core.schedule import in_use
 from laxcosim.inputs.weather import Weather
 from laxcosim.plants.base import Building, Reading, Zones
+from laxcosim.plants.remote import RemotePlant
 from laxcosim.plants.trace import join
 from laxcosim.progress import QUIET, Progress
 
@@ -53,11 +54,13 @@ def identify(
     progress: Progress = QUIET,
     cache: bool = True,
     nodes: int | None = None,
+    alone: bool = True,
 ) -> Identified:
     """Calibrate on days near `scored`, and outside it unless it leaves no room.
 
     With `cache`, the result of an earlier command on the same input is used if there is one. `nodes` fixes
-    each zone's nodes at 2 or 3; by default the readings decide.
+    each zone's nodes at 2 or 3; by default the readings decide. Unless `alone`, other buildings need the
+    cores, and no second engine is started. That changes no result.
     """
     periods = choose_periods(building, scored)
     key = cache_key(building, periods, (seed, nodes)) if cache else None
@@ -65,7 +68,7 @@ def identify(
     if found:
         progress.note(f"Using the cached calibration of {building.name}; --no-cache calibrates afresh.")
     else:
-        found = _calibrate(building, periods, seed, nodes, progress)
+        found = _calibrate(building, periods, seed, nodes, alone, progress)
         if key:
             store(key, found)
     if not (shared := [str(period) for period in periods if period.overlaps(scored)]):
@@ -80,14 +83,15 @@ def identify(
 
 
 def _calibrate(
-    building: Building, periods: list[Period], seed: int, nodes: int | None, progress: Progress
+    building: Building, periods: list[Period], seed: int, nodes: int | None, alone: bool, progress: Progress
 ) -> Identified:
-    rngs = [np.random.default_rng([seed, number] if number else seed) for number in range(len(periods))]
     with ExitStack() as stack, progress.task("Calibrating", total=2 * len(periods)) as advance:
         plants = [stack.enter_context(building.plant(period)) for period in periods]
-        results = side_by_side(
-            [partial(excite, plant, rng) for plant, rng in zip(plants, rngs, strict=True)], advance
-        )
+        # A second engine costs a second warm-up, and nearly halves the wait.
+        doubled = alone and len(plants) == 1 < own_cores() and isinstance(plants[0], RemotePlant)
+        twin = stack.enter_context(building.plant(periods[0])) if doubled else None
+        passes = [partial(excite, plant, (seed, number), twin=twin) for number, plant in enumerate(plants)]
+        results = side_by_side(passes, advance)
         zones, step_s = plants[0].zones, plants[0].step_s
     experiments = {period: experiment for period, (experiment, _) in zip(periods, results, strict=True)}
     warnings = [

@@ -25,8 +25,6 @@ _STARTS = {
         ]
     ),
 }
-# A building's zones are much alike, so the last few fits are tried as starts too.
-_RECENT_STARTS = 3
 # For a zone that got no heat to speak of: about a small room's.
 _DEFAULT_B_K_PER_KWH = 3.0
 # The nodes are chosen on this many zones, and on this last share of the days that the fit may see.
@@ -70,7 +68,8 @@ def fit_zones(temperatures_c: Floats, inputs: Floats, step_h: float, nodes: int)
     """The model, and its gains from the exposures. The arrays are those of `choose_nodes`."""
     fits: list[ZoneFit] = []
     for zone in range(temperatures_c.shape[-1]):
-        starts = [*_STARTS[nodes], *(one.rates for one in fits[-_RECENT_STARTS:])]
+        # A building's zones are much alike, so the last fit is tried as a start too.
+        starts = [*_STARTS[nodes], *(one.rates for one in fits[-1:])]
         fits.append(PairFit(temperatures_c[..., zone], inputs[..., zone, :], step_h, nodes).fit(starts))
     found, gains = map(np.array, zip(*fits, strict=True))
     values = dict(zip(RATES, found.T, strict=False))

@@ -173,6 +173,9 @@ class Setup(ABC, Generic[C, P]):
 class BuildingSetup(Setup[BuildingCase, Record]):
     """One building, run from this process."""
 
+    # False for a fleet's member, which shares the cores and the memory with others.
+    alone = True
+
     def __init__(self, model: Any, options: Options) -> None:
         self.building = building = open_building(model, options)
         self.name, self.warnings = building.name, building.warnings
@@ -208,6 +211,7 @@ class BuildingSetup(Setup[BuildingCase, Record]):
                 progress=options.progress,
                 cache=not options.no_cache,
                 nodes=self.nodes,
+                alone=self.alone,
             )
             self.calibrated = Calibrated(found.calibration, found.validation, found.warnings)
         return self.calibrated
