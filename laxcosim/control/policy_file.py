@@ -19,7 +19,7 @@ OBSERVATION_LIMIT = 10.0
 
 _KIND = "laxcosim policy"
 _MAX_BYTES = 32 * 2**20
-_ACTIVATIONS: dict[str, Callable[[Floats], Floats]] = {
+ACTIVATIONS: dict[str, Callable[[Floats], Floats]] = {
     "tanh": np.tanh,
     "relu": lambda x: np.maximum(x, 0.0),
     "linear": lambda x: x,
@@ -50,7 +50,7 @@ class Policy:
     def __call__(self, observation: Floats) -> Floats:
         signal = np.minimum(np.maximum(observation, -OBSERVATION_LIMIT), OBSERVATION_LIMIT)
         for weights, biases, activation in self.layers:
-            signal = _ACTIVATIONS[activation](signal @ weights + biases)
+            signal = ACTIVATIONS[activation](signal @ weights + biases)
         return np.minimum(np.maximum(signal, -1.0), 1.0)
 
 
@@ -104,7 +104,7 @@ def _layers(entries: object, path: Path | str) -> tuple[Layer, ...]:
     for number, entry in enumerate(entries, start=1):
         try:
             weights, biases = (np.array(entry[key], dtype=float) for key in ("weights", "biases"))
-            known = entry["activation"] in _ACTIVATIONS
+            known = entry["activation"] in ACTIVATIONS
         except (KeyError, TypeError, ValueError, OverflowError):
             raise _damaged(path, f"layer {number} lacks its weights, biases or activation") from None
         if not known:

@@ -22,7 +22,7 @@ class Llf(PlanningController):
             return
         forecast = state.forecast(self.ledger.slot_s)
         costs = self.ledger.costs(state.step, forecast, _COMFORT_WEIGHT)
-        self.ceiling_kw = self.no_new_peak_kw(state.step, forecast)
+        self.ceiling_kw = self.no_new_peak_kw(state.step)
         if ((1 + _LOAD_MARGIN) * forecast.electric_kw <= costs.cap_kw).all():
             return
         # At a price of 1, the running cost is the load.

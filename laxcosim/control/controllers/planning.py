@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from laxcosim.control.messages import Budget, Forecast, State
+from laxcosim.control.messages import Budget, State
 from laxcosim.control.planning.ledger import Ledger
 from laxcosim.control.prices import GridSignals
 
 # For this long before and after the hours of a cap, neither storing nor the rebound may make a new peak.
 _AROUND_CAP_H = (12.0, 3.0)
+# Storing is never worth an overshoot, so it aims at this share of a cap or ceiling.
+_STORING_SHARE = 0.95
 
 
 class PlanningController(ABC):
@@ -20,7 +22,7 @@ class PlanningController(ABC):
     interval = 1
 
     def __init__(self, grid: GridSignals) -> None:
-        self.ledger, self._aim_kw = Ledger(grid), grid.aim_kw
+        self.ledger, self._aim_kw = Ledger(grid), np.append(grid.aim_kw, np.inf)
         self._around = [round(hours / grid.timeline.step_h) for hours in _AROUND_CAP_H]
         self.extra_kw, self.flexible_kw, self.ceiling_kw = 0.0, 0.0, np.inf
 
@@ -28,9 +30,17 @@ class PlanningController(ABC):
         self.ledger.observe(state)
         if state.step % self.ledger.slot == 0:
             self.decide(state)
+        return self.budget(state)
+
+    def budget(self, state: State) -> Budget:
+        """The slot's decision as the total for the coming step."""
         request_kw, planned_kw = float(state.request_kw), float(state.base_kw) + self.flexible_kw
-        if self.extra_kw:
-            request_kw = max(planned_kw, request_kw) if self.extra_kw > 0 else min(planned_kw, request_kw)
+        if self.extra_kw < 0:
+            request_kw = min(planned_kw, request_kw)
+        elif self.extra_kw > 0 and state.step >= self.ledger.slot:
+            # Storing waits until a reading has checked the model, and leaves room for its error.
+            limit_kw = _STORING_SHARE * min(self.ceiling_kw, self._aim_kw.item(state.step))
+            request_kw = max(min(planned_kw, limit_kw), request_kw)
         if self.ceiling_kw < np.inf:
             request_kw = min(request_kw, self.ledger.allowance_kw(state.step, self.ceiling_kw))
         return Budget(max(request_kw, float(state.firm_kw)))
@@ -44,7 +54,7 @@ class PlanningController(ABC):
         before, after = self._around
         return bool(self._aim_kw[max(step - after, 0) : step + before].min() < np.inf)
 
-    def no_new_peak_kw(self, step: int, forecast: Forecast) -> float:
+    def no_new_peak_kw(self, step: int) -> float:
         """The limit that keeps a cap from moving the peak to the hours around it."""
         return self.ledger.top_kw if self._aim_kw[step] == np.inf and self.is_near_cap(step) else np.inf
 

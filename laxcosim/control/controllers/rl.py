@@ -7,9 +7,9 @@ import numpy as np
 
 from laxcosim.control.controllers.planning import PlanningController
 from laxcosim.control.loop import Controller
-from laxcosim.control.messages import State
+from laxcosim.control.messages import Forecast, State
 from laxcosim.control.planning import weighing
-from laxcosim.control.planning.plan import make_plan
+from laxcosim.control.planning.plan import Costs, make_plan
 from laxcosim.control.policy_file import Policy, read_policy
 from laxcosim.control.prices import GridSignals
 from laxcosim.control.v0 import encoding as v0
@@ -35,20 +35,29 @@ class Planner(PlanningController):
         self._policy, self._comfort_weight = policy, comfort_weight
         # For each input that was far outside, or for the plan if it failed: in how many slots.
         self._fallbacks: dict[str, int] = {}
+        self._forecast: Forecast
+        self._costs: Costs
 
     def decide(self, state: State) -> None:
-        ledger, step = self.ledger, state.step
-        self._fallbacks = self._fallbacks if step else {}
-        forecast = state.forecast(ledger.slot_s)
-        costs = ledger.costs(step, forecast, self._comfort_weight)
-        self.extra_kw, self.ceiling_kw = 0.0, self.no_new_peak_kw(step, forecast)
-        seen = weighing.observe(state, forecast, costs, ledger, self._comfort_weight)
-        if not abs(seen).max() < _FAR_OUTSIDE:
+        self._fallbacks = self._fallbacks if state.step else {}
+        seen = self.look(state)
+        if abs(seen).max() < _FAR_OUTSIDE:
+            self.act(state.step, self._policy(seen))
+        else:
             self._fall_back(f"its input {weighing.INPUTS[abs(seen).argmax()]} lay far outside its training")
-            return
-        weights = weighing.weights_of(self._policy(seen))
-        costs = weighing.weighed(costs, weights, step, forecast, ledger)
-        plan = make_plan(forecast, costs._replace(cap_kw=np.minimum(costs.cap_kw, self.ceiling_kw)))
+
+    def look(self, state: State) -> Floats:
+        """Start a slot with the zones' request as its budget, and return the policy's inputs."""
+        self._forecast = state.forecast(self.ledger.slot_s)
+        self._costs = self.ledger.costs(state.step, self._forecast, self._comfort_weight)
+        self.extra_kw, self.ceiling_kw = 0.0, self.no_new_peak_kw(state.step)
+        return weighing.observe(state, self._forecast, self._costs, self.ledger, self._comfort_weight)
+
+    def act(self, step: int, action: Floats) -> None:
+        """Plan the slot that `look` started, under the weights that the policy's outputs stand for."""
+        ledger, weights = self.ledger, weighing.weights_of(action)
+        costs = weighing.weighed(self._costs, weights, step, self._forecast, ledger)
+        plan = make_plan(self._forecast, costs._replace(cap_kw=np.minimum(costs.cap_kw, self.ceiling_kw)))
         if np.isnan(plan.extra_kw):
             self._fall_back("its planner found no plan")
             return

@@ -1,7 +1,7 @@
 """Minimises a small sum of hinges, by a primal-dual interior-point method.
 
-A plan has about fifty unknowns and is made anew each half-hour. SciPy's linear programs take longer to set
-up than the engine takes to simulate that half-hour, and have no quadratic term.
+A plan has about 25 unknowns and is made anew each half-hour. SciPy's linear programs take longer to set up
+than the engine takes to simulate that half-hour, and have no quadratic term.
 """
 
 from typing import NamedTuple

@@ -9,7 +9,7 @@ from laxcosim.control.planning.plan import Costs, Peak
 from laxcosim.control.prices import GridSignals
 from laxcosim.core.arrays import Floats
 
-# Slots are whole demand windows, and at least this long, which keeps a plan to 48 unknowns.
+# Slots are whole demand windows, and at least this long, which keeps a plan small.
 _LEAST_SLOT_S = 1800
 # The time over which the usual running cost is averaged: a working week.
 _COST_MEMORY_H = 120.0
@@ -100,6 +100,7 @@ class Ledger:
             peaks=peaks,
             cap_kw=self._aim_kw[day].reshape(-1, self.slot).min(axis=1),
             hard_band=self._grid.hard_band,
+            first_slot=step // self.slot,
         )
 
     def demand_per_kwh(self, step: int) -> float:

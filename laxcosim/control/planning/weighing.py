@@ -5,6 +5,7 @@ building. Each output lies between -1 and 1, and sets one of the planner's weigh
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -59,22 +60,27 @@ _KEPT_H = 3.0
 
 def observe(state: State, forecast: Forecast, costs: Costs, ledger: Ledger, comfort_weight: float) -> Floats:
     """The policy's inputs, each about between -1 and 1."""
-    high_kw, load_kw, area = _high_kw(forecast, ledger), forecast.electric_kw, forecast.area
-    pulse = np.diff(forecast.response, prepend=0.0)
-    kept = pulse.item(min(round(_KEPT_H / costs.slot_h), len(pulse) - 1)) / (pulse.max() + 1e-12)
-    flexible_kw = forecast.flexible_kw.sum()
+    high_kw, area, slots = _high_kw(forecast, ledger), forecast.area, len(costs.price)
+    series = np.array(
+        [forecast.electric_kw, forecast.flexible_kw, forecast.eased_kw, forecast.in_use, costs.price]
+    )
+    load_kw, flexible_kw, eased_kw, in_use, price = (np.add.reduce(series, axis=1) / slots).tolist()
+    spread = math.sqrt(max(float(costs.price @ costs.price) / slots - price**2, 0.0))
+    response = [0.0, *forecast.response.tolist()]
+    pulse = [after - before for before, after in pairwise(response)]
+    kept = pulse[min(round(_KEPT_H / costs.slot_h), slots - 1)] / (max(pulse) + 1e-12)
     shares = [
         math.sqrt(max(float(state.laxity_sum_h), 0.0) / state.zones / HORIZON_H),
-        (flexible_kw - forecast.eased_kw.sum()) / (flexible_kw + 1e-9),
+        min(max((flexible_kw - eased_kw) / (flexible_kw + 1e-9), 0.0), 1.0),
         forecast.heated_area / area,
-        forecast.in_use.mean() / area,
+        in_use / area,
         math.sqrt(max(kept, 0.0)),
-        load_kw.mean() / high_kw,
-        load_kw.max() / high_kw,
+        max(load_kw / high_kw, -0.5),
+        max(max(forecast.electric_kw.tolist()) / high_kw, -0.5),
         min(max((peak.free_kw for peak in costs.peaks), default=0.0) / high_kw, 1.5),
         min(ledger.demand_per_kwh(state.step) * ledger.top_kw / costs.usual_per_h, 1.5),
         math.tanh(max((ledger.days_left(state.step, n) for n in ledger.coming), default=0.0) / 5),
-        math.tanh(1.5 * costs.price.std() / costs.usual_price),
+        math.tanh(1.5 * spread / costs.usual_price),
     ]
     return np.array([math.log(comfort_weight / COMFORT_WEIGHT) / 2, *(2 * share - 1 for share in shares)])
 

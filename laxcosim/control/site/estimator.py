@@ -21,8 +21,9 @@ _METER_RISE, _METER_FALL = 0.8, 0.35
 _LASTING_H = 6.0
 # The map's electricity per unit of heat is scaled by a regression of the meter's changes on the map's. It
 # forgets over this time, stays in this range, and starts as if it had seen one change of this share of all
-# the equipment's power that agreed with the map.
-_SCALE_MEMORY_H, _SCALES, _SCALE_PRIOR = 72.0, (0.6, 1.7), 0.25
+# the equipment's power that agreed with the map. It never scales down: noise biases the regression
+# that way, which halved the small office's gain, and only a map that is too low breaks a cap.
+_SCALE_MEMORY_H, _SCALES, _SCALE_PRIOR = 72.0, (1.0, 1.7), 0.25
 # A zone this far inside its setpoint has not asked for the heat that it gets.
 _OFF_SETPOINT_K = 0.05
 # As an engine does, the model warms up by repeating the first day.
