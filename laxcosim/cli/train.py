@@ -18,7 +18,16 @@ from laxcosim.cli._tables import price_options
     help="All but search need the extra 'train'. [default: search]",
 )
 @click.option("--episodes", type=int, help="One-week episodes to train for. [default: 320]")
-@click.option("--policy", type=shared.PATH, help="The policy to start from. [default: the bundled one]")
+@click.option(
+    "--policy",
+    type=shared.PATH,
+    help="The policy to start from, or 'random' for random weights. [default: the bundled one]",
+)
+@click.option(
+    "--observation",
+    type=click.Choice(["planner", "paper"]),
+    help="With paper: the paper's state, action and reward. [default: the policy's own]",
+)
 @shared.combine(shared.comfort_weight, shared.case, shared.engine, shared.ray, shared.output, price_options)
 def command(models: tuple[Path, ...], **options: Any) -> None:
     """Train a policy on these buildings.

@@ -13,12 +13,12 @@ from stable_baselines3.common.vec_env import DummyVecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
 from laxcosim.control.policy_file import Policy
-from laxcosim.control.v0.encoding import NAME
 from laxcosim.errors import EngineError
 from laxcosim.learn.building_task import BuildingTask, TrainingCase
 from laxcosim.learn.env import LaxityEnv
 from laxcosim.learn.evaluator import Evaluator, at_once
 from laxcosim.learn.learners import export, make_learner
+from laxcosim.learn.planner_task import PlannerTask
 from laxcosim.learn.recipe import Recipe
 
 _OFF_POLICY: dict[str, Any] = {
@@ -43,6 +43,8 @@ RECIPES = {
 }
 _EPISODES_PER_ENVIRONMENT = 2
 _IMITATION_STEPS = 1500
+# The task on which each kind of policy is trained.
+TASKS: dict[str, Any] = {task.encoding: task for task in (BuildingTask, PlannerTask)}
 
 
 class _Threaded(DummyVecEnv):
@@ -63,7 +65,8 @@ class Gradient:
         self, algorithm: str, scenes: Sequence[TrainingCase], evaluator: Evaluator, start: Policy, seed: int
     ) -> None:
         count = at_once(scenes)
-        tasks = [BuildingTask(scenes[n::count], evaluator.comfort_weight) for n in range(count)]
+        self._encoding = start.encoding
+        tasks = [TASKS[start.encoding](scenes[n::count], evaluator.comfort_weight) for n in range(count)]
         self._env = _Threaded([partial(LaxityEnv, task) for task in tasks])
         self._recipe, self._evaluator = RECIPES[algorithm], evaluator
         self._learner: Any = make_learner(self._env, self._recipe, seed)
@@ -73,7 +76,7 @@ class Gradient:
 
     @property
     def policy(self) -> Policy:
-        return export(self._learner, NAME)
+        return export(self._learner, self._encoding)
 
     def improve(self, rng: np.random.Generator, done: float) -> None:
         learner = self._learner

@@ -1,7 +1,6 @@
 """Stable-Baselines3's learners, set up from a recipe, and their policies exported to NumPy."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -48,6 +47,8 @@ def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
     if recipe.algorithm == "ppo":
         # ReLU, as the others have: the default, tanh, is several times slower on the CPU.
         network.update(log_std_init=math.log(recipe.noise), activation_fn=torch.nn.ReLU)
+        # PPO sets its own epsilon for Adam only where it is given no `optimizer_kwargs`.
+        network["optimizer_kwargs"]["eps"] = 1e-5
         options.update(n_steps=recipe.rollout_steps, n_epochs=recipe.epochs, gae_lambda=recipe.gae_lambda)
     else:
         options.update(
@@ -66,14 +67,24 @@ def make_learner(env: VecEnv, recipe: Recipe, seed: int) -> BaseAlgorithm:
     return learner
 
 
-def train(learner: BaseAlgorithm, recipe: Recipe, steps: int, rounds: int) -> Iterator[int]:
-    """Train until `steps` steps are taken, pausing after each of `rounds` to yield the count so far."""
-    for done in range(rounds):
-        left = steps * (done + 1) // rounds - learner.num_timesteps
+class Rounds:
+    """A learner's training of `steps` steps, cut into the rounds of `learn.training.train`."""
+
+    def __init__(
+        self, learner: BaseAlgorithm, recipe: Recipe, encoding: str, steps: int, rounds: int
+    ) -> None:
+        self.learner, self._recipe, self._encoding = learner, recipe, encoding
+        self._steps, self._rounds = steps, rounds
+
+    @property
+    def policy(self) -> Policy:
+        return export(self.learner, self._encoding)
+
+    def improve(self, rng: np.random.Generator, done: float) -> None:
+        left = self._steps * (round(done * self._rounds) + 1) // self._rounds - self.learner.num_timesteps
         if left > 0:
-            learner.lr_schedule = ConstantSchedule(recipe.learning_rate * (1 - done / rounds))
-            learner.learn(left, reset_num_timesteps=False)
-            yield learner.num_timesteps
+            self.learner.lr_schedule = ConstantSchedule(self._recipe.learning_rate * (1 - done))
+            self.learner.learn(left, reset_num_timesteps=False)
 
 
 def export(learner: Any, encoding: str, notes: dict[str, Any] | None = None) -> Policy:

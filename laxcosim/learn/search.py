@@ -1,10 +1,9 @@
-"""Evolution strategies: learns from whole episodes, with no critic and no torch.
+"""Learns from pairs of whole episodes, with no critic and no torch.
 
-A demand charge is settled by one half-hour in a week, which a critic is slow to learn. Here each scene
-plays a pair of opposite changes to the policy from the same snapshot under the same prices, so the
-difference in score is due to the change alone. Weights that start at zero stay there, and so does
-the output layer, which keeps the search small. Steps are short, since a ceiling that has wandered too high
-to bind gives no sign of the way back.
+A demand charge is settled by one half-hour in a week, which a critic is slow to learn. Here the engine plays
+a week twice from the same snapshot under the same prices, with each day's actions nudged one way and then
+the other. The difference is the exact worth of those nudges, and is booked day by day. The network then
+takes a step of fixed size, in its outputs, towards the nudges that paid.
 """
 
 from collections.abc import Sequence
@@ -13,59 +12,66 @@ from pathlib import Path
 
 import numpy as np
 
-from laxcosim.control.policy_file import Policy
+from laxcosim.control.policy_file import Layer, Policy
+from laxcosim.control.scoring import Outcome
 from laxcosim.core.arrays import Floats
-from laxcosim.learn.building_task import TrainingCase
-from laxcosim.learn.evaluator import Evaluator
+from laxcosim.core.billing import Rates
+from laxcosim.learn.building_task import Nudged, TrainingCase
+from laxcosim.learn.evaluator import Evaluator, Played
+from laxcosim.learn.network import backward, forward
 
-_SPREAD = 0.05
-_LEARNING_RATE = 0.02
-# The policy is a running mean of the weights, which wander.
-_AVERAGING = 0.2
-_MOMENTUM = 0.6
+# The standard deviation of a nudge, and the first step's size, for outputs between -1 and 1. The step falls
+# in a line, to a fifth.
+_NUDGE, _STEP = 0.3, 0.12
+# The share of the last step's direction that carries on.
+_MOMENTUM = 0.5
+# The policy is a running mean of the weights, which wander. This is the share of the newest.
+_AVERAGING = 0.3
 # Pairs in a round.
 _LEAST_PAIRS, _MOST_PAIRS = 8, 16
-# One wild scene must not steer a round: differences are cut off at this many times their median.
-_MOST_DIFFERENCE = 2.0
+# One wild day must not steer a round: a worth counts up to this many times the round's mean size.
+_MOST_WORTH = 4.0
+# Of a day's inputs, every so many stand for the rest.
+_EVERY = 4
 
 
 class Search:
-    def __init__(self, scenes: Sequence[TrainingCase], evaluator: Evaluator, start: Policy) -> None:
-        self._scenes, self._evaluator, self._start = scenes, evaluator, start
-        self._weights = np.concatenate([part.ravel() for layer in start.layers for part in layer[:2]])
+    def __init__(self, cases: Sequence[TrainingCase], evaluator: Evaluator, start: Policy) -> None:
+        self._cases, self._evaluator, self._start = cases, evaluator, start
+        self._weights = _flat(start.layers)
         self._velocity, self._mean = np.zeros_like(self._weights), self._weights
-        self._free = self._weights != 0
-        if len(start.layers) > 1:
-            self._free[-sum(part.size for part in start.layers[-1][:2]) :] = False
-        self._repeats = -(-_LEAST_PAIRS // len(scenes))
-        self._drawn = min(len(scenes), _MOST_PAIRS)
+        self._repeats = -(-_LEAST_PAIRS // len(cases))
+        self._drawn = min(len(cases), _MOST_PAIRS)
         self.episodes_per_round = 2 * self._repeats * self._drawn
 
     @property
     def policy(self) -> Policy:
-        return self._policy(self._mean)
+        return self._policy(self._mean.round(6))
 
     def improve(self, rng: np.random.Generator, done: float) -> None:
         """One round. `done` is the share of the training that lies behind."""
-        scenes = [self._scenes[n] for n in rng.permutation(len(self._scenes))[: self._drawn]]
-        changes = rng.standard_normal((len(scenes), self._repeats, len(self._weights))) * self._free
-        rivals = [
-            [self._policy(self._weights + sign * _SPREAD * change) for change in own for sign in (1, -1)]
-            for own in changes
-        ]
-        differences = np.zeros(changes.shape[:2])
-        for row, gains in enumerate(self._evaluator.play(scenes, rivals, rng)):
-            if gains:
-                differences[row] = np.reshape([one.score for one in gains], (-1, 2)) @ (1, -1)
-        if not differences.any():
+        policy = self._policy(self._weights)
+        cases = [self._cases[n] for n in rng.permutation(len(self._cases))[: self._drawn]]
+        pairs = []
+        for _ in range(self._repeats):
+            shapes = [(one.case.grid.timeline.period.days, policy.sizes[1]) for one in cases]
+            nudges = [_NUDGE * rng.choice([-1.0, 1.0], shape) for shape in shapes]
+            rivals = [[Nudged(policy, own), Nudged(policy, -own)] for own in nudges]
+            pairs += [
+                (own, pair)
+                for own, pair in zip(nudges, self._evaluator.play(cases, rivals, rng), strict=True)
+                if pair
+            ]
+        worths = [daily_worths(*pair) for _, pair in pairs]
+        if not worths or not (limit := _MOST_WORTH * abs(np.concatenate(worths)).mean()):
             return
-        limit = _MOST_DIFFERENCE * np.median(abs(differences[differences != 0]))
-        gradient = np.tensordot(np.clip(differences, -limit, limit), changes, axes=2)
-        self._velocity += (1 - _MOMENTUM) * (
-            gradient / np.sqrt(np.square(gradient[self._free]).mean()) - self._velocity
-        )
-        self._weights = self._weights + _LEARNING_RATE * (1 - 0.8 * done) * self._velocity
-        self._mean = self._mean + _AVERAGING * (self._weights - self._mean)
+        inputs, pulls = [], []
+        for (own, pair), worth in zip(pairs, worths, strict=True):
+            for played in pair:
+                seen, days = played.inputs[::_EVERY], played.days[::_EVERY]
+                inputs.append(seen)
+                pulls.append((own * worth.clip(-limit, limit)[:, None])[days] * len(own) / max(len(seen), 1))
+        self._step(policy, np.concatenate(inputs), np.concatenate(pulls), _STEP * (1 - 0.8 * done))
 
     def save(self, path: Path) -> None:
         with path.open("wb") as file:
@@ -74,9 +80,56 @@ class Search:
     def load(self, path: Path) -> None:
         self._weights, self._velocity, self._mean = np.load(path).reshape(3, len(self._weights))
 
+    def _step(self, policy: Policy, inputs: Floats, pulls: Floats, size: float) -> None:
+        """Move the weights along the pulls on the outputs, until those have moved by `size` in the mean."""
+        if not len(inputs):
+            return
+        signals = forward(policy.layers, inputs)
+        gradient = _flat(backward(policy.layers, signals, pulls))
+        small = 1e-6 / (np.linalg.norm(gradient) + 1e-300)
+        moved = forward(self._policy(self._weights + small * gradient).layers, inputs)[-1] - signals[-1]
+        if moved.any():
+            step = gradient * (small * size / np.sqrt(np.square(moved).mean()))
+            self._velocity += (1 - _MOMENTUM) * (step - self._velocity)
+            self._weights = self._weights + self._velocity
+            self._mean = self._mean + _AVERAGING * (self._weights - self._mean)
+
     def _policy(self, weights: Floats) -> Policy:
-        layers, rest = [], weights.round(5)
+        layers, rest = [], weights
         for layer in self._start.layers:
             matrix, biases, rest = np.split(rest, np.cumsum([layer.weights.size, layer.biases.size]))
             layers.append(layer._replace(weights=matrix.reshape(layer.weights.shape), biases=biases))
         return replace(self._start, layers=tuple(layers))
+
+
+def daily_worths(first: Played, second: Played) -> Floats:
+    """By how much each day's actions in the first episode lowered the objective, against the second's.
+
+    A day answers for its own energy and comfort. One that set a new peak in either episode also answers for
+    the demand charge, and for the later days, which lived under that peak.
+    """
+    rates, days = first.rates, round(len(first.rates.price) * first.rates.step_s / 86400)
+
+    def running(outcome: Outcome) -> Floats:
+        cost = (rates.price * outcome.metered_kw + rates.fuel_price * outcome.fuel_kw) * rates.step_s / 3600
+        loss = cost / first.usual_cost + first.comfort_weight * outcome.deviation_k / len(cost)
+        return loss.reshape(days, -1).sum(axis=1)
+
+    own = running(second.outcome) - running(first.outcome)
+    rest = first.gain.score - second.gain.score - own.sum()
+    later = own[::-1].cumsum()[::-1] - own
+    return own + (_sets_peak(first.outcome, rates, days) | _sets_peak(second.outcome, rates, days)) * (
+        rest + later
+    )
+
+
+def _sets_peak(outcome: Outcome, rates: Rates, days: int) -> np.ndarray:
+    sets = np.zeros(days, bool)
+    for charge in rates.demand:
+        daily_kw = [rates.peak_kw(day_kw) for day_kw in (outcome.metered_kw * charge.steps).reshape(days, -1)]
+        sets |= np.diff(np.maximum.accumulate(daily_kw), prepend=0.0) > 0
+    return sets
+
+
+def _flat(layers: Sequence[Layer]) -> Floats:
+    return np.concatenate([part.ravel() for layer in layers for part in layer[:2]])

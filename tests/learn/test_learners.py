@@ -5,7 +5,7 @@ import pytest
 
 from laxcosim import InputError
 from laxcosim.learn.batch_env import BatchEnv
-from laxcosim.learn.learners import export, make_learner, train
+from laxcosim.learn.learners import Rounds, export, make_learner
 from laxcosim.learn.recipe import Recipe, require_training
 from laxcosim.learn.task import total_reward
 
@@ -16,7 +16,10 @@ OBSERVATIONS = np.linspace(-3, 3, 13)[:, None]
 def trained(task, algorithm, steps, seed=0):
     recipe = Recipe(algorithm, (16,), 0.02, 0.5, batch_size=128, rollout_steps=8, warm_up_steps=256)
     learner = make_learner(BatchEnv(task, 32), recipe, seed)
-    assert list(train(learner, recipe, steps, rounds=2)) == [steps // 2, steps]
+    rounds = Rounds(learner, recipe, task.encoding, steps, rounds=2)
+    for done in (0, 0.5):
+        rounds.improve(None, done)
+        assert learner.num_timesteps == (done + 0.5) * steps
     return learner
 
 
@@ -41,6 +44,10 @@ def test_one_seed_gives_one_policy(task, algorithm):
     )
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
+
+
+def test_ppo_keeps_its_own_epsilon_for_adam(task):
+    assert make_learner(BatchEnv(task, 32), Recipe("ppo"), 0).policy.optimizer.defaults["eps"] == 1e-5
 
 
 def test_a_batch_is_truncated_and_replaced_together(task):

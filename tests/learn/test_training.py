@@ -7,20 +7,21 @@ import pytest
 
 from laxcosim import EngineError, InputError
 from laxcosim.control.controllers.rl import load_policy, play_policy
-from laxcosim.control.policy_file import Layer
+from laxcosim.control.planning.weighing import ENCODING, SIZES
+from laxcosim.control.policy_file import Layer, Policy
 from laxcosim.control.v0.policy import HAND_WRITTEN
 from laxcosim.learn.building_task import BuildingEpisode
 from laxcosim.learn.evaluator import Evaluator
+from laxcosim.learn.on_buildings import Plan, gain_interval, train_policy
+from laxcosim.learn.planner_task import PlannerEpisode
 from laxcosim.learn.scenes import make_scene
 from laxcosim.learn.search import Search
 from laxcosim.learn.task import total_reward
-from laxcosim.learn.training import Plan, train_policy
 from tests.kit import WEEK, ColdOffice, identified, make_case, play
 
-# Stores heat all the time and never shaves the peak, so there is much to learn.
-WASTEFUL = replace(
-    load_policy(HAND_WRITTEN),
-    layers=(Layer(np.zeros((load_policy(HAND_WRITTEN).sizes[0], 2)), np.array([0.3, 0.6]), "linear"),),
+# Prizes comfort, takes no notice of the peak and never stores, so there is much to learn.
+WASTEFUL = Policy(
+    ENCODING, (Layer(np.zeros(SIZES), np.array([0.8, -0.8, 0.5, 0.8, 0.8, 0.8, 0.8, 0, 0]), "linear"),)
 )
 
 
@@ -35,16 +36,18 @@ def train(folder, episodes=64, learner="search", training=None):
     return train_policy(training or scenes(0, 1), scenes(2), WASTEFUL, Plan(learner, episodes), folder)
 
 
-def test_an_episodes_mean_reward_is_the_saving_less_the_weighted_atd():
-    case, policy = make_case(), load_policy(HAND_WRITTEN)
+@pytest.mark.parametrize(("episode", "path"), [(BuildingEpisode, HAND_WRITTEN), (PlannerEpisode, None)])
+def test_an_episodes_mean_reward_is_the_saving_less_the_weighted_atd(episode, path):
+    case, policy = make_case(), load_policy(path)
     figures, usual = play(case, play_policy(case.grid, policy))[0], case.figures(case.baseline)
-    total = total_reward(BuildingEpisode(case, case.building.plant(WEEK), 0.3), policy)
+    total = total_reward(episode(case, case.building.plant(WEEK), 0.3), policy)
     assert total / 336 == pytest.approx(1 - figures.cost / usual.cost - 0.3 * (figures.atd_k - usual.atd_k))
 
 
 def test_search_learns_and_keeps_the_best_policy(tmp_path):
-    history = train(tmp_path, episodes=192)
-    assert history.best["score"] > history.curve[0]["score"] + 0.01
+    history = train(tmp_path, episodes=128)
+    assert gain_interval(history)[0] > 0
+    assert "episodes of search" in load_policy(tmp_path).notes["made_by"][-1]
     assert load_policy(tmp_path).notes["validation"] == history.best
 
 

@@ -16,7 +16,7 @@ from laxcosim.progress import Advance
 from laxcosim.study.fleet.entry import named
 
 # These start a run, and make the calls of earlier runs needless.
-_FRESH_STARTS = ("member.reset", "play", "try_shedding")
+_FRESH_STARTS = ("member.reset", "play", "play_episode", "try_shedding")
 # An engine's own limit on a step comes first, and its start-up takes many steps.
 _STEPS_PER_CALL = 20
 _CLOSING_S = 5.0

@@ -153,11 +153,11 @@ class FleetSetup(Setup[FleetCase, FleetRecord]):
             calls[number] = (controller, self.policy, self.tariff.rates(timeline), cap_kw)
         return case.joined(self._scored.ask_each("play", calls, advance))
 
-    def lone_player(self, plant: Plant) -> Callable[[Policy, Rates], Outcome] | None:
+    def lone_player(self, plant: Plant) -> Callable[[Policy, Rates, float], tuple[Outcome, Policy]] | None:
         """A fleet of one building needs no aggregator but its own, so its worker can play a policy."""
         if len(self.members) > 1 or self.members[0].entry.count > 1 or self.populations:
             return None
-        return lambda policy, rates: _pool(plant).ask("play", "rl", policy, rates, None)[0]
+        return lambda *arguments: _pool(plant).ask("play_episode", *arguments)[0]
 
     def roster(self) -> list[dict[str, Any]]:
         """What summary.json says of each member."""

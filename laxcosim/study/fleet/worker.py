@@ -18,6 +18,7 @@ from laxcosim.control.scoring import Outcome
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.learn.building_task import play_episode
 from laxcosim.plants.base import Plant
 from laxcosim.plants.population import Population
 from laxcosim.plants.rc_building import MeteredPlant
@@ -103,6 +104,10 @@ class MemberWorker:
         self._setup.given_policy, self._played = policy, case
         self._record = run_controller(case, self._plant, Controllers(self._setup, case).make(controller))
         return self.member.of_all(self._record.outcome)
+
+    def play_episode(self, policy: Policy, rates: Rates, comfort_weight: float) -> tuple[Outcome, Policy]:
+        """An episode of training."""
+        return play_episode(self.member.case.under(rates), self._plant, policy, comfort_weight)
 
     def findings(self) -> list[str]:
         return self._setup.findings(self._played, self._record)

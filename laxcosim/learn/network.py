@@ -1,0 +1,41 @@
+"""A policy's small network in NumPy: random weights to start from, and the gradient of its outputs."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from laxcosim.control.policy_file import ACTIVATIONS, OBSERVATION_LIMIT, Layer, Policy
+from laxcosim.core.arrays import Floats
+
+HIDDEN = 16
+# Each activation's slope, from its output.
+_SLOPES = {"tanh": lambda y: 1 - y**2, "relu": lambda y: y > 0, "linear": np.ones_like}
+
+
+def random_policy(encoding: str, sizes: tuple[int, int], seed: int) -> Policy:
+    """One hidden layer, whose weights are normal, and of a size that keeps its signals near 0.5."""
+    rng = np.random.default_rng([seed, 2])
+    layers = tuple(
+        Layer(rng.normal(0, 0.7 / np.sqrt(inputs), (inputs, outputs)).round(6), np.zeros(outputs), "tanh")
+        for inputs, outputs in pairwise((sizes[0], HIDDEN, sizes[1]))
+    )
+    return Policy(encoding, layers, {"made_by": [f"random weights from seed {seed}"]})
+
+
+def forward(layers: Sequence[Layer], inputs: Floats) -> list[Floats]:
+    """The inputs and every layer's output, with one row for each row of inputs."""
+    signals = [inputs.clip(-OBSERVATION_LIMIT, OBSERVATION_LIMIT)]
+    for weights, biases, activation in layers:
+        signals.append(ACTIVATIONS[activation](signals[-1] @ weights + biases))
+    return signals
+
+
+def backward(layers: Sequence[Layer], signals: Sequence[Floats], pulls: Floats) -> list[Layer]:
+    """The gradient of `(pulls * outputs).sum()`, in the shape of the layers. `signals` are from `forward`."""
+    gradient: list[Layer] = []
+    for layer, before, after in reversed(list(zip(layers, signals, signals[1:], strict=False))):
+        pulls = pulls * _SLOPES[layer.activation](after)
+        gradient.insert(0, layer._replace(weights=before.T @ pulls, biases=pulls.sum(axis=0)))
+        pulls = pulls @ layer.weights.T
+    return gradient
