@@ -17,7 +17,7 @@ from laxcosim.control.shift import Shift, Shifter, shifted, steps_ahead
 from laxcosim.control.site.building import BuildingSite
 from laxcosim.control.site.forecasters import like_yesterday, with_errors
 from laxcosim.control.site.known_inputs import Conditions, KnownInputs, conditions_of, schedule_groups
-from laxcosim.control.site.zone_models import run_zones, zone_models
+from laxcosim.control.site.zone_models import run_zones
 from laxcosim.control.v0.adapter import V0Adapter
 from laxcosim.control.v0.known_inputs import KnownInputs as V0Inputs
 from laxcosim.control.v0.population_site import PopulationSite
@@ -75,13 +75,14 @@ class BuildingCase:
         step_s, meter_map = self.timeline.step_s, self.calibration.meter
         forecaster = None if self.building.has_forecast else like_yesterday(conditions, step_s)
         forecaster = with_errors(forecaster, self.forecast_error, self.seed, self.timeline)
-        other_kw = float(meter_map.other_kw.sum()) * (self.meter != "hvac")
-        return BuildingSite(
-            zone_models(self.calibration, self.zones, group, self.timeline.step_h),
+        return BuildingSite.of(
+            self.calibration,
+            self.zones,
+            group,
             KnownInputs(conditions, step_s, meter_map, shares, self.meter, forecaster),
+            self.timeline.step_h,
             band_k=self.band_k,
             meter=self.meter,
-            usual_peak_kw=meter_map.usual_peak_kw and meter_map.usual_peak_kw + other_kw,
             takes_power=self.building.takes_power,
             holds_setpoints=self.building.holds_setpoints,
         )

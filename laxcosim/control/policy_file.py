@@ -56,12 +56,17 @@ class Policy:
 
 def write_policy(path: Path, policy: Policy) -> None:
     """Replace the file in one move, so that no reader sees half of it."""
+    replace_text(path, json.dumps(policy_document(policy), allow_nan=False) + "\n")
+
+
+def policy_document(policy: Policy) -> dict[str, Any]:
+    """What a policy file holds, as plain values."""
     layers = [
         {"activation": activation, "weights": weights.tolist(), "biases": biases.tolist()}
         for weights, biases, activation in policy.layers
     ]
     head = {"kind": _KIND, "format": FORMAT, "encoding": policy.encoding, "notes": policy.notes}
-    replace_text(path, json.dumps(head | {"layers": layers}, allow_nan=False) + "\n")
+    return head | {"layers": layers}
 
 
 def read_policy(
@@ -73,6 +78,13 @@ def read_policy(
         content = json.loads(text)
     except (ValueError, RecursionError):
         raise _damaged(path, "it is cut off, or is not JSON") from None
+    return policy_of(content, path, encoding, sizes)
+
+
+def policy_of(
+    content: object, path: Path | str, encoding: str | None = None, sizes: tuple[int, int] | None = None
+) -> Policy:
+    """The policy in a document that came from `path`, checked as by `read_policy`."""
     if not isinstance(content, dict) or content.get("kind") != _KIND:
         raise InputError(f"{path} is not a laxcosim policy.\nName a policy file that training wrote.")
     version = content.get("format")

@@ -47,7 +47,7 @@ class Ledger:
         self.paid_kw = [0.0] * len(self._charges)
         # The draw in the present demand window, summed over its steps so far.
         self._spent_kw = 0.0
-        self.top_kw = self.usual_per_h = 0.0
+        self.top_kw = self.usual_per_h = self._averaged_h = 0.0
         # The numbers of the charges in the latest `costs`.
         self.coming: list[int] = []
 
@@ -88,8 +88,8 @@ class Ledger:
         )
         per_h = energy + self.demand_per_kwh(step) * self.top_kw + 1e-12
         # A plain mean at first, and then a fading one.
-        share = slot_h / min(step * self._grid.timeline.step_h + slot_h, _COST_MEMORY_H)
-        self.usual_per_h += share * (per_h - self.usual_per_h)
+        self._averaged_h = min(self._averaged_h + slot_h, _COST_MEMORY_H)
+        self.usual_per_h += slot_h / self._averaged_h * (per_h - self.usual_per_h)
         return Costs(
             slot_h=slot_h,
             price=price,
@@ -115,7 +115,7 @@ class Ledger:
 
     def state(self) -> dict[str, Any]:
         """All that it has learned, as plain values, for `restore`."""
-        names = ("_spent_kw", "top_kw", "usual_per_h")
+        names = ("_spent_kw", "top_kw", "usual_per_h", "_averaged_h")
         return {"paid_kw": list(self.paid_kw), **{name: getattr(self, name) for name in names}}
 
     def restore(self, state: dict[str, Any]) -> None:

@@ -1,9 +1,10 @@
 """The site of a building or a population. It owns the temperatures and RC models, and they go no further."""
 
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 
+from laxcosim.calibrate.result import Calibration
 from laxcosim.control.messages import Allocation, Budget, Forecast, Requests, Status
 from laxcosim.control.site.estimator import StateEstimator
 from laxcosim.control.site.known_inputs import Window
@@ -19,9 +20,9 @@ from laxcosim.control.site.requests import (
     granted_c,
 )
 from laxcosim.control.site.setpoint_lead import SetpointLead
-from laxcosim.control.site.zone_models import ZoneModels
-from laxcosim.core.arrays import Floats
-from laxcosim.plants.base import Command, Power, Reading, Setpoints, metered_kw
+from laxcosim.control.site.zone_models import ZoneModels, zone_models
+from laxcosim.core.arrays import Floats, Ints
+from laxcosim.plants.base import Command, Power, Reading, Setpoints, Zones, metered_kw
 
 # A tier that got less than this many times its least requests got nothing but rounding.
 _ROUNDING = 0.5
@@ -57,6 +58,24 @@ class BuildingSite:
         self.window: Window
         self._step = 0
         self._requests: Requests | None = None
+
+    @classmethod
+    def of(
+        cls,
+        calibration: Calibration,
+        zones: Zones,
+        group: Ints,
+        known: Known,
+        step_h: float,
+        *,
+        meter: str,
+        **settings: Any,
+    ) -> Self:
+        """The site of a calibrated building, whose zones follow these groups of schedules."""
+        peak_kw = calibration.meter.usual_peak_kw
+        other_kw = float(calibration.meter.other_kw.sum()) * (meter != "hvac")
+        models = zone_models(calibration, zones, group, step_h)
+        return cls(models, known, meter=meter, usual_peak_kw=peak_kw and peak_kw + other_kw, **settings)
 
     def metered_kw(self, reading: Reading) -> float:
         return float(metered_kw(reading, self._meter))
