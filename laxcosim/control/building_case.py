@@ -17,7 +17,7 @@ from laxcosim.control.shift import Shift, Shifter, shifted, steps_ahead
 from laxcosim.control.site.building import BuildingSite
 from laxcosim.control.site.forecasters import like_yesterday, with_errors
 from laxcosim.control.site.known_inputs import Conditions, KnownInputs, conditions_of, schedule_groups
-from laxcosim.control.site.zone_models import run_zones
+from laxcosim.control.site.zone_models import run_zones, site_meter
 from laxcosim.control.v0.adapter import V0Adapter
 from laxcosim.control.v0.known_inputs import KnownInputs as V0Inputs
 from laxcosim.control.v0.population_site import PopulationSite
@@ -27,6 +27,7 @@ from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.core.metrics import deviation_k
 from laxcosim.plants.base import Building, Plant, Reading, Setpoints, Zones, metered_kw
+from laxcosim.plants.rc_building import RcBuilding
 from laxcosim.plants.trace import Trace, record
 from laxcosim.progress import Advance
 
@@ -72,7 +73,7 @@ class BuildingCase:
     def site(self) -> BuildingSite:
         group, conditions = self.schedules()
         shares = np.bincount(group, self.zones.weights) / self.zones.weights.sum()
-        step_s, meter_map = self.timeline.step_s, self.calibration.meter
+        step_s, meter_map = self.timeline.step_s, site_meter(self.calibration)
         forecaster = None if self.building.has_forecast else like_yesterday(conditions, step_s)
         forecaster = with_errors(forecaster, self.forecast_error, self.seed, self.timeline)
         return BuildingSite.of(
@@ -83,7 +84,7 @@ class BuildingCase:
             self.timeline.step_h,
             band_k=self.band_k,
             meter=self.meter,
-            takes_power=self.building.takes_power,
+            takes_power=self.building.takes_power or _lags(self.building),
             holds_setpoints=self.building.holds_setpoints,
         )
 
@@ -126,6 +127,7 @@ class BuildingCase:
             plant,
             self.v0_site if v0 else self.site,
             interval=interval or self.interval,
+            window=self.interval,
             cap_kw=self.grid.aim_kw,
             hard_band=self.hard_band,
             watcher=watcher,
@@ -209,3 +211,8 @@ class BuildingCase:
         tally = self.tally()
         tally.add(slice(None), trace)
         return tally.outcome()
+
+
+def _lags(building: Building) -> bool:
+    """An RC network takes power as it is. Behind a heater node, no setpoint could stand for that."""
+    return isinstance(building, RcBuilding) and building.model.nodes > 2

@@ -176,6 +176,7 @@ class FleetCase:
             plant,
             FleetSite(plant),
             interval=interval or self.grid.interval,
+            window=self.grid.interval,
             cap_kw=self.grid.aim_kw,
             hard_band=self.hard_band,
             watcher=watcher,

@@ -71,8 +71,8 @@ class Loop:
     """Steps a plant one decision interval, of `interval` plant steps, at a time.
 
     A budget is a limit on the interval's mean, so the meter's feedback takes an early excess back from
-    the steps that remain. `cap_kw` is the user's own limit at each step, and outranks any budget.
-    It outranks the band too, unless that is a `hard_band`.
+    the steps that remain. `cap_kw` is the user's own limit at each step, and is held alike over each demand
+    window of `window` steps. It outranks any budget, and the band too unless that is a `hard_band`.
     """
 
     def __init__(
@@ -82,6 +82,7 @@ class Loop:
         *,
         dispatch: Dispatch = smoothed_llf,
         interval: int = 1,
+        window: int = 1,
         cap_kw: Floats | None = None,
         hard_band: bool = False,
         watcher: Watcher | None = None,
@@ -90,7 +91,10 @@ class Loop:
         self.site = site
         self.dispatch = dispatch
         self.interval = interval
+        self.window = window
         self.cap_kw = cap_kw
+        # The excess over the cap in the present demand window, summed over its steps so far.
+        self.over_cap_kw = 0.0
         self.hard_band = hard_band
         self.watcher = watcher
         self.position = 0
@@ -109,15 +113,16 @@ class Loop:
     def step(self, decision: Decision) -> State:
         steps = min(self.interval, self.plant.steps - self.position)
         limit_kw = decision.power_kw if isinstance(decision, Budget) else np.inf
-        # Sums over the steps so far: of the draw, and of its excess over the budget and over the cap.
+        # Sums over the steps so far: of the draw, and of its excess over the budget.
         spent_kw: Values = 0.0
         over_limit_kw: Values = 0.0
-        over_cap_kw = 0.0
         for left in range(steps, 0, -1):
+            in_window = self.window - self.position % self.window
+            over_cap_kw = self.over_cap_kw = self.over_cap_kw * (in_window < self.window)
             allowed_kw: Values = np.inf
             cap_kw = np.inf if self.cap_kw is None else self.cap_kw.item(self.position)
             if isinstance(decision, Budget):
-                left_kw = float(_allowance(cap_kw, over_cap_kw, left)) if over_cap_kw > 0 else cap_kw
+                left_kw = float(_allowance(cap_kw, over_cap_kw, in_window)) if over_cap_kw > 0 else cap_kw
                 cap = Cap(cap_kw, left_kw, self.hard_band)
                 allowance_kw = _allowance(limit_kw, over_limit_kw, left)
                 allowed_kw, command = share_out(self.site, decision, allowance_kw, cap, self.dispatch)
@@ -131,7 +136,7 @@ class Loop:
             metered_kw = self.site.metered_kw(self.reading)
             spent_kw, over_limit_kw = spent_kw + metered_kw, over_limit_kw + metered_kw - limit_kw
             if cap_kw < np.inf:
-                over_cap_kw += float(metered_kw) - cap_kw
+                self.over_cap_kw += float(metered_kw) - cap_kw
         return state_of(self.site, self.position, spent_kw / steps)
 
     def run(self, controller: Controller) -> None:

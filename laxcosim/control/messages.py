@@ -39,14 +39,17 @@ class Forecast(NamedTuple):
     eased_kw: Floats
     # What the equipment could draw on top.
     spare_kw: Floats
+    # The fixed draw of the systems that are idle, and that storing would start.
+    start_kw: Floats
     # One unit of extra heating or cooling: what it draws, and how far it has moved the flexible zones by the
     # end of each slot if it starts now.
     unit_kw: Floats
     unit_fuel_kw: Floats
     response: Floats
-    # At the end of each slot: how far those zones are short of their preferred range (negative if all have
-    # room), and the lowest and highest that they may be moved.
+    # At the end of each slot: how far those zones are short of their preferred range and of their band
+    # (negative if all have room), and the lowest and highest that they may be moved.
     short: Floats
+    outside: Floats
     lowest: Floats
     highest: Floats
     # Floor areas: in use, in all, with a need that a budget can move, and with such a need for heating.
@@ -84,6 +87,11 @@ class Budget:
     """
 
     power_kw: Values = np.inf
+
+
+@dataclass(frozen=True)
+class LooseBudget(Budget):
+    """No peak is at stake, so only the mean over an hour matters, and slow systems may run in bursts."""
 
 
 class Requests(NamedTuple):

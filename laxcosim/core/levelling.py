@@ -6,7 +6,6 @@ step rises in proportion to its power, and the budget fills the lowest first, as
 `level` is the plain statement, by sorting. `level_tiers` gives the same in linear time.
 """
 
-
 import numpy as np
 
 from laxcosim.core.arrays import Floats, Values

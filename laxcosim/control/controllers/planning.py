@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from laxcosim.control.messages import Budget, State
+from laxcosim.control.messages import Budget, LooseBudget, State
 from laxcosim.control.planning.ledger import Ledger
 from laxcosim.control.prices import GridSignals
 
@@ -43,7 +43,8 @@ class PlanningController(ABC):
             request_kw = max(min(planned_kw, limit_kw), request_kw)
         if self.ceiling_kw < np.inf:
             request_kw = min(request_kw, self.ledger.allowance_kw(state.step, self.ceiling_kw))
-        return Budget(max(request_kw, float(state.firm_kw)))
+        is_loose = min(self.ceiling_kw, self._aim_kw.item(state.step)) == np.inf
+        return (LooseBudget if is_loose else Budget)(max(request_kw, float(state.firm_kw)))
 
     @abstractmethod
     def decide(self, state: State) -> None:

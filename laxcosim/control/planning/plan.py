@@ -18,6 +18,10 @@ from laxcosim.core.arrays import Bools, Floats, Ints
 # What breaking each kind of limit costs, for a kelvin or a unit in a slot, in slots of the usual running
 # cost. Each outranks the one before it: the band, a cap, and what equipment can do at all.
 _BAND, _CAP, _PHYSICS = 3e2, 1e4, 1e5
+# What a kelvin outside the band costs where the thermostats too would leave it, as when a setback ends.
+_OUTSIDE = 3.0
+# The fixed draw of a system that is started for storing is spread over so many units of extra power.
+_STORED_UNITS = 3.0
 # A kWh is taken to cost at least this share of the usual price, in deciding what is wasted.
 _LEAST_WASTE = 1e-3
 # A plan this near to a kink, in units or kelvin, is taken to be on it.
@@ -92,6 +96,7 @@ def make_plan(forecast: Forecast, costs: Costs) -> Plan:
     unit_kw, per_cost = forecast.unit_kw, 1 / costs.usual_per_h
     in_use = forecast.in_use / forecast.area
     loss = _LEAST_WASTE + costs.setback_store_loss + (costs.store_loss - costs.setback_store_loss) * in_use
+    loss += forecast.start_kw / (_STORED_UNITS * unit_kw) * abs(costs.price) / costs.usual_price
     usual, electric = unit_kw * (costs.usual_price * per_cost), unit_kw * costs.price * per_cost
     fuel = forecast.unit_fuel_kw * (costs.fuel_price * per_cost)
     sums = np.array(
@@ -113,6 +118,7 @@ def make_plan(forecast: Forecast, costs: Costs) -> Plan:
         (each, 1.0, most, _PHYSICS),
         (each, 1.0, 0.0, loss),
         (count + each, -1.0, -forecast.short[last] / area, comfort * length),
+        (count + each, -1.0, -forecast.outside[last] / area, _OUTSIDE * area / forecast.area * length),
         (count + each, -1.0, -lowest_k, _PHYSICS if costs.hard_band else _BAND),
         (count + each, 1.0, forecast.highest[last] / area, _BAND),
     ]

@@ -5,7 +5,8 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from laxcosim.calibrate.result import Calibration
-from laxcosim.control.messages import Allocation, Budget, Forecast, Requests, Status
+from laxcosim.control.messages import Allocation, Budget, Forecast, LooseBudget, Requests, Status
+from laxcosim.control.site.bursts import Bursts
 from laxcosim.control.site.estimator import StateEstimator
 from laxcosim.control.site.known_inputs import Window
 from laxcosim.control.site.load_forecast import LoadForecaster
@@ -54,6 +55,7 @@ class BuildingSite:
         self._forecaster = LoadForecaster(models, self.band_k, usual_peak_kw)
         self._meter, self._takes_power, self._is_led = meter, takes_power, not holds_setpoints
         self._zones, self._lead = empty_requests(len(models.area)), SetpointLead()
+        self._bursts, self._is_loose = Bursts(models), False
         # What is foreseen from the coming step on.
         self.window: Window
         self._step = 0
@@ -88,9 +90,10 @@ class BuildingSite:
             drawn_kw = self.metered_kw(reading) - (self._meter == "net") * float(reading.exported_kw)
             self.estimator.observe(reading, drawn_kw, self.window)
             self._lead.observe(drawn_kw)
+            self._bursts.observe(reading.heat_kw)
         else:
             self.estimator.start(reading.temperature_c, window)
-            self._lead = SetpointLead()
+            self._lead, self._bursts = SetpointLead(), Bursts(self.estimator.models)
         self._look_from(step, window)
 
     def laxity_h(self) -> Floats:
@@ -116,7 +119,7 @@ class BuildingSite:
 
     def requests(self, budget: Budget) -> Requests:
         """What the zones ask for in the coming step. Without a limit, they ask for nothing to store."""
-        requests = self._all_requests()
+        requests, self._is_loose = self._all_requests(), isinstance(budget, LooseBudget)
         if budget.power_kw < np.inf:
             return requests
         return requests._replace(power_kw=requests.power_kw * [[1.0], [1.0], [0.0]])
@@ -143,17 +146,25 @@ class BuildingSite:
         if self._takes_power:
             asked_kw = (1 - 2 * zones.side) * self._rise_k(targets_c) / models.k_per_kw
             return Power(asked_kw + models.idle_kw * self.window.in_use[models.group, 0])
-        if self._is_led:
+        if self._is_loose and self._bursts.applies:
+            targets_c = self._bursts.targets_c(zones, targets_c, self._rise_k(targets_c))
+        elif self._is_led:
             targets_c = targets_c + self._lead_k(allocation, targets_c)
         return Setpoints.from_sides(both_sides_c(models, self.window, zones.side, targets_c), models.gap_k)
 
     def state(self) -> dict[str, Any]:
         """A copy of all that readings have changed, for `restore`."""
-        return {"step": self._step, "estimator": self.estimator.state(), "lead": self._lead.state()}
+        return {
+            "step": self._step,
+            "estimator": self.estimator.state(),
+            "lead": self._lead.state(),
+            "owed_kw": self._bursts.owed_kw.copy(),
+        }
 
     def restore(self, state: dict[str, Any]) -> None:
         self.estimator.restore(state["estimator"])
         self._lead.restore(state["lead"])
+        self._bursts.owed_kw = np.array(state["owed_kw"], dtype=float)
         self._look_from(state["step"], self.known.window(state["step"]))
 
     def _look_from(self, step: int, window: Window) -> None:

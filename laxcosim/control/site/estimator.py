@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 
 from laxcosim.control.site.known_inputs import Window
-from laxcosim.control.site.zone_models import NODES, ZoneModels, advance, fill_pushes, run_thermostat
+from laxcosim.control.site.zone_models import (
+    NODES,
+    ZoneModels,
+    advance,
+    fill_draws,
+    fill_pushes,
+    run_thermostat,
+)
 from laxcosim.core.arrays import Floats
 from laxcosim.core.compiled import compiled
 from laxcosim.plants.base import Reading
@@ -141,7 +148,7 @@ def _correct(
 ) -> float:
     """Step each zone with the heat that it got, and correct it. Returns the electricity of that heat."""
     mass_gain, mapped_kw = min(models.step_h / _MASS_FOLLOWS_H, 0.5), 0.0
-    pushes_k = np.empty(NODES)
+    pushes_k, one_kw = np.empty(NODES), np.empty(1)
     for zone in range(len(nodes_c)):
         air_c, heat_kw, group = readings[0, zone], readings[1, zone], models.group[zone]
         for node in range(NODES):
@@ -162,9 +169,13 @@ def _correct(
         beyond_kw = heat_kw - models.idle_kw[zone] * before.in_use[group, 0]
         side = 0 if beyond_kw > 0 else 1
         inside_k = air_c - readings[2, zone] if side == 0 else readings[3, zone] - air_c
-        unasked = inside_k >= off_setpoint_k and before.in_use[group, 0] and before.in_use[group, 1]
+        steady = before.in_use[group, 0] and before.in_use[group, 1] and not models.lag[zone]
+        unasked = steady and inside_k >= off_setpoint_k + models.swing_k[zone]
         if not unasked:
-            mapped_kw += abs(beyond_kw) * models.electric[side, zone] * before.lift[side, 0]
+            one_kw[0] = beyond_kw
+            fill_draws(models, before, zone, one_kw, one_kw)
+            mapped_kw += one_kw[0]
+        if not unasked and not models.lag[zone]:
             models.capacity_kw[side, zone] = max(models.capacity_kw[side, zone], abs(beyond_kw))
         for node in range(NODES):
             error_k[zone, node] = models.per_kw[zone, node] * beyond_kw * unasked

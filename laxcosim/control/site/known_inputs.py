@@ -95,11 +95,10 @@ def window_of(conditions: Conditions, meter_map: MeterMap, shares: Floats, meter
     use = shares @ conditions.in_use
     terms = meter_map.load_terms(outdoor_c, conditions.humid_k, shares @ occupancy, use)
     base_kw = meter_map.load_kw(terms, conditions.hour)
-    if meter != "hvac":
-        base_kw = base_kw + meter_map.other_kw @ terms[:2]
+    base_kw = base_kw + meter_map.beyond_hvac_kw(meter, shares @ occupancy, conditions.solar_kw_m2)
     plain = np.stack(np.broadcast_arrays(outdoor_c, conditions.solar_kw_m2, occupancy, 1.0), axis=1)
     inputs = np.concatenate((plain, conditions.exposures), axis=1)
-    lift = meter_map.lift_factors(outdoor_c)[..., 0].T
+    lift = meter_map.lift_factors(outdoor_c, conditions.humid_k)[..., 0].T
     fields = conditions.edges_c, inputs, conditions.in_use, use, lift, base_kw
     return Window._make(np.ascontiguousarray(field) for field in fields)
 

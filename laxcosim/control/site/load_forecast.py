@@ -10,6 +10,7 @@ from laxcosim.control.site.zone_models import (
     NEED_FADES_H,
     NODES,
     ZoneModels,
+    fill_draws,
     fill_pushes,
     fill_step_response,
     run_thermostat,
@@ -26,7 +27,8 @@ _UNIT_H = 3.0
 # The time constant over which the meter's present error fades to its lasting one.
 _BIAS_LASTS_H = 1.0
 # The rows of `_simulate`'s result.
-_ELECTRIC, _FUEL, _FLEXIBLE, _LEAST, _SPARE, _UNIT, _UNIT_FUEL, _RESPONSE, _SHORT, _LOW, _HIGH = range(11)
+_ELECTRIC, _FUEL, _FLEXIBLE, _LEAST, _SPARE, _START, _UNIT, _UNIT_FUEL = range(8)
+_RESPONSE, _SHORT, _OUTSIDE, _LOW, _HIGH = range(8, 13)
 
 
 class LoadForecaster:
@@ -62,10 +64,12 @@ class LoadForecaster:
             flexible_kw=means[_FLEXIBLE],
             eased_kw=means[_LEAST],
             spare_kw=means[_SPARE],
+            start_kw=means[_START],
             unit_kw=means[_UNIT],
             unit_fuel_kw=means[_UNIT_FUEL],
             response=ends[_RESPONSE],
             short=ends[_SHORT],
+            outside=ends[_OUTSIDE],
             lowest=ends[_LOW],
             highest=ends[_HIGH],
             in_use=means[-1],
@@ -86,23 +90,24 @@ def _simulate(
     pushes_k, per_kw_k = np.empty((NODES, steps)), np.empty(steps + 1)
     air_c, heat_kw, eased_c, eased_kw = np.empty(steps), np.empty(steps), np.empty(steps), np.empty(steps)
     tightest_c, fading = tightest_edges(window), np.exp(-step_h / NEED_FADES_H)
+    drawn_kw, eased_drawn_kw = np.empty(steps), np.empty(steps)
     flexible_area = heated_area = 0.0
     for zone in zones:
         fill_pushes(models, window, zone, error_k, pushes_k)
         run_thermostat(models, window, zone, nodes_c, pushes_k, 0.0, air_c, heat_kw)
         run_thermostat(models, window, zone, nodes_c, pushes_k, band_k, eased_c, eased_kw)
+        fill_draws(models, window, zone, heat_kw, drawn_kw)
+        fill_draws(models, window, zone, eased_kw, eased_drawn_kw)
         need_kw, weight = 0.0, 1.0
         for step in range(steps):
-            side, eased_side = int(heat_kw[step] < 0), int(eased_kw[step] < 0)
-            drawn_kw = abs(heat_kw[step]) * models.electric[side, zone] * window.lift[side, step]
-            rows[_ELECTRIC, step] += drawn_kw
+            side = int(heat_kw[step] < 0)
+            rows[_ELECTRIC, step] += drawn_kw[step]
             rows[_FUEL, step] += abs(heat_kw[step]) * models.fuel[side, zone]
             if models.electric[side, zone] >= LEAST_ELECTRIC:
-                rows[_FLEXIBLE, step] += drawn_kw
+                rows[_FLEXIBLE, step] += drawn_kw[step]
                 need_kw += weight * heat_kw[step]
-            if models.electric[eased_side, zone] >= LEAST_ELECTRIC:
-                per_heat = models.electric[eased_side, zone] * window.lift[eased_side, step]
-                rows[_LEAST, step] += abs(eased_kw[step]) * per_heat
+            if models.electric[int(eased_kw[step] < 0), zone] >= LEAST_ELECTRIC:
+                rows[_LEAST, step] += eased_drawn_kw[step]
             weight *= fading
         if need_kw == 0:
             continue
@@ -115,16 +120,30 @@ def _simulate(
         unit_kw = min(1 / per_kw_k[max(round(_UNIT_H / step_h), 1)], capacity_kw)
         top_c = store_limit_c(tightest_c, group, side, models.gap_k[zone])
         for step in range(steps):
-            per_heat, own_c = models.electric[side, zone] * window.lift[side, step], sign * air_c[step]
+            in_use, own_kw, own_c = (
+                window.in_use[group, step],
+                max(sign * heat_kw[step], 0.0),
+                sign * air_c[step],
+            )
+            per_heat = models.electric[side, zone] * window.lift[side, step]
+            running_kw = models.running_kw[int(in_use), zone]
+            if models.lag[zone]:
+                # It runs in bursts at full power, so its fixed draw goes with its heat.
+                per_heat += running_kw / capacity_kw
+            else:
+                rows[_START, step] += running_kw * max(1 - own_kw / models.running_from_kw[zone], 0.0)
             short_k = window.edges_c[group, side, step] - own_c
-            rows[_SPARE, step] += (capacity_kw - max(sign * heat_kw[step], 0.0)) * per_heat
+            works = in_use or models.works_in_setback[side, zone]
+            rows[_SPARE, step] += (capacity_kw - own_kw) * per_heat * works
             rows[_UNIT, step] += unit_kw * per_heat
             rows[_UNIT_FUEL, step] += unit_kw * models.fuel[side, zone]
             rows[_RESPONSE, step] += area * unit_kw * per_kw_k[step + 1]
             rows[_SHORT, step] += area * max(short_k, 0.0)
+            rows[_OUTSIDE, step] += area * max(short_k - band_k, 0.0)
             rows[_LOW, step] += area * min(sign * eased_c[step] - own_c, 0.0)
             rows[_HIGH, step] += area * max(top_c - own_c, short_k, 0.0)
-            margin_k[step] = min(margin_k[step], max(-short_k, 0.0))
+            margin_k[step] = min(margin_k[step], -short_k)
     for step in range(steps):
-        rows[_SHORT, step] -= flexible_area * margin_k[step]
+        rows[_SHORT, step] -= flexible_area * max(margin_k[step], 0.0)
+        rows[_OUTSIDE, step] -= flexible_area * max(margin_k[step] + band_k, 0.0)
     return rows, flexible_area, heated_area

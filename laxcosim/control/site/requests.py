@@ -97,14 +97,13 @@ def fill_requests(
         )
         side = 0 if free_c[0, lag] < edges_c[0, 0] else 1 if free_c[1, lag] < edges_c[1, 0] else coming
         own_c, edge_c = free_c[side], edges_c[side, 0]
-        unaided_c, full_c = own_c[lag], own_c[lag] + rise_k[side, lag + 1]
-        kw_per_k = models.electric[side, zone] * window.lift[side, 0] / models.k_per_kw[zone]
-        out.side[zone], out.free_c[zone], out.full_c[zone], out.kw_per_k[zone] = (
-            side,
-            unaided_c,
-            full_c,
-            kw_per_k,
-        )
+        in_use, k_per_kw = window.in_use[group, 0], models.k_per_kw[zone]
+        unaided_c = own_c[lag]
+        full_c = unaided_c + rise_k[side, lag + 1] * (in_use or models.works_in_setback[side, zone])
+        kw_per_k = models.electric[side, zone] * window.lift[side, 0] / k_per_kw
+        running_kw, running_k = models.running_kw[int(in_use), zone], models.running_from_kw[zone] * k_per_kw
+        out.side[zone], out.kw_per_k[zone] = side, kw_per_k
+        out.free_c[zone], out.full_c[zone] = unaided_c, full_c
         band_c, top_c = edge_c - band_k, edge_c
         lowest_c = min(band_c - BEYOND_K, -now_c if side else now_c)
         if models.electric[side, zone] < LEAST_ELECTRIC:
@@ -115,7 +114,7 @@ def fill_requests(
 
         # Below the band, laxity is minus the time that full power takes to get back.
         for bound in range(1, 4):
-            extra_kw = (bounds_c[bound] - unaided_c) / models.k_per_kw[zone]
+            extra_kw = (bounds_c[bound] - unaided_c) / k_per_kw
             for step in range(lag + 1, steps):
                 moved_c[step] = own_c[step] + extra_kw * (per_kw_k[step + 1] - per_kw_k[step - lag])
             later = slice(lag + 1, steps)
@@ -130,12 +129,14 @@ def fill_requests(
         out.bounds_h[0, zone] = min(lowest_c - band_c, -1e-9) * step_h * (lag + 1) / rise_k[side, lag + 1]
 
         reached_c = min(max(lowest_c, unaided_c), full_c)
-        fixed_kw += (reached_c - unaided_c) * kw_per_k
+        drawn_kw = _draw_kw(reached_c - unaided_c, kw_per_k, running_kw, running_k)
+        fixed_kw += drawn_kw
         for tier in range(3):
             low_c, high_c, low_h = bounds_c[tier], bounds_c[tier + 1], out.bounds_h[tier, zone]
             h_per_k = (_end_h(out.bounds_h, tier, zone) - low_h) / max(high_c - low_c, 1e-9)
             from_c, reached_c = reached_c, min(max(high_c, unaided_c), full_c)
-            out.power_kw[tier, zone] = (reached_c - from_c) * kw_per_k + LEAST_KW * (tier != BAND)
+            from_kw, drawn_kw = drawn_kw, _draw_kw(reached_c - unaided_c, kw_per_k, running_kw, running_k)
+            out.power_kw[tier, zone] = drawn_kw - from_kw + LEAST_KW * (tier != BAND)
             out.unserved_h[tier, zone] = low_h + (min(max(from_c, low_c), high_c) - low_c) * h_per_k
             out.gain_h[tier, zone] = (reached_c - from_c) * h_per_k
     return fixed_kw
@@ -174,3 +175,9 @@ def both_sides_c(models: ZoneModels, window: Window, side: Ints, targets_c: Floa
 def _end_h(bounds_h: Floats, tier: int, zone: int) -> float:
     """The laxity at a tier's upper end. The penalty is zero at the band's edge."""
     return 0.0 if tier == BAND else bounds_h[tier + 1, zone]
+
+
+@compiled
+def _draw_kw(rise_k: float, kw_per_k: float, running_kw: float, running_k: float) -> float:
+    """The electricity for a rise. A system runs all the time from a rise of `running_k`."""
+    return rise_k * kw_per_k + running_kw * min(rise_k / running_k, 1.0)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from laxcosim.calibrate.exposure import exposed_step
-from laxcosim.calibrate.result import Calibration
+from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.control.site.known_inputs import Window
-from laxcosim.core.arrays import Floats, Ints, blocks
+from laxcosim.core.arrays import Bools, Floats, Ints, blocks
 from laxcosim.core.compiled import compiled
 from laxcosim.core.rc import AIR, HEAT
 from laxcosim.plants.base import Zones
@@ -31,6 +31,8 @@ NEED_FADES_H = 10.0
 # with no limit this much.
 _LEAST_PUSH_K, _MOST_PUSH_K = 0.05, 1e3
 _LONGEST_LAG_H = 3.0
+# A system that gives less than this share of its capacity during setbacks is off then.
+_OFF_SHARE = 0.02
 
 
 class ZoneModels(NamedTuple):
@@ -56,11 +58,24 @@ class ZoneModels(NamedTuple):
     capacity_kw: Floats
     electric: Floats
     fuel: Floats
+    # 2 × zones, for setback and use: the fixed draw of a system that runs, which it does all the time from
+    # `running_from_kw` of heat.
+    running_kw: Floats
+    running_from_kw: Floats
+    # Whether each side works during a setback, when some systems are off.
+    works_in_setback: Bools
+    # How far inside its setpoint a thermostat that cycles still asks.
+    swing_k: Floats
+
+
+def site_meter(calibration: Calibration) -> MeterMap:
+    """The map that sites use: the one with fixed draws and humidity, where those were found to matter."""
+    return calibration.detailed_meter or calibration.meter
 
 
 def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: float) -> ZoneModels:
     """Discretise a calibration at the plant's step."""
-    count, model, meter = len(zones.weights), calibration.model, calibration.meter
+    count, model, meter = len(zones.weights), calibration.model, site_meter(calibration)
     own_carry, drive = exposed_step(model, calibration.exposure_gains, step_h)
     # Inputs after the last that any zone feels cost neither time nor memory.
     inputs = int(np.flatnonzero(drive.any(axis=(0, 1))).max())
@@ -73,7 +88,10 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
     for part in blocks(count):
         lag[part], k_per_kw[part] = _lags(carry[part], per_kw[part], round(_LONGEST_LAG_H / step_h))
     idle_kw = np.zeros(count) + meter.idle_kw
-    spare_kw = calibration.capacity_kw - np.array([idle_kw, -idle_kw])
+    most_kw, steady_kw = calibration.capacity_kw, calibration.full_output_kw
+    steady_kw = np.array([most_kw, most_kw]) if steady_kw is None else steady_kw
+    # Into a cold slab a system gives a peak that it can't keep up.
+    spare_kw = np.where(lag > 0, steady_kw[1], most_kw) - np.array([idle_kw, -idle_kw])
     return ZoneModels(
         step_h,
         carry,
@@ -88,6 +106,10 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
         np.ascontiguousarray(np.clip(spare_kw, _LEAST_PUSH_K / k_per_kw, _MOST_PUSH_K / k_per_kw)),
         np.array(meter.electric, dtype=float, order="C"),
         np.array(meter.fuel, dtype=float, order="C"),
+        np.zeros((2, count)) + meter.running_kw,
+        np.full(count, 1e-9) + meter.running_from_kw,
+        np.ascontiguousarray(steady_kw[0] >= _OFF_SHARE * most_kw),
+        np.zeros(count) + calibration.swing_k,
     )
 
 
@@ -125,6 +147,16 @@ def fill_pushes(models: ZoneModels, window: Window, zone: int, error_k: Floats, 
                 break
             row[step] += left_k
             left_k *= fading
+
+
+@compiled
+def fill_draws(models: ZoneModels, window: Window, zone: int, heat_kw: Floats, draws_kw: Floats) -> None:
+    """Write the electricity that the first steps' heat takes, beyond the idle heat. Cooling is negative."""
+    in_use, per_kw = window.in_use[models.group[zone]], 1 / models.running_from_kw[zone]
+    for step in range(len(heat_kw)):
+        side, size_kw = int(heat_kw[step] < 0), abs(heat_kw[step])
+        draws_kw[step] = size_kw * models.electric[side, zone] * window.lift[side, step]
+        draws_kw[step] += min(size_kw * per_kw, 1.0) * models.running_kw[int(in_use[step]), zone]
 
 
 @compiled
@@ -169,6 +201,8 @@ def run_thermostat(
     upper_k = eased_k * (models.electric[1, zone] >= LEAST_ELECTRIC)
     first, second, third = models.per_kw[zone, 0], models.per_kw[zone, 1], models.per_kw[zone, 2]
     most_kw, least_kw = models.capacity_kw[0, zone], -models.capacity_kw[1, zone]
+    in_use = window.in_use[models.group[zone]]
+    heats, cools = models.works_in_setback[0, zone], models.works_in_setback[1, zone]
     lag, kw_per_k = models.lag[zone], 1 / models.k_per_kw[zone]
     nodes = nodes_c[zone, 0], nodes_c[zone, 1], nodes_c[zone, 2]
     for step in range(steps):
@@ -178,6 +212,7 @@ def run_thermostat(
             ahead = advance(carry, zone, ahead, pushes_k[0, row], pushes_k[1, row], pushes_k[2, row])
         held_c = min(max(ahead[0], edges_c[0, step] - lower_k), upper_k - edges_c[1, step])
         heat = min(max((held_c - ahead[0]) * kw_per_k, least_kw), most_kw)
+        heat *= in_use[step] or (heats if heat > 0 else cools)
         nodes = nodes[0] + first * heat, nodes[1] + second * heat, nodes[2] + third * heat
         air_c[step], heat_kw[step] = nodes[0], heat
     return nodes
@@ -193,14 +228,15 @@ def run_zones(models: ZoneModels, window: Window, nodes_c: Floats, error_k: Floa
         np.empty(steps),
         np.zeros((2, steps)),
     )
+    own_kw = np.empty(steps)
     for zone in range(len(nodes_c)):
         fill_pushes(models, window, zone, error_k, pushes_k)
         nodes = run_thermostat(models, window, zone, nodes_c, pushes_k, 0.0, air_c, heat_kw)
         nodes_c[zone, 0], nodes_c[zone, 1], nodes_c[zone, 2] = nodes
+        fill_draws(models, window, zone, heat_kw, own_kw)
         for step in range(steps):
-            side = int(heat_kw[step] < 0)
-            drawn_kw[0, step] += abs(heat_kw[step]) * models.electric[side, zone] * window.lift[side, step]
-            drawn_kw[1, step] += abs(heat_kw[step]) * models.fuel[side, zone]
+            drawn_kw[0, step] += own_kw[step]
+            drawn_kw[1, step] += abs(heat_kw[step]) * models.fuel[int(heat_kw[step] < 0), zone]
     return drawn_kw
 
 

@@ -10,6 +10,7 @@ from laxcosim.control.controllers.rule_search import best_rule, try_rules
 from laxcosim.control.controllers.setback import Setback
 from laxcosim.control.policy_file import Policy
 from laxcosim.control.record import run_controller
+from laxcosim.control.trials import Trials
 from laxcosim.learn.building_task import TrainingCase
 from laxcosim.learn.evaluator import Gain, gain_of
 from laxcosim.learn.on_buildings import Plan, validation_cases
@@ -19,12 +20,13 @@ def rule_score(held_out: Sequence[TrainingCase], plan: Plan) -> dict[str, Any]:
     """The validation figures of the plain rule that suits the first validation episode best."""
     episodes = validation_cases(held_out, plan.seed)
     case, plant = episodes[0]
-    rule = best_rule(case, try_rules(case, plant), plan.comfort_weight)
+    with Trials(case, [plant]) as trials:
+        rule = best_rule(case, try_rules(trials), plan.comfort_weight)
     gains = [
         gain_of(case, run_controller(case, plant, Setback(case, rule)).outcome, plan.comfort_weight)
         for case, plant in episodes
     ]
-    description = getattr(Setback(case, rule), "description", "")
+    description = Setback(case, rule).description
     return dict(zip(Gain._fields, np.mean(gains, axis=0).tolist(), strict=True)) | {
         "description": description
     }

@@ -71,9 +71,9 @@ def test_load_that_ignores_setpoints_costs_no_comfort():
 
 def test_zones_keep_their_band_where_leaving_it_would_do_little_for_the_cap():
     case = make_case(cap_kw=175.0, meter="facility", building=ColdOffice(other_kw=200.0))
-    figures, _ = play(case, Llf(case.grid))
+    figures, record = play(case, Llf(case.grid))
     assert figures.atd_k > USUAL.atd_k
-    assert figures.discomfort_kh <= USUAL.discomfort_kh + 0.5
+    assert (record.commands.heating_c >= case.baseline.heating_c - case.band_k - 1e-9).all()
 
 
 def test_the_meters_feedback_corrects_a_wrong_map():
