@@ -38,6 +38,7 @@ EXPOSURES = (
 SUN_SHARES = np.array([0.2, 0.2, 0.2, 0.2, 0.4])
 # How long heavy walls take to pass the weather on.
 _LAG_H = 12.0
+# Typical values, which only centre the exposures: the fitted gains make up any difference.
 _INDOOR_C = 22.0
 _USUAL_WIND_M_S = 4.0
 # The dew point of the air that leaves a cooling coil.

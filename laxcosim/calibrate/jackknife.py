@@ -20,6 +20,7 @@ from laxcosim.inputs.weather import Weather
 from laxcosim.plants.trace import cut
 from laxcosim.progress import QUIET, Progress
 
+# Each block is then five days, which is long beside the time constants that the fit can see.
 BLOCKS = 4
 
 

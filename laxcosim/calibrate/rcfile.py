@@ -49,6 +49,7 @@ _NODE_GAINS = ("air_gains", "mass_gains", "heater_gains")
 _EXPOSED = ("air_exposure", "mass_exposure", "heater_exposure")
 _OUTPUTS = ("setback_output_kw", "full_output_kw")
 _HOURS = ("setback", "use")
+# No rate or gain of a building comes near this, and its square still fits a float with ease.
 _LARGEST = 1e9
 _number = partial(number, most=_LARGEST)
 

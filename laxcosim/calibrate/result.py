@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from laxcosim.core.arrays import Bools, Floats, Values
 from laxcosim.core.rc import SIDES, RcModel
 
+# Of `MeterMap.load_terms`, those that `hourly_kw` adds to.
 HOURLY_TERMS = slice(2, 5)
 
 
@@ -34,7 +35,8 @@ class MeterMap:
     hourly_kw: Floats = field(default_factory=lambda: np.zeros((24, 3)))
     # The heat that a zone in use gets while its thermostat asks for none, as from a least air flow.
     idle_kw: Values = 0.0
-    # The HVAC peak of the calibration's untouched days, which hints at the season's. Zero if unknown.
+    # The HVAC peak of the calibration's untouched days, which hints at the season's. Zero if unknown,
+    # or if those days are scored.
     usual_peak_kw: float = 0.0
     # What the building's own generators put out: a constant, per mean occupancy, and per kW/m² of sun.
     generation_kw: Floats = field(default_factory=lambda: np.zeros(3))

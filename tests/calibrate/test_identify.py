@@ -3,17 +3,20 @@ from datetime import date
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from laxcosim import InputError
 from laxcosim.calibrate.exposure import EXPOSURES, exposures
 from laxcosim.calibrate.from_model.excitation import Experiment, choose_periods
 from laxcosim.calibrate.from_model.identify import fit, identify
 from laxcosim.calibrate.from_model.zone_fit import fit_zones, model_inputs
+from laxcosim.calibrate.rcfile import read_rc, write_rc
 from laxcosim.calibrate.reuse import adapt
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.energyplus.building import EnergyPlusBuilding
 from laxcosim.plants.energyplus.engine import bundled_package
+from laxcosim.plants.trace import cut
 from tests.kit import ROOT, TRUE_COP, TRUE_MODEL, WEEK, ColdOffice, identified
 
 
@@ -104,3 +107,32 @@ def test_an_input_that_never_came_gets_no_gain():
     model = fit({period: empty}, identified().zones, 900, None)[0].model
     assert not model.air_gains[:, 1].any()
     assert not model.mass_gains[:, 1].any()
+
+
+@pytest.mark.parametrize(("days", "every", "heat"), [(1, 1, 1.0), (3, 4, 1.0), (3, 1, 0.0)])
+def test_a_single_day_hourly_steps_and_equipment_that_never_ran_give_a_sound_file(
+    tmp_path, days, every, heat
+):
+    found = identified()
+    [(period, experiment)] = found.experiments.items()
+    runs = [cut(run, slice(0, 96 * days, every)) for run in experiment]
+    pair = Experiment(*(run._replace(heat_kw=heat * run.heat_kw) for run in runs))
+    calibration, validation = fit({replace(period, days=days): pair}, found.zones, 900 * every, None)
+    write_rc(tmp_path / "rc.json", calibration)
+    assert np.isfinite(read_rc(tmp_path).model.matrices()[1]).all()
+    assert np.isfinite(list(validation.overall(np.ones(3)).values())).all()
+
+
+def test_the_fit_uses_one_blas_thread_and_gives_the_others_back(monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    def choose_nodes(*_):
+        seen.append(threads())
+        return 2
+
+    found, seen = identified(), []
+    monkeypatch.setattr("laxcosim.calibrate.from_model.identify.choose_nodes", choose_nodes)
+    with threadpool_limits(2, "blas"):
+        fit(found.experiments, found.zones, 900, None)
+        assert [*seen, threads()] == [{1}, {2}]

@@ -20,6 +20,7 @@ from laxcosim.progress import Advance
 
 # With a quarter held out, the fit sees two weekends and several changes of weather.
 DAYS = 20
+# Tried in turn where the weather file has no room for that many.
 _FEWER_DAYS = (12, 6, 3)
 # A run longer than this sees more than one season, and so must its calibration.
 _SEASON_DAYS = 90

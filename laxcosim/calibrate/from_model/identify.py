@@ -28,6 +28,7 @@ from laxcosim.plants.remote import RemotePlant
 from laxcosim.plants.trace import join
 from laxcosim.progress import QUIET, Progress
 
+# Five days of twenty, which leaves four days of predictions a day ahead.
 _HELD_OUT_SHARE = 0.25
 
 

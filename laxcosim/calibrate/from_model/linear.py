@@ -1,7 +1,6 @@
 """Linear least squares with signs, for many rows and few unknowns."""
 
 import numpy as np
-from scipy.optimize import nnls
 
 from laxcosim.core.arrays import Floats
 
@@ -16,6 +15,9 @@ def nonnegative_fit(columns: Floats, target: Floats) -> Floats:
 
 def solve_bounded(gram: Floats, moments: Floats, bounded: int) -> Floats:
     """Solve normal equations, keeping the first `bounded` coefficients from going negative."""
+    # A command whose calibration is cached need not pay for this import.
+    from scipy.optimize import nnls
+
     scale = np.sqrt(np.maximum(np.diag(gram), 1e-12))
     root = np.linalg.cholesky(gram / np.outer(scale, scale) + _JITTER * np.eye(len(gram)))
     # A free coefficient is the difference of two bounded ones.

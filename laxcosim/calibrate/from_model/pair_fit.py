@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
-from scipy.optimize import least_squares
 
 from laxcosim.calibrate.exposure import EXPOSURES, SUN_SHARES
 from laxcosim.calibrate.from_model.linear import explained, solve_bounded
@@ -115,6 +114,8 @@ class PairFit:
 
     def fit(self, starts: list[Floats]) -> ZoneFit:
         """Search from the best of these rates."""
+        from scipy.optimize import least_squares
+
         least, most = np.array(list(RATES.values())[: len(starts[0])]).T
         start = min(
             np.clip(starts, least, most), key=lambda rates: float(np.square(self._errors(rates)).sum())
