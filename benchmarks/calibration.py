@@ -1,6 +1,6 @@
 """Calibration by experiment: its errors on held-out days, and what the cache and an `rc.json` save.
 
-python -m benchmarks.calibration errors [FMU...]   # reference offices, the archive's radiant models, FMUs
+python -m benchmarks.calibration errors [WORD...]  # offices and radiant models, all or by name; FMUs by path
 python -m benchmarks.calibration cache             # a first run, a repeated one, and four at once
 python -m benchmarks.calibration zones             # a day of 10,000 zones from an rc.json
 """
@@ -30,22 +30,23 @@ RADIANT = ("RadLoTemp", "radiant_residential", "KivaSlab")
 SHOWN = ("rmse_1h_k", "rmse_24h_k", "response_rmse_k", "response_k", "response_rmse_kw", "response_kw")
 
 
-def errors(folder: Path, *fmus: str) -> None:
+def errors(folder: Path, *words: str) -> None:
     models = [next(bundled_package().glob(f"data/model/{name}*.idf")) for name in OFFICES]
     if ARCHIVE.exists():
         with tarfile.open(ARCHIVE) as archive:
             archive.extractall(folder)
         models += [path for path in sorted(folder.glob("models/*/*")) if any(w in path.name for w in RADIANT)]
+    chosen = [model for model in models if any(word in model.name for word in words or [""])]
     rows = {}
-    for model in (*models, *map(Path, fmus)):
+    for model in (*chosen, *(Path(word) for word in words if word.endswith(".fmu"))):
         building = open_building(model, Options(weather=weather_for(model)))
         for start in STARTS:
-            found = identify(building, Period(start, 7))
+            found = identify(building, Period(start, 7), alone=False)
             figures = found.validation.overall(found.zones.weights)
             rows[model.stem, f"{start:%B}"] = {"nodes": found.calibration.model.nodes} | {
                 name: figures[name] for name in SHOWN
             }
-            print(model.stem, start, file=sys.stderr)
+            print(model.stem, start, figures, file=sys.stderr, flush=True)
     print(pd.DataFrame(rows).T.round(2).to_string())
 
 
