@@ -81,7 +81,7 @@ def model_findings(found: Identified, intervals: list[dict[str, Interval]]) -> F
     setpoints_c = zip(tightest(untouched.heating_c), -tightest(-untouched.cooling_c), strict=True)
     zones = [
         {
-            "structure": "second order + gains",
+            "structure": f"{'third' if found.calibration.model.nodes == 3 else 'second'} order + gains",
             **_figures(intervals[at], held_out, at, set()),
             "rmse_1h_k": validation.rmse_1h_k[at],
             "rmse_24h_k": validation.rmse_24h_k[at],

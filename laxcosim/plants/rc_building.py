@@ -106,7 +106,9 @@ class MeteredPlant(RcPlant):
                 building.zone_names, np.ones(len(building.zone_names)) if areas_m2 is None else areas_m2
             ),
         )
-        self._lagging = np.asarray(self.model.air_heater_per_h) > 0
+        self._lagging = (np.asarray(self.model.air_heater_per_h) > 0) & (
+            np.asarray(self.model.heater_share) > 0.5
+        )
         steps = max(round(_LOOK_AHEAD_S / self.step_s), 1)
         self._ahead = self.network.longer(steps) if self._lagging.any() else self.network
         self.k_per_kw = np.where(self._lagging, self._ahead.air_k_per_kw, self.network.air_k_per_kw)

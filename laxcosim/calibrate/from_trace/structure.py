@@ -6,12 +6,12 @@ it far better than the rates that it is made of.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from laxcosim.calibrate.from_trace.samples import NEIGHBOURS, Samples
-from laxcosim.core.arrays import Floats, Values
+from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import AIR, HEATER, MASS, OCCUPANCY, RcModel
 
 # The bounds only keep the search among finite numbers: each is far wider than any building needs.
@@ -116,7 +116,7 @@ class Structure:
         zero = np.zeros(values.shape[:-1])
         loss = np.exp(named["loss"])
         named["occupancy"] = named.get("occupancy", zero) + self.gain_kw * np.exp(named["b"])
-        rates: dict[str, Values] = {}
+        rates: dict[str, Any] = {}
         if self.mass:
             via_mass, storage, mass = (
                 loss * (1 - named["direct"]),

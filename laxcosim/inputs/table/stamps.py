@@ -98,6 +98,9 @@ def _add_time_of_day(table: Table, stamps: Stamps, columns: list[str]) -> None:
         clocks = read_clocks([cell or "?" for cell in cells])
         of_day, stamps.offset_s = clocks.seconds[codes], clocks.offset_s[codes]
         stamps.marks = "start" if clocks.intervals else _marks(clocks.seconds)
+        # Hours that run on to "24-25" are counted from midnight, and are not those of the clock.
+        if clocks.intervals and (clocks.seconds == DAY_S).any():
+            stamps.numbered_day_s = day_s
     else:
         found = [
             re.fullmatch(r"(?:HE?\s*)?(\d{1,4}(?:[.,]\d+)?)[X*]?", cell, re.IGNORECASE) for cell in cells

@@ -128,9 +128,9 @@ class Table:
                 key, repeats = wider, left
         return hints
 
-    def _naming_first(self, heading: str) -> tuple[bool, int]:
+    def _naming_first(self, heading: str) -> tuple[bool, bool, int]:
         is_numeric = all(re.fullmatch(r"[-+\d.,e ]+", cell) for cell in self.sample(heading, 20))
-        return is_numeric, len(heading)
+        return is_numeric, not re.search("name|title|location|area|region", plain(heading)), len(heading)
 
 
 class Faults:

@@ -45,10 +45,15 @@ def has_clocks(table: Table, heading: str) -> bool:
 
 
 def _find(table: Table) -> list[str]:
-    """The most telling time columns: starts before ends, and UTC before local time."""
+    """The most telling time columns: starts before ends, and offsets before UTC before bare local time."""
     headings = table.headings[:60]
     dated = [heading for heading in headings if has_dates(table, heading)]
-    dated.sort(key=lambda h: (names_end(h), not re.search("utc|gmt", plain(h))))
+    dated.sort(key=lambda h: (names_end(h), not _has_offsets(table, h), not re.search("utc|gmt", plain(h))))
+    if dated and not re.search("utc|gmt|start|begin|from", plain(dated[0])):
+        # A time that doesn't say what it marks may be an end too, so one that does say is safer.
+        ends = [h for h in dated if names_end(h)]
+        same = [h for h in ends if table.sample(h) == table.sample(dated[0])]
+        dated = [*same, *(h for h in ends if re.search("utc|gmt", plain(h))), *dated]
     clocks = {h: {split_clock(cell)[1] for cell in table.sample(h, 97)} for h in dated}
     if timed := [heading for heading in dated if len(clocks[heading]) > 1]:
         return timed[:1]
@@ -65,6 +70,11 @@ def _find(table: Table) -> list[str]:
         if is_numeric(table, heading) or has_clocks(table, heading):
             return [heading]
     raise InputError(f"No column holds times. Name it with --time; the columns are {listed(table.headings)}.")
+
+
+def _has_offsets(table: Table, heading: str) -> bool:
+    """Whether the times carry their offset from UTC, and so give both the instant and the local day."""
+    return any(re.search(r":\d\d:[\d.]+[-+](?!00)\d\d:?\d\d$", cell) for cell in table.sample(heading, 5))
 
 
 def _time_of_day(table: Table, headings: list[str]) -> list[str]:

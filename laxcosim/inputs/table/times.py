@@ -50,6 +50,10 @@ def read_times(table: Table, *, filled: Bools, home: tzinfo | str | None = None)
     elif in_cells.any() and not in_cells.all():
         raise InputError(f"Only some times in {stamps.columns[0]!r} name their zone. Give --timezone.")
     zoned = bool(np.isfinite(offset_s).any())
+    if not zoned and stamps.numbered_day_s is not None and (seconds - stamps.numbered_day_s >= DAY_S).any():
+        raise InputError(
+            f"A day in {stamps.columns[-1]!r} has 25 hours, so its clocks went back. Give --timezone."
+        )
     if zoned:
         seconds = seconds - offset_s
         offset_s = offsets_of_instants(seconds, local_zone) if local_zone else offset_s

@@ -65,7 +65,9 @@ def zone_in(heading: str) -> tzinfo | None:
     for region, labels in _REGIONS.items():
         if re.search(rf"\b({labels})\b", words):
             return ZoneInfo(region)
-    labels_found = [word for word in words.split() if word in ABBREVIATIONS] or re.findall(r"utc$", words)
+    labels_found = [word for word in words.split() if word in ABBREVIATIONS] or re.findall(
+        r"utc$|^utc|^gmt", words
+    )
     return timezone(timedelta(hours=ABBREVIATIONS[labels_found[0]])) if labels_found else None
 
 

@@ -25,7 +25,7 @@ _PRICE = Quantity(
     "prices",
     "--price-column",
     headings=rf"{PRICE_WORDS}|\b(per|eur|usd|p|ct?) [km]wh",
-    other_headings="congestion|loss",
+    other_headings="congestion|loss|percent",
 )
 _REMEDY = "Give --price-unit, such as EUR/MWh, p/kWh or cents/kWh."
 # In these currencies even the markets' price caps are under about 10 per kWh.

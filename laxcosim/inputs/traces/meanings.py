@@ -28,7 +28,7 @@ _OTHER_TEMPERATURE = (
     r"|exhaust|leaving|entering|inlet|outlet|coil|duct|plenum|boiler|tank|dhw|ground|soil|pipe|refrigerant"
     r"|cpu|device|delta|\b(sa|ma|da|ea|hw|chw)t?\b|vorlauf|rucklauf|zuluft"
 )
-_SETPOINT = r"\bset|setp|\bst?pt?\b|target|\bsoll"
+_SETPOINT = r"\bset|setp|\bst?pt?\b|target|\bsoll|^t(stp|sp|set)$"
 _OTHER_QUANTITY = (
     r"humid|\brh\b|co ?2|wind(?!ow)|pressure|price|cost|\bfan\b|\bmode\b|volt|batter|\bid\b|damper"
     r"|rain|precip|enthalp|azimuth|elevation|altitude|zenith|^(column \d+|index|row|no|unnamed \d+)$"
@@ -53,7 +53,7 @@ _POWER = (
     r"power|heat|cool|hvac|energy|load|leistung|puissance|run ?time|duty"
     r"|^[pq]\b|^(p|q|phi) ?(h|hea|heat|c)?\d*$"
 )
-_GAIN = r"light|plug|\bmels?\b|appliance|equipment|internal|gain|occup|people|person|presence|motion"
+_GAIN = r"light|plug|\bmels?\b|appliance|equipment|internal|gain|occup|\bocc\b|people|person|presence|motion"
 _OTHER_POWER = r"\bpv\b|dhw|hot water"
 _SOLAR = (
     r"\bsol|solar|irr(ad|\b)|radiation|\brad\b|insolation|\bghi\b|\bsun(shine|light)?\b|strahlung"
@@ -95,7 +95,8 @@ def meaning(heading: str) -> Meaning:
             return "gain"
         if has_power_unit or has(_POWER):
             return "unknown" if has(_OTHER_POWER) else "power"
-        if "%" in units or has("flow|valve|position|status|code"):
+        # In a long name, "in" or "out" is rarely a place.
+        if "%" in units or has("flow|valve|position|status|code") or len(bare(heading).split()) > 4:
             return "unknown"
     if has(_OUTDOOR):
         return "outdoor"

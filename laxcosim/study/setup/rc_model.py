@@ -103,7 +103,8 @@ def _explain(
 
 
 def _assumptions(building: RcBuilding, path: Path, calibration: Calibration) -> Iterator[str]:
-    meter, home = calibration.meter, building if isinstance(building, MeasuredBuilding) else None
+    model, meter = calibration.model, calibration.meter
+    home = building if isinstance(building, MeasuredBuilding) else None
     when = "in a typical week of the trace" if building.weather else "as the trace logged them"
     if home and home.logged("heating_c", "cooling_c"):
         yield f"The setpoints are {when}. To hold preferred_c instead, calibrate with --setpoint none."
@@ -118,7 +119,7 @@ def _assumptions(building: RcBuilding, path: Path, calibration: Calibration) -> 
     )
     if home and home.logged("occupancy"):
         yield f"The internal gains are {when}."
-    elif np.any((calibration.model.air_gains + calibration.model.mass_gains)[..., GAINS.index("occupancy")]):
+    elif np.any((model.air_gains + model.mass_gains + model.heater_gains)[..., GAINS.index("occupancy")]):
         yield "The zones are taken to be occupied on weekdays from {}:00 to {}:00.".format(*WORKING_HOURS)
     if calibration.exposure_gains is not None:
         yield "The gains from wind, sun on the walls and hours of use are left out of the building."

@@ -255,3 +255,25 @@ def test_a_column_of_several_units_asks_for_a_choice(tmp_path):
 def test_periods_of_unequal_length_end_when_the_table_says(tmp_path, lines):
     price = read(tmp_path, lines).rates(Timeline(Period(date(2024, 1, 1), 1), 3600)).price
     assert price.tolist() == [1] * 7 + [3] * 2 + [2] * 15
+
+
+def test_hours_that_run_on_to_25_are_counted_from_midnight(tmp_path):
+    lines = ["Dia,Hora,EUR/MWh", *(f"27/10/2024,{n:02}-{n + 1:02},{n}" for n in range(25))]
+    prices, _ = read(tmp_path, lines, timezone="Europe/Oslo").listing(Period(date(2024, 10, 27), 1))
+    assert [start.isoformat() for start in prices.index] == [start.isoformat() for start in OSLO]
+    with pytest.raises(InputError, match=r"25 hours.*--timezone"):
+        read(tmp_path, lines)
+
+
+def test_an_end_in_utc_is_trusted_over_a_time_that_says_nothing(tmp_path):
+    starts = day("2024-03-19", "America/Chicago")
+    rows = (f"{end:%m/%d/%Y %T},{end.tz_convert(None):%m/%d/%Y %T},20" for end in starts + HOUR)
+    series = read(tmp_path, ["Interval,GMTIntervalEnd,USD/MWh", *rows]).series
+    assert series.start_s.tolist() == [start.timestamp() for start in starts]
+
+
+def test_local_times_with_offsets_set_the_days_even_beside_utc(tmp_path):
+    rows = (f"{start.tz_convert(None):%FT%TZ},{start.isoformat()},20" for start in OSLO)
+    assert read(tmp_path, ["datetime_utc,datetime,EUR/MWh", *rows]).own_period == Period(
+        date(2024, 10, 27), 1
+    )
