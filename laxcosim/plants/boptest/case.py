@@ -15,10 +15,19 @@ YEAR_S = 365 * DAY_S
 ZERO_C_K = 273.15
 # A named period is the two weeks around its day, and follows a week of warm-up.
 PERIOD_DAYS, WARM_UP_DAYS = 14, 7
-# The columns that are read, by how their names start. A zone's end in its identifier, as `LowerSetp[1]`.
+# How the names of columns start. A zone's end in its identifier, as `LowerSetp[1]`.
 LOWER_BOUND, UPPER_BOUND, OCCUPANCY = "LowerSetp", "UpperSetp", "Occupancy"
 PRICE, EMISSIONS = "Price", "Emissions"
-COLUMNS = (LOWER_BOUND, UPPER_BOUND, OCCUPANCY, PRICE, EMISSIONS)
+# The weather that is read, each with its name in a weather file; and latitude, longitude and solar time.
+WEATHER = {
+    "TDryBul": "outdoor_c",
+    "TDewPoi": "dew_point_c",
+    "HGloHor": "solar_kw_m2",
+    "HDirNor": "direct_normal_kw_m2",
+    "HDifHor": "diffuse_kw_m2",
+    "winSpe": "wind_speed_m_s",
+}
+PLACE = ("lat", "lon", "solTim")
 # Years with no leap day, by the weekday on which they start, from Monday.
 _YEARS = (2018, 2019, 2014, 2015, 2021, 2022, 2017)
 
@@ -78,6 +87,14 @@ class BoptestCase:
     def period_from(self, start_s: float) -> Period:
         """The two weeks that begin at this time."""
         return Period(self.new_year + timedelta(days=start_s // DAY_S), PERIOD_DAYS)
+
+
+def is_read(column: str) -> bool:
+    """Whether laxcosim has a use for a column of this name."""
+    return column.startswith((LOWER_BOUND, UPPER_BOUND, OCCUPANCY, PRICE, EMISSIONS)) or column in (
+        *WEATHER,
+        *PLACE,
+    )
 
 
 def seconds_into_year(day: date) -> int:

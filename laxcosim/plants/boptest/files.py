@@ -13,7 +13,7 @@ import pandas as pd
 from laxcosim.errors import InputError
 from laxcosim.inputs.documents import number, parse_json
 from laxcosim.inputs.text import decode, read_bytes
-from laxcosim.plants.boptest.case import COLUMNS, LOWER_BOUND, UPPER_BOUND, YEAR_S, BoptestCase, Series
+from laxcosim.plants.boptest.case import LOWER_BOUND, UPPER_BOUND, YEAR_S, BoptestCase, Series, is_read
 
 # By each file's path, what reads it.
 Files = Mapping[Path, Callable[[], bytes]]
@@ -79,8 +79,8 @@ def _document(files: Files, name: str) -> dict[str, Any]:
 
 def _table(data: bytes, path: Path) -> dict[str, Series]:
     """The columns of BOPTEST's that a CSV file holds. Others, such as a model's own tables, are left."""
-    head = data[:_HEAD_BYTES].replace(b"\0", b"")
-    if not any(column.encode() in head for column in COLUMNS):
+    head = data[:_HEAD_BYTES].replace(b"\0", b"").decode("latin-1")
+    if not any(map(is_read, re.findall(r"[A-Za-z]+", head))):
         return {}
     text = decode(data, name=f"{_WHAT} {path}")
     if not (headings := _HEADINGS.search(text)):
@@ -94,7 +94,7 @@ def _table(data: bytes, path: Path) -> dict[str, Series]:
             index_col=False,
             skipinitialspace=True,
             low_memory=False,
-            usecols=lambda heading: heading.strip() == "time" or heading.strip().startswith(COLUMNS),
+            usecols=lambda heading: heading.strip() == "time" or is_read(heading.strip()),
         )
     except ValueError as error:
         raise InputError(f"Can't read {path}: {error}\nCopy it from the test case again.") from None

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from laxcosim.plants.boptest.case import COLUMNS, YEAR_S, BoptestCase, Series
+from laxcosim.plants.boptest.case import YEAR_S, BoptestCase, Series, is_read
 from laxcosim.plants.boptest_service.session import SLOW_STEPS, Session
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.job import CO_SIMULATION, Binary, Reference
@@ -53,7 +53,7 @@ def describe_case(session: Session) -> Description:
 
 def forecast_case(session: Session) -> BoptestCase:
     """The year's data, by the server's forecast."""
-    names = [name for name in session.call("GET", "forecast_points") if name.startswith(COLUMNS)]
+    names = [name for name in session.call("GET", "forecast_points") if is_read(name)]
     asked = {"point_names": names, "horizon": YEAR_S - _INTERVAL_S, "interval": _INTERVAL_S}
     forecast = session.call("PUT", "forecast", asked, steps=SLOW_STEPS)
     with reading(session, "forecast"):

@@ -11,6 +11,8 @@ _MOST_SENSITIVITY, _MOST_RESONANCE = 1.4, 1.2
 # The fitted network's time constants reach from a tenth of a step to this, and its delays are these steps.
 _SLOWEST_LAG_S = 200 * 3600
 _DELAYS = (0, 1, 2, 4)
+# A test shows a lag that is at most this share of its length.
+_SHOWN_SHARE = 0.25
 _LONGEST_INTEGRAL_TIME_S = 48 * 3600
 
 
@@ -28,7 +30,11 @@ class ZoneResponse:
         # Each row is one path for heat, as its weights on single lags.
         paths = list(np.eye(len(lags)))
         for fast, slow in combinations(range(len(lags)), 2):
-            paths.append((lags[slow] * paths[slow] - lags[fast] * paths[fast]) / (lags[slow] - lags[fast]))
+            # Two lags that both outlast the test would turn any drift in it into a rise that speeds up.
+            if lags[fast] <= _SHOWN_SHARE * len(rise_k):
+                paths.append(
+                    (lags[slow] * paths[slow] - lags[fast] * paths[fast]) / (lags[slow] - lags[fast])
+                )
         self._mix = np.array(paths).T
         steps = np.arange(1, len(rise_k) + 1)[:, None]
         each_k = np.hstack([(1 - self._poles ** np.maximum(steps - lag, 0)) @ self._mix for lag in _DELAYS])
@@ -43,16 +49,18 @@ class ZoneResponse:
         return np.hstack([(lags / z[:, None] ** delay) @ self._mix for delay in _DELAYS]) @ self._weights
 
     def pi_gains(self, most_gain_per_k: float) -> tuple[float, float]:
-        """The gain and reset share with the most integral action among the robust ones."""
+        """The gain and reset share with the most integral action among the robust ones, or the nearest."""
         z = np.exp(1j * np.geomspace(self._step_s * 1e-7, np.pi, 240))
         # Beyond the first of these, one step's correction would overshoot by itself.
         highest = min(1 / self.slopes_k.max(), most_gain_per_k)
         gains = highest * np.geomspace(1e-3, 1, 60)[:, None]
         shares = np.geomspace(self._step_s / _LONGEST_INTEGRAL_TIME_S, 1, 30)
         loop = (gains[..., None] * (1 + shares[:, None] / (z - 1))) * self.at(z)
-        distance = np.abs(1 + loop)
-        robust = (distance >= np.maximum(1 / _MOST_SENSITIVITY, np.abs(loop) / _MOST_RESONANCE)).all(axis=-1)
+        margin = (np.abs(1 + loop) / np.maximum(1 / _MOST_SENSITIVITY, np.abs(loop) / _MOST_RESONANCE)).min(
+            axis=-1
+        )
         # Nyquist's criterion: a stable loop doesn't wind around -1.
-        robust &= np.abs(np.unwrap(np.angle(1 + loop))[..., -1]) < np.pi / 2
+        margin *= np.abs(np.unwrap(np.angle(1 + loop))[..., -1]) < np.pi / 2
+        robust = margin >= min(margin.max(), 1.0)
         gain, share = np.unravel_index(np.argmax(robust * gains * shares), robust.shape)
         return float(gains[gain, 0]), float(shares[share])

@@ -19,6 +19,7 @@ from laxcosim.plants.base import Actuation, Building, Zones
 from laxcosim.plants.boptest import case as boptest
 from laxcosim.plants.boptest.scenario import named_period, parse_scenario, scenario_tariff
 from laxcosim.plants.fmu import mapping
+from laxcosim.plants.fmu.carried_weather import carried_weather
 from laxcosim.plants.fmu.case_data import completed
 from laxcosim.plants.fmu.connections import CaseColumn, Source
 from laxcosim.plants.fmu.description import Description
@@ -73,12 +74,14 @@ class MappedBuilding(Building):
         self._wiring.watch(variables)
         self.warnings += self._wiring.warnings()
         self._choose_scenario(scenario)
-        self.weather = self._read_weather(weather)
+        self._weather_file = self._read_weather(weather)
+        carried = self._map.outdoor_temperature and not self._weather_file
+        self.weather = carried_weather(description, self.case) if carried else self._weather_file
         # BOPTEST tells every controller the coming weather.
         self.has_forecast = bool(self.weather or self.case)
-        if self.weather:
-            self.utc_offset_h = self.weather.utc_offset_h
-            self.files += (self.weather.path,)
+        if self._weather_file:
+            self.utc_offset_h = self._weather_file.utc_offset_h
+            self.files += (self._weather_file.path,)
 
     @property
     def own_period(self) -> Period:
@@ -107,7 +110,7 @@ class MappedBuilding(Building):
         facts = {
             "map": self._map_path.name if self._map_path else "from BOPTEST's conventions",
             "driven by": self._actuation + (", with laxcosim's PI thermostat" if has_pi else ""),
-            "weather": self.weather.path.name if self.weather else "the FMU's own",
+            "weather": self._weather_file.path.name if self._weather_file else "the FMU's own",
         }
         if self.case:
             facts |= {"test case": self.case.name, "scenario": str(self.scenario)}

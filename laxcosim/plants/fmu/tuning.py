@@ -155,6 +155,8 @@ def _second_test(job: Job, start: Start, held: _Run, settled: int, side: int, fi
         extra[settled:, zone] = min(_AIMED_RISE_K / rise_k, _FIRST_SHARE * equipment.most_effort[side, zone])
     # Less heating tells nothing of a separate cooling system, so that is tested with the heating off.
     alone = np.where(equipment.effort_is_heat | (extra == 0) | (sign * held.effort > 0), held.effort, 0.0)
+    # Equipment may jump to its least output as it starts, so it runs in both of the runs that are compared.
+    alone = np.where(np.abs(alone) < extra, sign * extra, alone)
     reference = held if np.array_equal(alone, held.effort) else _run(start, len(alone), alone, near=held)
     found: Responses = {}
     for size in _SIZES:

@@ -13,7 +13,7 @@ from laxcosim.plants.fmu.building import FmuBuilding
 DAY = Period(date(2018, 1, 15), 1)
 WEEK = Period(date(2018, 1, 15), 7)
 # As in room.c.
-HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD, FREEZE, OVERLOAD = range(1, 10)
+HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD, FREEZE, OVERLOAD, JUMP = range(1, 11)
 ROOM_MAP = """
 outdoor_temperature = "TOut"
 electric_power = ["PEle"]

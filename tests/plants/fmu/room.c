@@ -6,7 +6,7 @@
 
 #include "runtime/model.h"
 
-enum { NONE, HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD, FREEZE, OVERLOAD };
+enum { NONE, HANG, CRASH, NOT_A_NUMBER, REFUSE, HIDDEN_STATE, THREAD, CHILD, FREEZE, OVERLOAD, JUMP };
 enum { FAULT, FAULT_TIME, HEAT_SET, COOL_SET, EXTRA, T, DER_T, Q, P, T_OUT, CLOCK, OWN_SET, COUNT };
 
 const int variable_count = COUNT;
@@ -54,7 +54,8 @@ const char *evaluate(double *v, double time_s) {
     v[T_OUT] = 283.15 - 15 * cos(time_s * 6.283185307179586 / (365 * 86400.0)) + 5;
     v[Q] = 3000 * (fmax(v[HEAT_SET] - v[T], 0) - fmax(v[T] - v[COOL_SET], 0));
     v[P] = fault == NOT_A_NUMBER ? NAN : fabs(v[Q]) / 3;
-    v[DER_T] = (v[Q] + v[EXTRA] + 100 * (v[T_OUT] - v[T]) + updates) / 5e6;
+    const double least_w = fault == JUMP && v[EXTRA] > 0 ? 2000 : 0;
+    v[DER_T] = (v[Q] + v[EXTRA] + least_w + 100 * (v[T_OUT] - v[T]) + updates) / 5e6;
     return NULL;
 }
 

@@ -77,6 +77,25 @@ def test_a_zone_that_the_second_test_does_not_suit_keeps_a_cautious_thermostat_w
     assert any("cautious" in warning and "zone 1" in warning for warning in building.warnings)
 
 
+def test_equipment_that_jumps_to_its_least_output_is_tuned_on_its_slope_even_while_it_is_idle(room, tmp_path):
+    gains = []
+    for fault in (0, kit.JUMP):
+        building = opened(room, tmp_path, f"{kit.HEATED_ROOM_MAP}[parameters]\nfault = {fault}")
+        with building.plant(Period(date(2018, 5, 20), 1)) as plant:
+            gains.append(plant.facts["gain_per_k"][0][0])
+    assert gains[1] == pytest.approx(gains[0], rel=0.15)
+
+
+def test_a_late_drift_in_a_heavy_zones_response_leaves_its_gains_much_as_they_are():
+    steps = np.arange(1, 97)
+    response_k = 8 * (1 - (30 * np.exp(-steps / 30) - 2 * np.exp(-steps / 2)) / 28)
+    plain, drifting = (
+        ZoneResponse(np.ones(96), response_k + drift_k * (steps / 96) ** 2, 900).pi_gains(np.inf)
+        for drift_k in (0, 3)
+    )
+    assert drifting[0] == pytest.approx(plain[0], rel=0.3)
+
+
 def test_gains_from_the_map_are_used_as_they_are(house, tmp_path):
     gains = 'signal = "u"\ngain_per_k = 0.1\nintegral_time_s = 30000'
     text = house.with_suffix(".toml").read_text().replace('signal = "u"', gains)
