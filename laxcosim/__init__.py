@@ -10,6 +10,12 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `--help` and the engines' worker processes stay light.
 _HOMES = {
+    "Agent": "laxcosim.control.own.agent",
+    "Budget": "laxcosim.control.messages",
+    "ControllerError": "laxcosim.control.own.controller",
+    "Setpoints": "laxcosim.plants.base",
+    "View": "laxcosim.control.own.view",
+    "ZoneView": "laxcosim.control.own.view",
     "attach": "laxcosim.study.attach",
     "fit_rc": "laxcosim.study.calibrate",
     "compare": "laxcosim.study.compare",
@@ -17,9 +23,11 @@ _HOMES = {
     "train": "laxcosim.study.train",
     "inspect": "laxcosim.study.inspect",
     "run": "laxcosim.study.run",
+    "save_policy": "laxcosim.learn.export",
 }
+_MODULES = ("method",)
 
-__all__ = ["EngineError", "InputError", "LaxcosimError", *_HOMES]
+__all__ = ["EngineError", "InputError", "LaxcosimError", *_HOMES, *_MODULES]
 
 register_environment()
 
@@ -29,6 +37,8 @@ def __dir__() -> list[str]:
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'laxcosim' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

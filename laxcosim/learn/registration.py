@@ -1,4 +1,4 @@
-"""Makes the environment known to Gymnasium, without being the one to import it.
+"""Makes the environments known to Gymnasium, without being the one to import it.
 
 Gymnasium brings NumPy, which `--help` and the engines' worker processes can do without, and since its
 version 1.0 it has no plugin mechanism. So registration waits until somebody else imports it.
@@ -9,8 +9,14 @@ from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-ENVIRONMENT_ID = "laxcosim/Laxity-v0"
-_ENTRY_POINT = "laxcosim.study.environment:make_environment"
+ENVIRONMENTS = {
+    "laxcosim/Laxity-v0": {"entry_point": "laxcosim.study.environment:make_environment"},
+    # It checks its own actions, and Gymnasium's passive checker breaks once a first reset has been refused.
+    "laxcosim/Laxity-v1": {
+        "entry_point": "laxcosim.study.environment:make_environment_v1",
+        "disable_env_checker": True,
+    },
+}
 
 
 def register_environment() -> None:
@@ -21,8 +27,9 @@ def register_environment() -> None:
 
 
 def _register(gymnasium: ModuleType) -> None:
-    if ENVIRONMENT_ID not in gymnasium.registry:
-        gymnasium.register(ENVIRONMENT_ID, entry_point=_ENTRY_POINT)
+    for name, keywords in ENVIRONMENTS.items():
+        if name not in gymnasium.registry:
+            gymnasium.register(name, **keywords)
 
 
 class _AfterGymnasium:

@@ -36,7 +36,7 @@ class Attachment:
         with building.plant(period) as plant:
             self._prepared = setup.prepare(plant)
         case = self._prepared.case
-        self.zones, self._controller = case.zones, options.controller
+        self.zones, self._controller = case.zones, options.controller_name
         self.baseline = case.figures(case.baseline)
         self._record: Record | None = None
         controller = Controllers(setup, case).make(options.controller)
