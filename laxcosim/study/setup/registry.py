@@ -16,7 +16,7 @@ MODELS = {
     ".epjson": "laxcosim.plants.energyplus.building:EnergyPlusBuilding",
     ".expidf": "laxcosim.plants.energyplus.building:EnergyPlusBuilding",
     ".fmu": "laxcosim.plants.fmu.building:FmuBuilding",
-    ".json": "laxcosim.study.setup.rc_model:open_rc_model",
+    ".json": "laxcosim.study.setup.rc_model:open_calibrated",
 }
 # What a URL names.
 SERVER = "laxcosim.plants.boptest_service.building:ServedBuilding"
