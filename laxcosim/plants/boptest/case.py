@@ -1,5 +1,6 @@
 """The data of a BOPTEST test case. Times are seconds from 1 January, and the year repeats."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.core.arrays import Floats
+from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.clock import DAY_S, Period
 
 YEAR_S = 365 * DAY_S
@@ -28,6 +29,16 @@ WEATHER = {
     "winSpe": "wind_speed_m_s",
 }
 PLACE = ("lat", "lon", "solTim")
+# The sources of energy, and the column of each of electricity's prices.
+ELECTRICITY, FUELS = "ElectricPower", ("GasPower", "BiomassPower")
+POWERS = (ELECTRICITY, "DistrictHeatingPower", *FUELS, "SolarThermalPower")
+ELECTRICITY_PRICES = {
+    "constant": "PriceElectricPowerConstant",
+    "dynamic": "PriceElectricPowerDynamic",
+    "highly_dynamic": "PriceElectricPowerHighlyDynamic",
+}
+_FACTORS = [*ELECTRICITY_PRICES.values(), *(kind + power for kind in (PRICE, EMISSIONS) for power in POWERS)]
+_NAMES = {name.lower(): name for name in (LOWER_BOUND, UPPER_BOUND, OCCUPANCY, *_FACTORS, *WEATHER, *PLACE)}
 # Years with no leap day, by the weekday on which they start, from Monday.
 _YEARS = (2018, 2019, 2014, 2015, 2021, 2022, 2017)
 
@@ -89,12 +100,20 @@ class BoptestCase:
         return Period(self.new_year + timedelta(days=start_s // DAY_S), PERIOD_DAYS)
 
 
-def is_read(column: str) -> bool:
-    """Whether laxcosim has a use for a column of this name."""
-    return column.startswith((LOWER_BOUND, UPPER_BOUND, OCCUPANCY, PRICE, EMISSIONS)) or column in (
-        *WEATHER,
-        *PLACE,
-    )
+def column_name(heading: str) -> str | None:
+    """BOPTEST's name for a column that laxcosim reads, whatever the heading's case and spaces."""
+    stem, bracket, zone = heading.strip(" \t\"'").partition("[")
+    name = _NAMES.get(re.sub(r"[\s_]", "", stem).lower())
+    return name and name + bracket + zone.replace(" ", "")
+
+
+def gaps_in(name: str, values: Floats) -> Bools:
+    """The rows of a column that hold no number and can be skipped, as BOPTEST's own occupancy has some.
+
+    None can where the column is scored, or has no number at all.
+    """
+    gaps = ~np.isfinite(values)
+    return gaps & (not name.startswith((LOWER_BOUND, UPPER_BOUND, PRICE, EMISSIONS)) and not gaps.all())
 
 
 def seconds_into_year(day: date) -> int:

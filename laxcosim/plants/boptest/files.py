@@ -13,13 +13,21 @@ import pandas as pd
 from laxcosim.errors import InputError
 from laxcosim.inputs.documents import number, parse_json
 from laxcosim.inputs.text import decode, read_bytes
-from laxcosim.plants.boptest.case import LOWER_BOUND, UPPER_BOUND, YEAR_S, BoptestCase, Series, is_read
+from laxcosim.plants.boptest.case import (
+    LOWER_BOUND,
+    UPPER_BOUND,
+    YEAR_S,
+    BoptestCase,
+    Series,
+    column_name,
+    gaps_in,
+)
 
 # By each file's path, what reads it.
 Files = Mapping[Path, Callable[[], bytes]]
 
 _DOCUMENTS = ("config.json", "days.json", "kpis.json")
-_HEADINGS = re.compile(r'^[ \t]*"?time"?[ \t]*([,;\t]).*$', re.MULTILINE)
+_HEADINGS = re.compile(r'^(?!#)(?:.*[,;\t])? *"?time"? *(?:[,;\t].*)?$', re.MULTILINE | re.IGNORECASE)
 _HEAD_BYTES = 2**16
 _WHAT = "test case's file"
 # Bounds outside this range, -73 to 127 °C, were written in another unit.
@@ -80,12 +88,12 @@ def _document(files: Files, name: str) -> dict[str, Any]:
 def _table(data: bytes, path: Path) -> dict[str, Series]:
     """The columns of BOPTEST's that a CSV file holds. Others, such as a model's own tables, are left."""
     head = data[:_HEAD_BYTES].replace(b"\0", b"").decode("latin-1")
-    if not any(map(is_read, re.findall(r"[A-Za-z]+", head))):
+    if not any(map(column_name, re.findall(r"[A-Za-z][A-Za-z _]*", head))):
         return {}
     text = decode(data, name=f"{_WHAT} {path}")
-    if not (headings := _HEADINGS.search(text)):
+    if not (headings := _HEADINGS.search(text, 0, _HEAD_BYTES)):
         return {}
-    body, separator = text[headings.start() :], headings[1]
+    body, separator = text[headings.start() :], max(",;\t", key=headings[0].count)
     try:
         table = pd.read_csv(
             io.StringIO(body if separator == "," else body.replace(",", ".")),
@@ -94,16 +102,28 @@ def _table(data: bytes, path: Path) -> dict[str, Series]:
             index_col=False,
             skipinitialspace=True,
             low_memory=False,
-            usecols=lambda heading: heading.strip() == "time" or is_read(heading.strip()),
+            usecols=lambda heading: bool(_name(heading)),
         )
     except ValueError as error:
         raise InputError(f"Can't read {path}: {error}\nCopy it from the test case again.") from None
-    table = table.rename(columns=str.strip).dropna(how="all").apply(pd.to_numeric, errors="coerce")
+    table = table.rename(columns=_name)
+    if "time" not in table or table.columns.duplicated().any():
+        raise InputError(
+            f"{path} needs one column named time, and one of each other name.\nMend its headings."
+        )
+    if len(table.columns) == 1:
+        return {}
+    table = table.dropna(how="all").apply(pd.to_numeric, errors="coerce")
     columns = {name: table[name].to_numpy(dtype=float) for name in table}
     if fault := _fault(columns):
         raise InputError(f"In {path}, {fault}.\nMend it, or copy it from the test case again.")
     time_s = columns.pop("time")
-    return {name: Series(time_s, values) for name, values in columns.items()}
+    kept = {name: ~gaps_in(name, values) for name, values in columns.items()}
+    return {name: Series(time_s[rows], columns[name][rows]) for name, rows in kept.items()}
+
+
+def _name(heading: str) -> str | None:
+    return "time" if heading.strip().lower() == "time" else column_name(heading)
 
 
 def _fault(columns: dict[str, np.ndarray]) -> str | None:
@@ -111,8 +131,9 @@ def _fault(columns: dict[str, np.ndarray]) -> str | None:
     if not len(time_s):
         return "there are no rows"
     for name, values in columns.items():
-        if not np.isfinite(values).all():
-            return f"{name} has no number in row {np.isfinite(values).argmin() + 1} of the data"
+        is_sound = np.isfinite(values) | (gaps_in(name, values) & (name != "time"))
+        if not is_sound.all():
+            return f"{name} has no number in row {is_sound.argmin() + 1} of the data"
         is_bound = name.startswith((LOWER_BOUND, UPPER_BOUND))
         if is_bound and not _PLAUSIBLE_K[0] < np.median(values) < _PLAUSIBLE_K[1]:
             return f"{name} is about {np.median(values):g}, and must be in kelvin"

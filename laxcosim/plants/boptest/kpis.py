@@ -7,11 +7,19 @@ import numpy as np
 from laxcosim.core.arrays import Floats
 from laxcosim.core.billing import window_means
 from laxcosim.core.metrics import deviation_k
-from laxcosim.plants.boptest.case import EMISSIONS, LOWER_BOUND, PRICE, UPPER_BOUND, ZERO_C_K, BoptestCase
-from laxcosim.plants.boptest.scenario import ELECTRICITY_PRICES, FUELS, Scenario
+from laxcosim.plants.boptest.case import (
+    ELECTRICITY,
+    ELECTRICITY_PRICES,
+    EMISSIONS,
+    LOWER_BOUND,
+    POWERS,
+    PRICE,
+    UPPER_BOUND,
+    ZERO_C_K,
+    BoptestCase,
+)
+from laxcosim.plants.boptest.scenario import Scenario
 
-ELECTRICITY = "ElectricPower"
-POWERS = (ELECTRICITY, "DistrictHeatingPower", *FUELS, "SolarThermalPower")
 ZONE_TEMPERATURES = ("AirZoneTemperature", "OperativeZoneTemperature")
 # BOPTEST integrates over samples this far apart, and takes the peak over windows this long.
 _SAMPLE_S, _PEAK_WINDOW_S = 30, 900

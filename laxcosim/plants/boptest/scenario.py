@@ -7,15 +7,14 @@ from laxcosim.core.billing import Rates
 from laxcosim.core.clock import DAY_S, Period, Timeline
 from laxcosim.errors import InputError, suggest
 from laxcosim.inputs.tariffs.base import Tariff
-from laxcosim.plants.boptest.case import PERIOD_DAYS, PRICE, BoptestCase, seconds_into_year
-
-# The column of each.
-ELECTRICITY_PRICES = {
-    "constant": "PriceElectricPowerConstant",
-    "dynamic": "PriceElectricPowerDynamic",
-    "highly_dynamic": "PriceElectricPowerHighlyDynamic",
-}
-FUELS = ("GasPower", "BiomassPower")
+from laxcosim.plants.boptest.case import (
+    ELECTRICITY_PRICES,
+    FUELS,
+    PERIOD_DAYS,
+    PRICE,
+    BoptestCase,
+    seconds_into_year,
+)
 
 
 class Scenario(NamedTuple):

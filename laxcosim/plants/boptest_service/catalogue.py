@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from laxcosim.plants.boptest.case import YEAR_S, BoptestCase, Series, is_read
+from laxcosim.plants.boptest.case import YEAR_S, BoptestCase, Series, column_name, gaps_in
 from laxcosim.plants.boptest_service.session import SLOW_STEPS, Session
 from laxcosim.plants.fmu.description import Description, Variable
 from laxcosim.plants.fmu.job import CO_SIMULATION, Binary, Reference
@@ -53,13 +53,17 @@ def describe_case(session: Session) -> Description:
 
 def forecast_case(session: Session) -> BoptestCase:
     """The year's data, by the server's forecast."""
-    names = [name for name in session.call("GET", "forecast_points") if is_read(name)]
+    names = [name for name in session.call("GET", "forecast_points") if column_name(name) == name]
     asked = {"point_names": names, "horizon": YEAR_S - _INTERVAL_S, "interval": _INTERVAL_S}
     forecast = session.call("PUT", "forecast", asked, steps=SLOW_STEPS)
     with reading(session, "forecast"):
         time_s = numbers(forecast["time"]) % YEAR_S
         order = np.argsort(time_s)
-        columns = {name: Series(time_s[order], numbers(forecast[name])[order]) for name in names}
+        columns = {}
+        for name in names:
+            values = np.array(forecast[name], dtype=float)[order]
+            kept = ~gaps_in(name, values)
+            columns[name] = Series(time_s[order][kept], numbers(values[kept]))
     return BoptestCase(session.address.test_case.rpartition("/")[2], columns)
 
 

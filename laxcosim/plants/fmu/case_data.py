@@ -8,9 +8,9 @@ from pathlib import Path
 
 from laxcosim.errors import InputError
 from laxcosim.inputs.text import MAX_BYTES
-from laxcosim.plants.boptest.case import LOWER_BOUND, BoptestCase
+from laxcosim.plants.boptest.case import ELECTRICITY, LOWER_BOUND, BoptestCase
 from laxcosim.plants.boptest.files import files_in, read_case
-from laxcosim.plants.boptest.kpis import ELECTRICITY, ZONE_TEMPERATURES, scored_signals
+from laxcosim.plants.boptest.kpis import ZONE_TEMPERATURES, scored_signals
 from laxcosim.plants.fmu import archive
 from laxcosim.plants.fmu.description import Description
 from laxcosim.plants.fmu.mapping import FmuMap

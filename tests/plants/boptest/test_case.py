@@ -147,3 +147,17 @@ def test_prices_that_a_spreadsheet_saved_read_like_the_plain_ones(tmp_path):
     path.write_text(path.read_text().replace(",", ";").replace(".", ","), encoding="utf-16", newline="\r\n")
     for name, series in read_case(files_in(tmp_path), "").columns.items():
         assert np.array_equal(series, plain[name])
+
+
+def test_headings_are_read_in_any_order_case_and_spacing(tmp_path):
+    (tmp_path / "bounds.csv").write_text("LOWER SETP [Day],upper_setp[Day],Time\n294,297,0\n290,299,3600\n")
+    (tmp_path / "own.csv").write_text("Time,occupancy.y[1]\n0,x\n")
+    case = read_case(files_in(tmp_path), "")
+    assert case.zone_ids == ["[Day]"] and len(case.columns) == 2
+    assert case.columns["UpperSetp[Day]"].at(np.array([3599, 3600])).tolist() == [297, 299]
+
+
+def test_occupancy_holds_over_an_empty_cell(tmp_path):
+    (tmp_path / "occupancy.csv").write_text("time,Occupancy[1]\n0,2\n900,\n7200,0\n")
+    occupancy = read_case(files_in(tmp_path), "").columns["Occupancy[1]"]
+    assert occupancy.at(np.array([0, 900, 7200])).tolist() == [2, 2, 0]
