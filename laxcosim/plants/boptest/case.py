@@ -26,6 +26,7 @@ WEATHER = {
     "HGloHor": "solar_kw_m2",
     "HDirNor": "direct_normal_kw_m2",
     "HDifHor": "diffuse_kw_m2",
+    "HHorIR": "infrared_kw_m2",
     "winSpe": "wind_speed_m_s",
 }
 PLACE = ("lat", "lon", "solTim")

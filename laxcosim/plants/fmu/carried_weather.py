@@ -31,6 +31,8 @@ _MOST_BYTES = 2**27
 _FEWER_COLUMNS = 5
 # The share of the year that the records must span, since the year is taken to repeat.
 _LEAST_SPAN = 0.99
+# Many files leave the sky's radiation out.
+_NEEDED = set(WEATHER.values()) - {"infrared_kw_m2"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,6 +62,8 @@ class CarriedWeather(Weather):
         return []
 
     def series(self, column: str, timeline: Timeline) -> Floats:
+        if column not in self.columns:
+            raise InputError(f"The weather that the model carries has no {column}.")
         into_step = 0.5 if FIELDS[column].is_mean else 1.0
         times_s = (
             seconds_into_year(timeline.period.start)
@@ -70,7 +74,8 @@ class CarriedWeather(Weather):
 
 def carried_weather(description: Description, case: BoptestCase | None) -> CarriedWeather | None:
     """From a test case's data, or else from the one Modelica weather file in the FMU's resources."""
-    if case and all(name in case.columns for name in (*WEATHER, *PLACE)):
+    needed = [name for name, column in WEATHER.items() if column in _NEEDED]
+    if case and all(name in case.columns for name in (*needed, *PLACE)):
         return _of_case(case)
     names = [name for name in description.files if name.startswith("resources/") and name.endswith(".mos")]
     found = [weather for name in names if (weather := _of_file(description, name))]
@@ -80,6 +85,8 @@ def carried_weather(description: Description, case: BoptestCase | None) -> Carri
 def _of_case(case: BoptestCase) -> CarriedWeather:
     columns = {}
     for name, column in WEATHER.items():
+        if name not in case.columns:
+            continue
         time_s, values = case.columns[name]
         columns[column] = Series(
             time_s, values - ZERO_C_K if column.endswith("_c") else values * FIELDS[column].scale
@@ -107,10 +114,10 @@ def _of_file(description: Description, name: str) -> CarriedWeather | None:
         for column, values in zip(WEATHER.values(), table, strict=True):
             kind = FIELDS[column]
             known = (values >= kind.least) & (values < kind.missing)
-            if not np.ptp(time_s[known]) >= _LEAST_SPAN * YEAR_S:
-                return None
+            if not (known.any() and np.ptp(time_s[known]) >= _LEAST_SPAN * YEAR_S):
+                continue
             # Radiation is a mean over the time before its record.
             early_s = np.median(np.diff(time_s)) / 2 if kind.is_mean else 0.0
             columns[column] = Series(time_s[known] - early_s, values[known] * kind.scale)
-        return CarriedWeather(**vars(place), columns=columns)
+        return CarriedWeather(**vars(place), columns=columns) if columns.keys() >= _NEEDED else None
     return None

@@ -3,6 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from laxcosim.calibrate.exposure import exposures
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.inputs.weather import read_weather
 from laxcosim.plants.boptest.case import WEATHER, BoptestCase, Series
@@ -26,7 +27,8 @@ def test_a_modelica_weather_file_in_the_fmu_gives_the_forecast_that_its_epw_file
     fmu = altered(room, tmp_path / "room.fmu", extra=[("resources/0/town.mos", as_mos())])
     building, original = opened(fmu, tmp_path, ROOM_MAP), read_weather(EPW)
     assert building.has_forecast and building.weather.longitude == original.longitude
-    for column in WEATHER.values():
+    assert np.isfinite(exposures(building.weather, DAYS, np.ones((DAYS.steps, 1), dtype=bool))).all()
+    for column in building.weather.columns:
         # An EPW file's first hour follows on from its first day's last.
         assert building.weather.series(column, DAYS)[4:] == pytest.approx(original.series(column, DAYS)[4:])
     assert building.describe()["weather"] == "the FMU's own"
@@ -47,5 +49,7 @@ def test_a_test_cases_weather_gives_its_place_and_time_zone(room):
     columns["solTim"] = Series(time_s, time_s + 34 + 600 * np.sin(time_s / 2.5e6))
     weather = carried_weather(read_description(room), BoptestCase("denver", columns))
     assert (weather.latitude, weather.longitude, weather.utc_offset_h) == pytest.approx((39.76, -104.86, -7))
+    with pytest.raises(ValueError, match="has no pressure_pa"):
+        weather.series("pressure_pa", DAYS)
     assert weather.series("outdoor_c", DAYS) == pytest.approx(26.85)
     assert weather.series("diffuse_kw_m2", DAYS) == pytest.approx(0.3)
