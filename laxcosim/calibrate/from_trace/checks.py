@@ -9,7 +9,7 @@ from laxcosim.calibrate.from_trace.estimate import STRONG_EVIDENCE, Estimate, es
 from laxcosim.calibrate.from_trace.samples import Samples
 from laxcosim.calibrate.from_trace.structure import Structure
 from laxcosim.calibrate.quantities import Interval
-from laxcosim.core.rc import HEAT, OUTDOOR, SOLAR
+from laxcosim.core.rc import HEAT, OCCUPANCY, OUTDOOR, SOLAR
 from laxcosim.errors import InputError
 from laxcosim.inputs.table.table import listed
 from laxcosim.inputs.trace import Trace
@@ -22,6 +22,9 @@ _LARGEST_HEAT_LOSS_W_PER_K = 1e5
 _SMALLEST_HEAT_LOSS_W_PER_K = 1.0
 # Cooling that rests at this many hours of every day, as in a night, follows the hours of use.
 _RESTING_HOURS = 6
+# In K: equipment that at full power would, in the end, move its zone by less than a thermometer resolves.
+_LEAST_EFFECT_K = 0.01
+_WRONG_COLUMN = "Check --indoor, --power and --cooling, and that all columns keep the same clock."
 _CONFOUNDED = (
     "Where cooling runs only while a room is occupied, its effect can't be told apart from the heat of "
     "people, lights and equipment. Name a column of plug load, lighting or occupancy with --gain."
@@ -46,10 +49,33 @@ def check_sign(samples: Samples, name: str) -> None:
             f"The temperature of {name!r} falls when its heating runs.\n"
             "If the power is cooling, give --cooling; otherwise check --power."
         )
+    has_gains = bool(np.ptp(inputs[:, OCCUPANCY]))
     raise InputError(
-        f"The temperature of {name!r} rises when its cooling runs.\n{_CONFOUNDED}\n"
-        "Otherwise check --power and --cooling."
+        f"The temperature of {name!r} rises when its cooling runs.\n{_cooling_advice(has_gains)}"
     )
+
+
+def check_effect(trace: Trace, fits: list[Estimate]) -> None:
+    """Raise `InputError` if the power moves no zone's temperature, which makes every value absurd."""
+    full_kw = np.abs(trace.heat_kw).max(axis=0)
+    if all(
+        kw < _LEAST_EFFECT_K * _heat_loss_w_per_k(fit) / 1000 for kw, fit in zip(full_kw, fits, strict=True)
+    ):
+        cooled = trace.heat_kw.sum() < 0
+        raise InputError(
+            f"The power shows no effect on the temperature of {listed(trace.names, 6)}, so no model fits.\n"
+            + (_cooling_advice(bool(trace.gains)) if cooled else _WRONG_COLUMN)
+        )
+
+
+def _cooling_advice(has_gains: bool) -> str:
+    if has_gains:
+        return f"The measured gains don't account for that. {_WRONG_COLUMN}"
+    return f"{_CONFOUNDED}\nIf that is not the cause: {_WRONG_COLUMN}"
+
+
+def _heat_loss_w_per_k(fit: Estimate) -> float:
+    return 1000 * float(fit.structure.model(fit.values).heat_loss_kw_per_k)
 
 
 def check_aperture(trace: Trace, zone: int, intervals: dict[str, Interval]) -> None:
@@ -73,7 +99,7 @@ def doubts(trace: Trace, fits: list[Estimate]) -> Iterator[str]:
             "be far off. Add a column or a file of irradiance, and name it with --solar."
         )
     for name, fit in zip(trace.names, fits, strict=True):
-        loss = 1000 * float(fit.structure.model(fit.values).heat_loss_kw_per_k)
+        loss = _heat_loss_w_per_k(fit)
         if trace.power_known and not _SMALLEST_HEAT_LOSS_W_PER_K < loss < _LARGEST_HEAT_LOSS_W_PER_K:
             yield (
                 f"A heat loss of {loss:.3g} W/K for {name!r} is hardly that of a building. Check the unit of "

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from laxcosim.calibrate.from_trace.checks import check_effect
 from laxcosim.calibrate.from_trace.open_loop import OpenLoop, simulate
 from laxcosim.calibrate.from_trace.zone import ZoneFit, fit_zone
 from laxcosim.calibrate.result import Calibration, MeterMap
@@ -43,6 +44,7 @@ def fit_trace(
         for zone in range(len(trace.names)):
             zones.append(fit_zone(trace, zone, first))
             advance(1)
+    check_effect(trace, [zone.member.fit for zone in zones])
     held_out = simulate([zone.member for zone in zones], first)
     return TraceFit(_calibration(trace, zones, cop), zones, first, held_out)
 

@@ -70,6 +70,13 @@ def _records(node: dict[str, Any] | list[Any], name: str) -> list[Record]:
         return [_flattened(one) for one in node if isinstance(one, dict)]
     if _is_keyed_by_time(node):
         return [_flattened({"time": key, "value": value}) for key, value in node.items()]
+    # As pandas writes a table: each column an object, keyed by the rows' index.
+    indexed = [one for one in node.values() if isinstance(one, dict) and len(one) > 1 and _is_flat(one)]
+    if node and len(indexed) == len(node) and all(one.keys() == indexed[0].keys() for one in indexed):
+        return [
+            ({"time": row} if _is_time(row) else {}) | {key: one[row] for key, one in node.items()}
+            for row in indexed[0]
+        ]
     columns = {key: one for key, one in node.items() if isinstance(one, list) and one and _is_plain(one[0])}
     length = max(map(len, columns.values()), default=0)
     columns = {key: one for key, one in columns.items() if len(one) == length}

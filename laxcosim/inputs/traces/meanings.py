@@ -125,7 +125,7 @@ def side(heading: str) -> Literal["heating", "cooling", ""]:
     """Whether a heading of a power or a setpoint names heating or cooling alone."""
     words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
     heats, cools = (
-        bool(re.search(one, words)) for one in (r"heat|\bhtg\b|temp low", r"cool|\bclg\b|temp high")
+        bool(re.search(one, words)) for one in (r"heat|\bhtg\b|temp low", r"cool|chill|\bclg\b|temp high")
     )
     return "" if heats == cools else "heating" if heats else "cooling"
 

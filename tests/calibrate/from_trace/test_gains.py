@@ -65,3 +65,12 @@ def test_a_sunny_house_with_no_sun_in_its_trace_and_a_power_in_the_wrong_unit_ar
     warnings = " ".join(laxcosim.fit_rc(frame.assign(power_kw=1000 * frame["power_kw"]), quiet=True).warnings)
     assert "No sun is used" in warnings
     assert "hardly that of a building" in warnings
+
+
+def test_a_power_that_has_no_effect_is_refused():
+    frame = generate(FIRST_ORDER, rows=300).drop(columns="solar_w_m2")
+    # A trace of the opposite effect, too slight to be told from the noise.
+    indoor_c = 5 + frame["outdoor_c"].ewm(span=20).mean() - 2e-3 * frame["power_kw"].ewm(span=20).mean()
+    noise_k = np.random.default_rng(0).normal(0, 0.05, 300)
+    with pytest.raises(laxcosim.InputError, match="no effect"):
+        laxcosim.fit_rc(frame.assign(indoor_c=indoor_c + noise_k), quiet=True)

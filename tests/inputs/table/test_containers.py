@@ -87,6 +87,7 @@ REPLIES = {
         },
         {},
     ),
+    "pandas": (lambda rows: {"EUR/MWh": {str(ms(t)): p for t, p in rows}}, {}),
     "pairs": (lambda rows: {"series": [[ms(t), p] for t, p in rows]}, {"price_unit": "EUR/MWh"}),
     "keyed by time": (lambda rows: {iso(t): p for t, p in rows}, {"price_unit": "EUR/MWh"}),
     "a list for each area": (
