@@ -8,11 +8,12 @@ from laxcosim.control.aggregator import smoothed_llf
 from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.loop import Site
 from laxcosim.control.messages import Allocation, Budget, Requests, Status
+from laxcosim.control.own.zones import BuildingZones
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Outcome
 from laxcosim.control.shift import Shift
 from laxcosim.core.arrays import Floats
-from laxcosim.plants.base import Command, Plant, Reading
+from laxcosim.plants.base import Command, Plant, Reading, Setpoints
 
 # A member with more requests than this in a tier sends them in as many bins of laxity.
 BINS = 1024
@@ -27,7 +28,7 @@ class Meter(NamedTuple):
     fuel_kw: float
 
 
-Order = Allocation | Shift | None
+Order = Allocation | Shift | Setpoints | None
 
 
 class Member:
@@ -36,6 +37,8 @@ class Member:
     def __init__(self, case: BuildingCase, plant: Plant, count: int = 1) -> None:
         self.case, self.plant, self._count = case, plant, count
         self._position = 0
+        # For a user's own controller alone.
+        self.zones = BuildingZones(case)
 
     def reset(self, v0: bool = False) -> Meter:
         self._position = 0
@@ -76,8 +79,8 @@ class Member:
     def _command(self, order: Order) -> Command:
         if isinstance(order, Shift):
             return self.case.shifted(self._position, order)
-        if order is None:
-            return None
+        if order is None or isinstance(order, Setpoints):
+            return order
         requests, power_kw = self._requests, order.power_kw / self._count
         if requests.power_kw.shape == power_kw.shape:
             return self._site.command(order._replace(power_kw=power_kw))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Recording:
         self._tally, self._laxity_now_h, self._listed = tally, laxity_h, listed
         self._readings, self._budget_kw = Recorder(tally.steps, listed), np.empty(tally.steps)
         self._laxity_h = np.empty((tally.steps, listed))
-        self._commands: Setpoints | Power | None = None
+        self._commands: dict[type, Any] = {}
         # Readings that are kept whole are scored later, many at once.
         self._kept_whole, self._taken, self._scored = listed == tally.zones, 0, 0
 
@@ -47,16 +48,20 @@ class Recording:
             self._score()
         self._budget_kw[step], self._laxity_h[step] = allowed_kw, self._laxity_now_h()[: self._listed]
         if command is not None:
-            if self._commands is None:
-                self._commands = type(command)(*np.full((len(command), *self._laxity_h.shape), np.nan))
-            for column, values in zip(self._commands, command, strict=True):
+            if (kind := type(command)) not in self._commands:
+                self._commands[kind] = kind(*np.full((len(command), *self._laxity_h.shape), np.nan))
+            for column, values in zip(self._commands[kind], command, strict=True):
                 column[step] = values[: self._listed]
 
     def record(self) -> Record:
         if self._kept_whole:
             self._score()
         outcome, trace = self._tally.outcome(), self._readings.trace
-        return Record(outcome, self._budget_kw, trace, self._laxity_h, self._commands)
+        setpoints, power = self._commands.get(Setpoints), self._commands.get(Power)
+        if setpoints and power:
+            # A user's controller may give both. The heat that its setpoints brought then stands for them.
+            power = Power(np.where(np.isnan(setpoints.heating_c), power.heat_kw, trace.heat_kw))
+        return Record(outcome, self._budget_kw, trace, self._laxity_h, power or setpoints)
 
     def _score(self) -> None:
         steps, self._scored = slice(self._scored, self._taken), self._taken

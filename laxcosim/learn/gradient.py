@@ -17,7 +17,9 @@ from laxcosim.errors import EngineError
 from laxcosim.learn.building_task import BuildingTask, TrainingCase
 from laxcosim.learn.env import LaxityEnv
 from laxcosim.learn.evaluator import Evaluator, at_once
-from laxcosim.learn.learners import export, make_learner
+from laxcosim.learn.export import to_policy
+from laxcosim.learn.learners import make_learner
+from laxcosim.learn.paper_state_task import PaperStateTask
 from laxcosim.learn.planner_task import PlannerTask
 from laxcosim.learn.recipe import Recipe
 
@@ -44,7 +46,7 @@ RECIPES = {
 _EPISODES_PER_ENVIRONMENT = 2
 _IMITATION_STEPS = 1500
 # The task on which each kind of policy is trained.
-TASKS: dict[str, Any] = {task.encoding: task for task in (BuildingTask, PlannerTask)}
+TASKS: dict[str, Any] = {task.encoding: task for task in (BuildingTask, PlannerTask, PaperStateTask)}
 
 
 class _Threaded(DummyVecEnv):
@@ -76,7 +78,7 @@ class Gradient:
 
     @property
     def policy(self) -> Policy:
-        return export(self._learner, self._encoding)
+        return to_policy(self._learner, self._encoding)
 
     def improve(self, rng: np.random.Generator, done: float) -> None:
         learner = self._learner

@@ -1,4 +1,4 @@
-"""Stable-Baselines3's learners, set up from a recipe, and their policies exported to NumPy."""
+"""Stable-Baselines3's learners, set up from a recipe."""
 
 import math
 from typing import Any
@@ -12,11 +12,9 @@ from stable_baselines3.common.noise import NormalActionNoise
 from stable_baselines3.common.utils import ConstantSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
-from laxcosim.control.policy_file import Layer, Policy
-from laxcosim.errors import LaxcosimError
+from laxcosim.control.policy_file import Policy
+from laxcosim.learn.export import to_policy
 from laxcosim.learn.recipe import Recipe
-
-_ACTIVATIONS = {torch.nn.Tanh: "tanh", torch.nn.ReLU: "relu"}
 
 
 class _SlowActorDdpg(DDPG):
@@ -78,35 +76,10 @@ class Rounds:
 
     @property
     def policy(self) -> Policy:
-        return export(self.learner, self._encoding)
+        return to_policy(self.learner, self._encoding)
 
     def improve(self, rng: np.random.Generator, done: float) -> None:
         left = self._steps * (round(done * self._rounds) + 1) // self._rounds - self.learner.num_timesteps
         if left > 0:
             self.learner.lr_schedule = ConstantSchedule(self._recipe.learning_rate * (1 - done))
             self.learner.learn(left, reset_num_timesteps=False)
-
-
-def export(learner: Any, encoding: str, notes: dict[str, Any] | None = None) -> Policy:
-    """The learner's action without its exploration."""
-    if isinstance(learner, PPO):
-        modules = [*learner.policy.mlp_extractor.policy_net, learner.policy.action_net]
-    elif isinstance(learner, SAC):
-        modules = [*learner.actor.latent_pi, learner.actor.mu, torch.nn.Tanh()]
-    else:
-        modules = list(learner.actor.mu)
-    layers: list[Layer] = []
-    for module in modules:
-        if isinstance(module, torch.nn.Linear):
-            layers.append(Layer(_numbers(module.weight.T.contiguous()), _numbers(module.bias), "linear"))
-        else:
-            layers[-1] = layers[-1]._replace(activation=_ACTIVATIONS[type(module)])
-    return Policy(encoding, tuple(layers), notes or {})
-
-
-def _numbers(tensor: torch.Tensor) -> np.ndarray:
-    values = tensor.detach().numpy()
-    if not np.isfinite(values).all():
-        raise LaxcosimError("Training diverged: the policy's weights are not finite.\nTry another seed.")
-    # Through the shortest text of each single-precision number, which halves the policy's file.
-    return values.astype(str).astype(float)

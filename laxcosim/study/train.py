@@ -14,6 +14,7 @@ import pandas as pd
 
 from laxcosim import __version__
 from laxcosim.control.controllers.rl import ENCODINGS, load_policy
+from laxcosim.control.own.encodings import PAPER
 from laxcosim.control.planning import weighing
 from laxcosim.control.policy_file import Policy
 from laxcosim.core.billing import Rates
@@ -34,7 +35,7 @@ from laxcosim.study.setup.options import Options, option_path, whole_number
 
 FORMAT = 1
 # The kind of policy that each --observation trains.
-OBSERVATIONS = {"planner": weighing.ENCODING}
+OBSERVATIONS = {"planner": weighing.ENCODING, "paper": PAPER.name}
 _WEEKS = 6
 _MOST_EPISODES = 10_000_000
 # A period this long is a season to learn, and not a week to keep apart.

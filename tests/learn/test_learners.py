@@ -5,7 +5,8 @@ import pytest
 
 from laxcosim import InputError
 from laxcosim.learn.batch_env import BatchEnv
-from laxcosim.learn.learners import Rounds, export, make_learner
+from laxcosim.learn.export import to_policy
+from laxcosim.learn.learners import Rounds, make_learner
 from laxcosim.learn.recipe import Recipe, require_training
 from laxcosim.learn.task import total_reward
 
@@ -26,7 +27,7 @@ def trained(task, algorithm, steps, seed=0):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_training_learns_a_toy_task_and_exports_the_same_actions(task, algorithm):
     learner = trained(task, algorithm, 6144)
-    policy = export(learner, task.encoding)
+    policy = to_policy(learner, task.encoding)
     idle, learned = (
         total_reward(task.episodes(np.random.default_rng(9), 50), actor).mean()
         for actor in (np.zeros_like, policy)
@@ -40,7 +41,7 @@ def test_training_learns_a_toy_task_and_exports_the_same_actions(task, algorithm
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_seed_gives_one_policy(task, algorithm):
     first, again, other = (
-        export(trained(task, algorithm, 512, seed), "")(OBSERVATIONS) for seed in (1, 1, 2)
+        to_policy(trained(task, algorithm, 512, seed), "")(OBSERVATIONS) for seed in (1, 1, 2)
     )
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)

@@ -139,6 +139,7 @@ class MemberWorker:
         if entry.population is not None:
             assert isinstance(plant, MeteredPlant)
             drawn: BuildingCase = PopulationCase.of(plant, rates(plant.timeline), entry.options.band)
+            drawn = replace(drawn, forecast_error=entry.options.forecast_error, seed=entry.options.seed)
             return PreparedCase(drawn, entry.count, {}, None, dict.fromkeys(ERRORS), [])
         found = self._setup.survey(plant, self._period, rates)
         zones = found.case.zones

@@ -17,6 +17,7 @@ from laxcosim.calibrate.validation import Validation
 from laxcosim.control.building_case import BuildingCase, run_baseline
 from laxcosim.control.case import Case
 from laxcosim.control.controllers.rl import load_policy
+from laxcosim.control.own.loading import ControllerFile
 from laxcosim.control.policy_file import Policy
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Run
@@ -34,7 +35,7 @@ from laxcosim.study.results.shedding import Trial, try_shedding
 from laxcosim.study.results.zones import zone_table
 from laxcosim.study.setup.buildings import open_building
 from laxcosim.study.setup.limit import Limit
-from laxcosim.study.setup.options import Options
+from laxcosim.study.setup.options import OWN_CONTROLLER, Options
 from laxcosim.study.setup.pricing import Pricing
 
 _POOR_FIT_K = 1.0
@@ -77,6 +78,8 @@ class Setup(ABC, Generic[C, P]):
         self.options, self.tariff = options, Pricing(options, own_tariff)
         self.limit = Limit(options)
         self.given_policy = load_policy(options.policy) if options.policy else None
+        is_file = isinstance(options.controller, str) and OWN_CONTROLLER.fullmatch(options.controller)
+        self._controller_file = ControllerFile(options.controller).path if is_file else None
         for note in self.tariff.notes:
             options.progress.note(note)
 
@@ -127,7 +130,7 @@ class Setup(ABC, Generic[C, P]):
         """All that the study reads."""
         options = self.options
         named = (options.tariff, options.carbon, options.rc, options.policy, options.cap_file)
-        return [*self.model_files(), *filter(None, named)]
+        return [*self.model_files(), *filter(None, (*named, self._controller_file))]
 
     def results(
         self, save: bool, suffix: str = ""
@@ -240,6 +243,7 @@ class BuildingSetup(Setup[BuildingCase, Record]):
         case = BuildingCase(
             building, zones, timeline, baseline, calibration, rates, options.band, options.meter
         )
+        case = replace(case, forecast_error=options.forecast_error, seed=options.seed)
         return PreparedCase(case, len(zones.names), zones.skipped, validation, errors_k, warnings)
 
     def facts(self) -> dict[str, Any]:
