@@ -67,7 +67,7 @@ def _event(event: dict[str, Any], series: pd.DataFrame, window_s: int, degrees: 
     )
     drawing, (power, comfort) = figure(2, height=4.2, share_x=True, ratios=(3, 1))
     for edge_kw, colour, name in (
-        (drawn_kw.clip(max=usual_kw), BLUE, "Delivered"),
+        (drawn_kw.clip(max=usual_kw), BLUE, "Relief"),
         (drawn_kw.clip(min=usual_kw), ORANGE, "Stored or recovered"),
     ):
         power.fill_between(time, usual_kw, edge_kw, step="post", color=colour, alpha=0.25, lw=0, label=name)
