@@ -12,6 +12,7 @@ import pandas as pd
 from laxcosim.control.case import Case
 from laxcosim.control.fleet import FleetCase, FleetRecord
 from laxcosim.control.loop import Watcher
+from laxcosim.control.own.controller import ControllerError
 from laxcosim.control.scoring import Figures, Run
 from laxcosim.core.arrays import Values
 from laxcosim.core.notes import Note, sorted_out
@@ -173,7 +174,7 @@ def _members(setup: FleetSetup, case: FleetCase, record: Run, events: Events) ->
 
 @contextmanager
 def _keeping(case: Case, options: Options, directory: Path | None) -> Iterator[Watcher]:
-    """Watch the controlled run. If an engine ends it early, the steps so far go to stopped.csv."""
+    """Watch the controlled run. If an engine or a controller ends it, the steps so far go to stopped.csv."""
     grid = case.grid
     controlled_kw = np.full(grid.timeline.steps, np.nan)
 
@@ -182,10 +183,12 @@ def _keeping(case: Case, options: Options, directory: Path | None) -> Iterator[W
 
     try:
         yield watch
-    except EngineError as error:
+    except (EngineError, ControllerError) as error:
+        columns = {"time": grid.timeline.instants, "price": grid.rates.billed_price}
+        columns |= {"baseline_kw": case.usual.metered_kw, "controlled_kw": controlled_kw}
+        if isinstance(error, ControllerError):
+            error.timeseries = pd.DataFrame(columns)
         if directory:
-            columns = {"time": grid.timeline.instants, "price": grid.rates.billed_price}
-            columns |= {"baseline_kw": case.usual.metered_kw, "controlled_kw": controlled_kw}
             with suppress(OSError):
                 with staged(directory, options.progress) as stage:
                     write_csv(stage / STOPPED, pd.DataFrame(columns))
