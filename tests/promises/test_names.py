@@ -39,7 +39,9 @@ FLAGS = {
     "tariff": f"{PRICES} --start --days --quiet",
     "paper": f"{OUTPUT} --data --scenario --seeds --effort --workers",
     "example": "",
+    "serve": "--state",
 }
+FLAGS["export"] = FLAGS["run"]
 CHOICES = {
     "--controller": "thermostat setback llf mpc rl hindsight",
     "--learner": "search ppo sac td3 ddpg",

@@ -1,0 +1,1 @@
+"""What `controller.json` holds, in forms that cover any date."""

@@ -1,0 +1,1 @@
+"""Makes a model that the plain `energyplus` program runs under an exported controller."""
