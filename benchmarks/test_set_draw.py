@@ -14,7 +14,7 @@ from laxcosim.plants.energyplus.engine import bundled_package
 SEED = 0
 TARIFFS = "test_set_tariffs"
 # Each has a short name, a packaged model, whether its gas coils are made electric, and a number of weeks.
-# Models that take long to simulate get fewer. The first three have masonry walls.
+# Models that take long to simulate get fewer. The first four have masonry walls.
 BUILDINGS = (
     ("large-office", "RefBldgLargeOfficeNew2004_Chicago.idf", False, 2),
     ("supermarket", "RefBldgSuperMarketNew2004_Chicago.idf", False, 2),

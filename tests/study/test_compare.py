@@ -8,7 +8,7 @@ from laxcosim.control.controllers.rl import BUNDLED
 from laxcosim.errors import InputError
 from laxcosim.study.compare import _entries
 from laxcosim.study.results.verdict import verdict
-from tests.kit import ColdOffice, command
+from tests.kit import ROOT, ColdOffice, command
 from tests.study.fleet.kit import FLATS, HOMES, write_fleet
 
 
@@ -33,7 +33,7 @@ def test_chosen_controllers_run_beside_the_references_and_end_in_a_verdict(fmus,
 def test_each_of_several_policies_gets_a_row_and_a_hash(tmp_path):
     (tmp_path / "trained").mkdir()
     shutil.copy(BUNDLED, tmp_path / "trained" / "policy.json")
-    first = shutil.copy(BUNDLED.parents[4] / "tests/promises/samples/policy.json", tmp_path / "first.json")
+    first = shutil.copy(ROOT / "tests/promises/samples/policy.json", tmp_path / "first.json")
     options = {"days": 1, "quiet": True}
     result = laxcosim.compare(ColdOffice(), controller="rl", policy=[tmp_path / "trained", first], **options)
     assert list(result.table.index) == ["thermostat", "setback", "rl:trained", "rl:first"]

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from laxcosim.control.case import Case
 from laxcosim.control.scoring import Outcome
-from laxcosim.core.arrays import Floats, Ints
+from laxcosim.core.arrays import Floats, Ints, Values
 from laxcosim.core.billing import Rates
 
 # Of the objective: what moving every hour by a whole nudge must gain. It keeps idle hours where they are.
@@ -22,15 +22,24 @@ class Responses(NamedTuple):
     metered_kw: csr_array
     fuel_kw: csr_array
     deviation_k: csr_array
+    # The part of `metered_kw` that is trusted to move a peak.
+    peak_kw: csr_array
 
     @classmethod
-    def of(cls, origin: Outcome, nudged: Sequence[Outcome], causes: Ints, hours: int) -> Self:
-        """`causes` has, for each run of one direction, the hour that answers for each step, if any."""
+    def of(
+        cls, origin: Outcome, nudged: Sequence[Outcome], causes: Ints, hours: int, trust: Values = 1.0
+    ) -> Self:
+        """`causes` has, for each run of one direction, the hour that answers for each step, if any.
+
+        `trust` has the same shape, and is the share of a change that counts towards a peak.
+        """
         columns = np.concatenate((causes, causes + hours))
         runs, steps = np.nonzero(np.tile(causes >= 0, (2, 1)))
-        changes = (
-            np.array([getattr(one, name) - getattr(origin, name) for one in nudged]) for name in cls._fields
-        )
+        changes = [
+            np.array([getattr(one, name) - getattr(origin, name) for one in nudged])
+            for name in cls._fields[:3]
+        ]
+        changes.append(changes[0] * np.tile(np.broadcast_to(trust, causes.shape), (2, 1)))
         where, shape = (steps, columns[runs, steps]), (causes.shape[1], 2 * hours)
         return cls._make(csr_array((change[runs, steps], where), shape) for change in changes)
 
@@ -56,7 +65,7 @@ def best_mix(
 
     # Each peak is a variable, which no window within its hours may pass.
     means = _window_matrix(rates)
-    per_nudge_kw = means @ responses.metered_kw
+    per_nudge_kw = means @ responses.peak_kw
     unmixed_kw = means @ outcome.metered_kw - per_nudge_kw @ mix.ravel()
     peaks = [(rates.windows_in(one.steps) * 1.0, money * one.per_kw, 0.0) for one in rates.demand]
     if case.grid.cap_kw is not None:

@@ -52,6 +52,7 @@ def try_rules(trials: Trials, advance: Advance | None = None) -> dict[Rule, Figu
     search.refine(search.release_slowly)
     # All of those may leave room for a lower limit.
     search.refine(search.lower_limit)
+    search.refine(search.borrow)
     return search.eligible()
 
 
@@ -137,6 +138,12 @@ class _Search:
         slow = rule._replace(release=_SLOW_RELEASE)
         return [slow, *self._lowered(slow, 2)]
 
+    def borrow(self, rule: Rule) -> list[Rule]:
+        """The earliest start and slowest release of any lead. Together they may pay where neither does."""
+        early_h, release = max(one.early_h for one in self._leads), min(one.release for one in self._leads)
+        other = rule._replace(early_h=early_h, release=release)
+        return [other] if self._has_feedback(rule) and other != rule else []
+
     def store(self, rule: Rule, side: Side) -> list[Rule]:
         if not rule.dear_hours or (rule.store_k and rule.side != side):
             return []
@@ -165,8 +172,8 @@ class _Search:
         """Play the rules that only widen setpoints. Of the measures of dearness, the best two go on."""
         priced = _price_rules(self._case)
         if not self._case.band_k:
-            self.play(rules := [Rule(), *priced[:1]])
-            return rules
+            self.play(few := [Rule(), *priced[:1]])
+            return few
         first = priced[0] if priced else Rule()
         half, most = first._replace(dear_hours=first.dear_hours / 2), first._replace(all_day=0.5)
         self.play([Rule(), half, *priced, most, Rule(1.0)])

@@ -27,6 +27,9 @@ from laxcosim.progress import Advance
 _ROUNDS = ((0.9, False), (0.6, True), (0.4, False), (0.25, True))
 # One run nudges hours this far apart, and each answers for all that changes until the next.
 _SPACING_H = 12
+# A nudge's effect on a peak counts in full for this many hours, and not at all after this many. Equipment
+# that cycles makes later changes a matter of chance, which the program would chase.
+_TRUSTED_H = (3, 7)
 # How often in a round the engine checks two mixes, and then the best days of both.
 _CHECKS = 2
 # What a peak of twice the cap would add to the objective. It is large, since a cap outranks cost and comfort.
@@ -103,7 +106,8 @@ class _Search:
         hours, firsts = np.arange(hour[-1] + 1), range(_SPACING_H)
         nudged = play([np.outer(way, hours % _SPACING_H == first) for way in np.eye(2) for first in firsts])
         causes = np.array([hour - (hour - first) % _SPACING_H for first in firsts])
-        responses = Responses.of(origin.outcome, [one.outcome for one in nudged], causes, len(hours))
+        trust = np.interp(hour - causes, _TRUSTED_H, (1.0, 0.0))
+        responses = Responses.of(origin.outcome, [one.outcome for one in nudged], causes, len(hours), trust)
 
         best, mix = origin, np.zeros((2, len(hours)))
         for radius in 0.4 ** np.arange(_CHECKS):

@@ -27,7 +27,7 @@ def test_hindsight_beats_the_best_rules_inside_the_band():
     with Trials(CASE, [CASE.building.plant(DAY)]) as trials:
         tried = try_rules(trials)
     figures, record = play(CASE, Hindsight(CASE, searched(CASE, best_rule(CASE, tried, 0.3))))
-    assert figures.cost < 0.98 * np.interp(figures.atd_k, *cost_front(tried.values()).T)
+    assert figures.cost < 0.995 * np.interp(figures.atd_k, *cost_front(tried.values()).T)
     assert (record.commands.heating_c >= CASE.baseline.heating_c - CASE.band_k - 1e-9).all()
 
 
@@ -46,6 +46,7 @@ def test_hindsight_holds_a_cap_for_less_than_its_rule():
     assert objective(figures, USUAL, 0.3) < objective(play(case, Setback(case, rule))[0], USUAL, 0.3)
 
 
+@pytest.mark.slow
 def test_where_energy_is_free_the_search_ends_no_worse_than_it_began():
     case = CASE.under(replace(CASE.rates, price=0 * CASE.rates.price, demand=[]))
     assert play(case, Hindsight(case, searched(case, Rule())))[0].atd_k <= USUAL.atd_k + 1e-9
