@@ -1,5 +1,6 @@
 """A user's EnergyPlus model with its weather."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
@@ -34,6 +35,7 @@ class EnergyPlusBuilding(Building):
     """`model` is the path of an IDF or epJSON file, an eppy `IDF` or an idfkit document.
 
     With `as_written`, only the zones that can be commanded in the user's own file are controlled.
+    `variables` are further outputs to read at each step: see `extras.py`.
     """
 
     weather: Weather
@@ -49,6 +51,7 @@ class EnergyPlusBuilding(Building):
         actuate: str | None = None,
         step_limit_s: float = STEP_LIMIT_S,
         as_written: bool = False,
+        variables: Sequence[str] = (),
     ) -> None:
         source = open_source(model)
         self.name = source.path.stem
@@ -56,7 +59,7 @@ class EnergyPlusBuilding(Building):
         self._digest = None if source.on_disk else sha256(source.text.encode(errors="replace")).hexdigest()
         self.warnings = list(source.notes)
         self.takes_power = actuate == "power"
-        self._step_limit_s = step_limit_s
+        self._step_limit_s, self._variables = step_limit_s, tuple(variables)
         self._engine = find_engine(energyplus)
         self._model, self._side_files, self.written_for = load_model(source, self._engine, self.warnings)
         if as_written:
@@ -134,6 +137,7 @@ class EnergyPlusBuilding(Building):
             outputs=outputs,
             limit_s=self._step_limit_s,
             remedy=remedy,
+            variables=self._variables,
             plugins=bool(model.family("PythonPlugin:") or python_boreholes(model)),
         )
 

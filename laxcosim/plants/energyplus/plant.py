@@ -7,6 +7,7 @@ from pathlib import Path
 
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
+from laxcosim.errors import InputError
 from laxcosim.plants.base import Command, Reading, Zones
 from laxcosim.plants.energyplus.engine import Engine
 from laxcosim.plants.energyplus.signals import Codec, Signals
@@ -33,7 +34,9 @@ class EnergyPlusPlant(RemotePlant):
         limit_s: float,
         remedy: str,
         plugins: bool,
+        variables: tuple[str, ...] = (),
     ) -> None:
+        self._variables = variables
         self._remedy = remedy
         self._plugins = plugins
         self._engine = engine
@@ -58,7 +61,7 @@ class EnergyPlusPlant(RemotePlant):
             "steps": self.steps,
             # A plugin must keep the last word over our commands.
             "overlap": self._signals.read_late and not self._plugins,
-            "probe": self._signals.spec(),
+            "probe": self._signals.spec() | {"extras": self._variables},
             "arguments": ["-d", "out", "-w", "in.epw", "in.idf"],
         }
         return Worker("laxcosim.plants.energyplus.worker", job, self._scratch.path)
@@ -67,7 +70,19 @@ class EnergyPlusPlant(RemotePlant):
         return self._signals.encode(command)
 
     def decode(self, values: Floats) -> Reading:
+        self._extras = values[-1 - len(self._variables) : -1]
         return self.codec.decode(values)
+
+    def variables(self) -> dict[str, float]:
+        """The outputs that the user asked for, at the latest reading and in the engine's own units."""
+        if faults := self.facts["extras"]["faults"]:
+            raise InputError("\n".join(faults))
+        return dict(zip(self._variables, self._extras.tolist(), strict=True))
+
+    @property
+    def amounts(self) -> list[str]:
+        """Those of the `variables` that are what a step added, such as its energy."""
+        return self.facts["extras"]["amounts"]
 
     def step(self, command: Command) -> Reading:
         reading = super().step(command)

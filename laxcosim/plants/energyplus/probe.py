@@ -8,6 +8,8 @@ from itertools import repeat
 from operator import add
 from typing import Any
 
+from laxcosim.plants.energyplus.extras import Extras
+
 _WEATHER_RUN_PERIOD = 3
 _PATTERN = frozenset("*+?()[]{}\\")
 
@@ -23,7 +25,7 @@ class Probe:
     """`spec` lists `variables`, `sums` and `internals` as (name, key), `meters` by name, and `actuators` as
     (type, control, key). Create it before the run, since variables must be requested then.
 
-    A reading holds the variables, sums and meters that exist, then the daylight saving flag.
+    A reading holds the variables, sums and meters that exist, any `extras`, then the daylight saving flag.
     """
 
     def __init__(self, api: Any, state: Any, spec: dict[str, Any]) -> None:
@@ -42,6 +44,7 @@ class Probe:
         self._actuators: list[int] = []
         self._released: Sequence[float] = []
         self._written: Sequence[float] = []
+        self._extras = Extras(api, state, spec.get("extras", ()))
         self.connected = False
         for name, key in spec["variables"] + spec["sums"]:
             # The engine stops at a key that looks like a faulty regular expression.
@@ -66,6 +69,7 @@ class Probe:
         self.connected = True
         return {
             "found": [handle >= 0 for handle in variables + summed + meters],
+            "extras": self._extras.connect(),
             "step_s": 3600 // exchange.num_time_steps_in_hour(state),
             "actuators": [handle >= 0 for handle in self._actuators],
             "internals": [
@@ -85,6 +89,7 @@ class Probe:
             values.extend(self._sums)
             self._sums = [0.0] * len(self._sums)
         values.extend(map(self._get_meter, repeat(self._pointer), self._meters))
+        values.extend(self._extras.read())
         values.append(self._library.daylightSavingsTimeIndicator(self._state))
         return values
 

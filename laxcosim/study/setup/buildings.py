@@ -1,5 +1,6 @@
 """Opens a user's MODEL as the kind of building that it is."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,21 +21,24 @@ _OF_SOME = {
 _OPENSTUDIO = {".osw": "workflow", ".osm": "model"}
 
 
-def open_building(model: Any, options: Options) -> Building:
-    """`model` is a path, a URL, an eppy `IDF`, an idfkit document, or a building that is open already."""
+def open_building(model: Any, options: Options, variables: Sequence[str] = ()) -> Building:
+    """`model` is a path, a URL, an eppy `IDF`, an idfkit document, or a building that is open already.
+
+    Its plants also read the `variables`, which have the model's own names.
+    """
     if isinstance(model, Building):
         building = model
     elif is_url(model):
-        building = _open(SERVER, model, options)
+        building = _open(SERVER, model, options, variables)
     elif isinstance(model, str | PathLike):
         path = user_path(model)
-        building = _open(MODELS[kind_of(path)], path, options)
+        building = _open(MODELS[kind_of(path)], path, options, variables)
     elif isinstance(model, list | tuple):
         raise InputError(
             f"A {type(model).__name__} is not a model.\nUnpack a fleet's models, as in run(*models)."
         )
     else:
-        building = _open(MODELS[".idf"], model, options)
+        building = _open(MODELS[".idf"], model, options, variables)
     if options.actuate not in (None, *building.actuations):
         raise InputError(
             f"{building.name} can't be actuated by {options.actuate}.\n"
@@ -80,9 +84,14 @@ def _not_translated(path: Path) -> InputError:
     return InputError(f"{path} is {what}, and laxcosim needs an IDF, epJSON or FMU file.\n{remedy}")
 
 
-def _open(entry: str, model: Any, options: Options) -> Building:
+def _open(entry: str, model: Any, options: Options, variables: Sequence[str]) -> Building:
+    if variables and "variables" not in parameters(entry):
+        raise InputError(
+            f"{model} has no variables to read: only EnergyPlus models and FMUs do.\nLeave them out."
+        )
     offered = {
         "options": options,
+        "variables": variables,
         "weather": options.weather,
         "actuate": options.actuate,
         "step_limit_s": options.step_limit,
