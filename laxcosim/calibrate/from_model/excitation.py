@@ -101,13 +101,14 @@ def excite(
 
     def excited(on: Plant, size: float, advance: Advance) -> Trace | LaxcosimError:
         def commands() -> Iterator[Setpoints]:
-            moves = random_moves(plant.steps, len(on.zones.names), plant.step_s, np.random.default_rng(seed))
+            rng = np.random.default_rng(seed)
+            shift_k, kind = random_moves(plant.steps, len(on.zones.names), plant.step_s, rng)
             for end in range(per_day, plant.steps + 1, per_day):
                 while recorded < end:
                     advance(0)
                     time.sleep(_WAIT_S)
                 so_far, today = cut(recorder.trace, slice(end)), slice(end - per_day, end)
-                yield from map(Setpoints, *moved_setpoints(so_far, *(part[today] for part in moves), size))
+                yield from map(Setpoints, *moved_setpoints(so_far, shift_k[today], kind[today], size))
 
         on.reset()
         coming = commands()
