@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import AIR, HEATER, MASS, RcModel
@@ -49,6 +48,9 @@ class Interval(NamedTuple):
 
 def interval(key: str, value: float, spread: float, freedom: float) -> Interval:
     """Student's interval for a quantity with this standard error: in logarithms where it can't be zero."""
+    # Loaded here, since a live controller reads rc.json through this module and has little memory.
+    from scipy.special import stdtrit
+
     half = float(stdtrit(freedom, (1 + LEVEL) / 2) * spread)
     value = float(value)
     if key in LEAST:
