@@ -40,6 +40,7 @@ OUTSIDE_FMUS = [f"$BOPTEST_FMUS/{name}.fmu" for name in ("house", "vav", "rc")]
 
 # By script: the arguments of each of its runs, and what that run needs.
 RUNS: dict[str, dict[str, list[Need]]] = {
+    "calibration": {"errors": [], "cache": [LINUX], "zones": [LINUX]},
     "energyplus_models": {"packaged --days 1": [], "archive": [shared("data/models.tar.xz")]},
     "energyplus_replay": {"": [shared("benchmark")]},
     "engine_speed": {figure: [LINUX] for figure in ("year", "reset", "episodes")},
@@ -53,6 +54,7 @@ RUNS: dict[str, dict[str, list[Need]]] = {
         **{f"backends {fmu}": [BOPTEST, PYFMI] for fmu in OUTSIDE_FMUS},
     },
     "paper_tuning": {"$PAPER_DATA": [variable("PAPER_DATA", "the paper's data (see docs/paper.md)")]},
+    "plugin": {"agreement": [LINUX], "year": [LINUX], "step": [LINUX]},
     "sinergym_speed": {"$SINERGYM_PYTHON": [variable("SINERGYM_PYTHON", "a Python that runs Sinergym")]},
 }
 

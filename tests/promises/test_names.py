@@ -32,7 +32,7 @@ TRACE = "--indoor --outdoor --power --solar --power-unit --rated-kw --cooling --
 FLAGS = {
     "run": f"{CONTROL} --cap --shed --cap-hours --controller --hard-band {CARBON} --fahrenheit",
     "compare": f"{CONTROL} --cap --shed --cap-hours --hard-band {CARBON} --controller --fahrenheit",
-    "train": f"{CONTROL} --learner --episodes",
+    "train": f"{CONTROL} --learner --episodes --observation",
     "flex": f"{CASE} --hours --cap-hours --fahrenheit",
     "calibrate": f"{BUILDING} {OUTPUT} {TABLE} {TRACE} --holdout --gain --setpoint --no-cache",
     "inspect": f"{BUILDING} --ray --propose",
@@ -45,6 +45,7 @@ FLAGS["export"] = FLAGS["run"]
 CHOICES = {
     "--controller": "thermostat setback llf mpc rl hindsight",
     "--learner": "search ppo sac td3 ddpg",
+    "--observation": "planner paper",
     "--meter": "hvac facility net",
     "--forecast-error": "none low medium high",
     "--actuate": "setpoint power signal",

@@ -15,6 +15,8 @@ _LEAST_SLOT_S = 1800
 _COST_MEMORY_H = 120.0
 # The highest load that was foreseen fades by this share a day, so that it follows the seasons.
 _TOP_FADES = 0.03
+# A forecast's first hours hold the rebound of what was just shed, which is no load of the building's own.
+_REBOUND_H = 2.0
 # Where all prices are zero, only the ratios of costs matter, and this stands for the price.
 _LEAST_PRICE = 1e-6
 
@@ -80,7 +82,8 @@ class Ledger:
             for n in self.coming
         ]
         load_kw = np.maximum(forecast.electric_kw, 0.0)
-        self.top_kw = max(float(load_kw.max()), self.top_kw * (1 - _TOP_FADES * slot_h / 24), 1e-9)
+        settled_kw = load_kw[round(_REBOUND_H / slot_h) if self.top_kw else 0 :]
+        self.top_kw = max(float(settled_kw.max()), self.top_kw * (1 - _TOP_FADES * slot_h / 24), 1e-9)
         usual_price = float(abs(price).mean()) + _LEAST_PRICE
         fuel_price = self._grid.rates.fuel_price
         energy = float((abs(price) + _LEAST_PRICE) @ load_kw + fuel_price * forecast.fuel_kw.sum()) / len(

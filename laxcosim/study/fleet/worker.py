@@ -57,6 +57,8 @@ class MemberWorker:
         # It names the replay's files. The fleet has the warnings already, with the user's own paths.
         building.name, building.warnings = stem, []
         self._setup = BuildingSetup(building, entry.options)
+        # Members already fill the cores, so none starts a second engine.
+        self._setup.alone = False
         self.member: Member
 
     def start(self, period: Period) -> int:
