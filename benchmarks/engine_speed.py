@@ -1,6 +1,6 @@
 """What control and resets cost beside the bare engine, on the medium reference office. Linux only.
 
-Run from the checkout: python -m benchmarks.engine_speed year [DAYS [ROUNDS]]|reset|episodes
+Run from the checkout: python -m benchmarks.engine_speed year|stepping [DAYS [ROUNDS]]|reset|episodes|starts
 """
 
 import gc
@@ -48,13 +48,37 @@ api = EnergyPlusAPI()
 assert not api.runtime.run_energyplus(api.state_manager.new_state(), sys.argv[1:])
 print(*[line for line in open("/proc/self/status") if "VmHWM" in line], file=sys.stderr)
 """
+# From the end of warm-up to the last step. With "quiet", the model's own outputs are left out.
+STEPPING = """
+import pathlib, re, sys, time
+from pyenergyplus.api import EnergyPlusAPI
+if sys.argv[2] == "quiet":
+    text = re.sub("!.*", "", pathlib.Path("in.idf").read_text())
+    pathlib.Path("in.idf").write_text(re.sub(r"(?i)(?<=;)\\s*Output:[^;]*;", "", text))
+api = EnergyPlusAPI()
+state, first, last = api.state_manager.new_state(), [], []
+def mark(into):
+    def callback(_):
+        into[:] = time.perf_counter(), time.process_time()
+    return callback
+api.runtime.set_console_output_status(state, False)
+api.runtime.callback_after_new_environment_warmup_complete(state, mark(first))
+api.runtime.callback_end_zone_timestep_after_zone_reporting(state, mark(last))
+assert not api.runtime.run_energyplus(state, ["-w", sys.argv[1], "in.idf"])
+print(last[0] - first[0], last[1] - first[1])
+"""
+ZONES = {"observation": "zones", "action": "setpoints"}
+
+
+def write_model(folder: str, period: Period) -> None:
+    days = [str(period.start), str(period.last)]
+    subprocess.run([sys.executable, "-c", SWITCH_ON, MODEL, *days], cwd=folder, check=True)
 
 
 def bare_engine(period: Period) -> tuple[float, float, float]:
     """Seconds, CPU seconds and peak MB of the model as shipped, with its weather run switched on."""
     with tempfile.TemporaryDirectory() as folder:
-        days = [str(period.start), str(period.last)]
-        subprocess.run([sys.executable, "-c", SWITCH_ON, MODEL, *days], cwd=folder, check=True)
+        write_model(folder, period)
         began, began_cpu = time.perf_counter(), cpu_s()
         words = [sys.executable, "-c", BARE, "-w", str(WEATHER), "in.idf"]
         done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
@@ -79,6 +103,18 @@ def descendants(pid: int) -> list[int]:
 def cpu_s() -> float:
     """Of this process and of its children that have ended."""
     return sum(os.times()[:4])
+
+
+def family_cpu_s() -> float:
+    """Of this process and of all its descendants, ended or not."""
+    fields = [
+        Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in descendants(os.getpid())
+    ]
+    return cpu_s() + sum(int(ticks) for own in fields for ticks in own[11:15]) / os.sysconf("SC_CLK_TCK")
+
+
+def family_mb() -> float:
+    return sum(status_mb(pid, "Pss:", "smaps_rollup") for pid in (os.getpid(), *descendants(os.getpid())))
 
 
 def controlled_pass(setup: BuildingSetup, case: BuildingCase) -> tuple[float, float, float]:
@@ -117,10 +153,11 @@ def year(days: str = "365", rounds: str = "5") -> None:
     )
 
 
-def environment(days: int) -> Any:
+def environment(days: int, version: int = 0, **keywords: Any) -> Any:
     import gymnasium
 
-    return gymnasium.make("laxcosim/Laxity-v0", model=MODEL, weather=WEATHER, start=DAY.start, days=days)
+    case = {"model": MODEL, "weather": WEATHER, "start": DAY.start, "days": days}
+    return gymnasium.make(f"laxcosim/Laxity-v{version}", **case | keywords)
 
 
 def play(env: Any, steps: int) -> tuple[float, np.ndarray]:
@@ -153,8 +190,7 @@ def episodes() -> None:
                 play(env, 48)
                 if number in (20, 500):
                     env.reset()
-                    family = [os.getpid(), *descendants(os.getpid())]
-                    memory_mb = sum(status_mb(pid, "Pss:", "smaps_rollup") for pid in family)
+                    family, memory_mb = [os.getpid(), *descendants(os.getpid())], family_mb()
                     disk = sum(path.stat().st_size for path in Path(folder).rglob("*"))
                     print(
                         f"after {number}: {memory_mb:.0f} MB, {len(family)} processes, {disk} bytes on disk"
@@ -162,5 +198,62 @@ def episodes() -> None:
         print(f"closed: {len(descendants(os.getpid()))} processes, {len(list(Path(folder).iterdir()))} files")
 
 
+def timed_episode(env: Any, actions: np.ndarray) -> tuple[float, float]:
+    """Seconds and CPU seconds of a reset and these steps, the engine's included."""
+    began_cpu, began = family_cpu_s(), time.perf_counter()
+    env.reset()
+    for action in actions:
+        env.step(action)
+    return time.perf_counter() - began, family_cpu_s() - began_cpu
+
+
+def stepping(days: str = "14", rounds: str = "5") -> None:
+    """An episode of Laxity-v1 beside the bare engine's steps. Actions of 0 give the engine the same work."""
+    period, found = Period(DAY.start, int(days)), []
+    with environment(period.days, 1, **ZONES) as env:
+        actions = np.zeros((48 * period.days, *env.action_space.shape), np.float32)
+        timed_episode(env, actions)
+        for _ in range(int(rounds)):
+            found.append([timed_episode(env, actions)])
+            with tempfile.TemporaryDirectory() as folder:
+                write_model(folder, period)
+                for outputs in ("shipped", "quiet"):
+                    words = [sys.executable, "-c", STEPPING, WEATHER, outputs]
+                    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
+                    found[-1].append(tuple(map(float, done.stdout.split()[-2:])))
+    ours, *bare = np.swapaxes(found, 0, 1)
+    print("episode: {:.2f} s, {:.2f} CPU s".format(*np.median(ours, axis=0)))
+    for name, own in zip(("as shipped", "with no outputs"), bare, strict=True):
+        wall, cpu = np.median(ours / own, axis=0)
+        print(f"{wall:.2f} x the time and {cpu:.2f} x the CPU time of the bare engine's steps {name}")
+
+
+def starts(count: str = "500") -> None:
+    """One-day episodes of Laxity-v1 from four drawn starts, in turn with resets of a fixed one."""
+    days = ["07-10", "07-11", "07-12", "07-13"]
+    with environment(1, 1, start=days, **ZONES) as drawn, environment(1, 1, **ZONES) as fixed:
+        actions = np.random.default_rng(0).uniform(-1, 1, (48, *fixed.action_space.shape))
+        for day in days:
+            drawn.reset(seed=0, options={"start": day})
+        resets: dict[Any, list[tuple[float, float]]] = {drawn: [], fixed: []}
+        for number in range(1, int(count) + 1):
+            for env in (drawn, fixed) if number <= 100 else (drawn,):
+                began_cpu, began = family_cpu_s(), time.perf_counter()
+                env.reset()
+                resets[env].append((time.perf_counter() - began, family_cpu_s() - began_cpu))
+                for action in actions:
+                    env.step(action)
+            if number in (50, int(count)):
+                print(
+                    f"after {number}: {family_mb():.0f} MB, {len(descendants(os.getpid()))} child processes"
+                )
+    for name, env in (("drawn", drawn), ("fixed", fixed)):
+        wall_ms, cpu_ms = 1000 * np.transpose(resets[env][:100])
+        print(
+            f"{name} start: a reset takes {np.median(wall_ms):.1f} ms, and {cpu_ms.mean():.1f} ms of CPU time"
+        )
+
+
 if __name__ == "__main__":
-    {"year": year, "reset": reset, "episodes": episodes}[sys.argv[1]](*sys.argv[2:])
+    runs = {run.__name__: run for run in (year, reset, episodes, stepping, starts)}
+    runs[sys.argv[1]](*sys.argv[2:])

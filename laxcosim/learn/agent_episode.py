@@ -31,6 +31,11 @@ INFO_KEYS = frozenset(
 )
 
 
+def needs_laxity(encoding: Encoding, reward: RewardChoice) -> bool:
+    """If not, a building's episodes don't run its RC models."""
+    return encoding.needs_site or reward == "paper"
+
+
 class AgentEpisode:
     """One period of one plant, a demand window at a time. It can be played again and again.
 
@@ -49,7 +54,7 @@ class AgentEpisode:
         self.case, self.plant, self._encoding, self._names = case, plant, encoding, variables or {}
         self._loop, self._reward = case.loop(plant, self._watch, 1), reward_for(reward, case, comfort_weight)
         self.zones: ZoneAccess = zones_of(case)
-        self._knows_laxity = encoding.needs_site or reward == "paper"
+        self._knows_laxity = needs_laxity(encoding, reward)
         if isinstance(case, BuildingCase) and not self._knows_laxity:
             self._loop.site = idle = IdleSite(case)
             self.zones = BuildingZones(case, idle)

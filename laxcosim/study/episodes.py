@@ -8,17 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.control.case import Case
 from laxcosim.control.own.encodings import Encoding
 from laxcosim.core.clock import Period
+from laxcosim.core.rc import RcModel
 from laxcosim.errors import InputError, suggest
-from laxcosim.learn.agent_episode import AgentEpisode
+from laxcosim.learn.agent_episode import AgentEpisode, needs_laxity
 from laxcosim.learn.rewards import RewardChoice
 from laxcosim.learn.tariffs import draw_rates
 from laxcosim.plants.base import Building, Plant
 from laxcosim.study.fleet.members import is_fleet
 from laxcosim.study.fleet.setup import open_setup
-from laxcosim.study.setup.base import BuildingSetup, Setup
+from laxcosim.study.setup.base import BuildingSetup, Calibrated, Setup
 from laxcosim.study.setup.buildings import open_building
 from laxcosim.study.setup.options import Options, option_path
 
@@ -37,6 +39,10 @@ class Settings:
     variables: dict[str, str]
     random_tariffs: bool
     max_engines: int
+
+    @property
+    def needs_laxity(self) -> bool:
+        return needs_laxity(self.encoding, self.reward)
 
 
 @dataclass
@@ -161,6 +167,8 @@ class DrawnEpisodes:
                 # A wrong name is not to wait for the calibration.
                 plant.reset()
                 plant.variables()  # type: ignore[attr-defined]
+            if isinstance(setup, BuildingSetup) and not (self._settings.needs_laxity or setup.options.rc):
+                setup.calibrated = _never_run(plant.zones.names)
             prepared.case = prepared.case or setup.prepare(plant).case
             prepared.episode = episode = self._new_episode(prepared.case, plant)
             if self._settings.encoding.needs_zones:
@@ -181,6 +189,12 @@ class DrawnEpisodes:
                 "or action has numbers for each zone.\n"
                 'Use models with equally many, or observation="aggregate" and action="budget", which fit any.'
             )
+
+
+def _never_run(names: tuple[str, ...]) -> Calibrated:
+    """A case must have RC models. Where no episode runs them, any will do, which saves calibrating."""
+    ones, sides = np.ones(len(names)), np.ones((2, len(names)))
+    return Calibrated(Calibration(names, RcModel(ones, ones), sides, MeterMap(sides, sides)), None, [])
 
 
 def _listed(name: str, given: Any) -> list[Any]:
