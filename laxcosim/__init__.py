@@ -17,11 +17,13 @@ _HOMES = {
     "View": "laxcosim.control.own.view",
     "ZoneView": "laxcosim.control.own.view",
     "attach": "laxcosim.study.attach",
+    "export": "laxcosim.study.export",
     "fit_rc": "laxcosim.study.calibrate",
     "compare": "laxcosim.study.compare",
     "flex": "laxcosim.study.flex",
     "train": "laxcosim.study.train",
     "inspect": "laxcosim.study.inspect",
+    "load_controller": "laxcosim.live.controller",
     "run": "laxcosim.study.run",
     "save_policy": "laxcosim.learn.export",
 }

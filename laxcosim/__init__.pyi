@@ -10,10 +10,12 @@ from laxcosim.errors import EngineError as EngineError
 from laxcosim.errors import InputError as InputError
 from laxcosim.errors import LaxcosimError as LaxcosimError
 from laxcosim.learn.export import save_policy as save_policy
+from laxcosim.live.controller import load_controller as load_controller
 from laxcosim.plants.base import Setpoints as Setpoints
 from laxcosim.study.attach import attach as attach
 from laxcosim.study.calibrate import fit_rc as fit_rc
 from laxcosim.study.compare import compare as compare
+from laxcosim.study.export import export as export
 from laxcosim.study.flex import flex as flex
 from laxcosim.study.inspect import inspect as inspect
 from laxcosim.study.run import run as run

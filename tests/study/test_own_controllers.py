@@ -17,7 +17,8 @@ from tests.learn.kit import DAY, HOME, WEATHER, episode, make, wavy
 from tests.study.fleet.kit import FLATS, HOMES, write_fleet
 from tests.study.test_attach import python
 
-MONDAY = Period(date(2017, 7, 10), 1)
+# The engine warms up on the first day, so that is a Sunday, on which the rule and its schedules do nothing.
+DAYS = Period(date(2017, 7, 9), 2)
 RULE = """
 import laxcosim
 
@@ -47,8 +48,8 @@ def office(tmp_path_factory):
 
 
 def plain_cost(model, folder):
-    plain = run_plain(model, WEATHER, folder, (MONDAY.start, MONDAY.days))
-    rates = read_tariff(None).rates(Timeline(MONDAY, 600, None, plain.daylight_saving.to_numpy()))
+    plain = run_plain(model, WEATHER, folder, (DAYS.start, DAYS.days))
+    rates = read_tariff(None).rates(Timeline(DAYS, 600, None, plain.daylight_saving.to_numpy()))
     return rates.bill(plain.hvac_kw.to_numpy(), plain.gas_kw.to_numpy()).total
 
 
@@ -59,6 +60,7 @@ def test_a_rule_costs_what_its_schedules_and_its_replay_do_in_plain_energyplus(o
         assert text.count(f"Until: 19:00, {usual},") == 1
         text = text.replace(f"Until: 19:00, {usual},", f"Until: 14:00, {usual}, Until: 19:00, {eased},")
     (tmp_path / "eased.idf").write_text(text, encoding="utf-8")
+    office = office | {"start": DAYS.start, "days": DAYS.days}
     result = laxcosim.run(OFFICE, **office, controller=rule, output_directory=tmp_path / "out", quiet=True)
     assert result.summary["controller"] == "rule" and result.controlled.cost < 0.98 * result.baseline.cost
     assert result.controlled.cost == pytest.approx(plain_cost(tmp_path / "eased.idf", tmp_path), rel=1e-3)
