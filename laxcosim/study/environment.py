@@ -13,7 +13,6 @@ from laxcosim.learn.rewards import RewardChoice, check_reward
 from laxcosim.learn.tariffs import draw_rates
 from laxcosim.study.episodes import DrawnEpisodes, Settings
 from laxcosim.study.fleet.setup import open_setup
-from laxcosim.study.setup.base import BuildingSetup
 from laxcosim.study.setup.options import Options, whole_number
 
 # A warmed-up EnergyPlus takes about 100 MB.
@@ -34,9 +33,8 @@ def make_environment(
     """
     options = _options(model, render_mode, keywords)
     setup = open_setup(model if isinstance(model, list | tuple) else [model], options)
-    if isinstance(setup, BuildingSetup):
-        # Its observation and action were shaped on zones of two nodes.
-        setup.nodes = 2
+    # Its observation and action were shaped on zones of two nodes.
+    setup.nodes = 2
     plant = setup.plant(setup.period)
     try:
         case = setup.prepare(plant).case

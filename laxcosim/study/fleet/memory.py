@@ -14,7 +14,7 @@ from laxcosim.plants.population import BYTES_PER_ZONE
 from laxcosim.study.fleet.entry import Entry
 
 _MB = 2**20
-_WORKER = 170 * _MB
+_WORKER = 270 * _MB
 # An engine with its snapshot. A larger model has more zones and surfaces.
 _ENGINE, _PER_MODEL_BYTE = 220 * _MB, 150
 # For each day: traces and the site's tables of a model, and the calls that are kept for a restart.

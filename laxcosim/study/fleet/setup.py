@@ -110,7 +110,9 @@ class FleetSetup(Setup[FleetCase, FleetRecord]):
         )
         window_s = tariff(timeline).window_s
         with self.options.progress.task(f"Baselines and calibration, {period}", total=1) as advance:
-            surveys = pool.ask_each("survey", {n: (window_s, own) for n, own in enumerate(known)}, advance)
+            surveys = pool.ask_each(
+                "survey", {n: (window_s, own, self.nodes) for n, own in enumerate(known)}, advance
+            )
         if not (self._pool and self._pool.is_open):
             self._pool, self._surveys = pool, surveys
         # The wall clock is ahead wherever any member's is.

@@ -72,8 +72,9 @@ class MemberWorker:
         self._plant: Plant = self._stack.enter_context(building.plant(period))
         return self._plant.step_s
 
-    def survey(self, window_s: int, calibration: bytes | None) -> Survey:
+    def survey(self, window_s: int, calibration: bytes | None, nodes: int | None = None) -> Survey:
         """Run the baseline, and calibrate unless another week of this member has done so."""
+        self._setup.nodes = nodes
         self._setup.calibrated = pickle.loads(calibration) if calibration else None
         found = self._prepared(
             lambda timeline: Rates(np.zeros(timeline.steps), timeline.step_s, 0.0, window_s)

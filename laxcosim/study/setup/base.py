@@ -80,6 +80,8 @@ class Setup(ABC, Generic[C, P]):
         self.given_policy = load_policy(options.policy) if options.policy else None
         is_file = isinstance(options.controller, str) and OWN_CONTROLLER.fullmatch(options.controller)
         self._controller_file = ControllerFile(options.controller).path if is_file else None
+        # The first release's policies were shaped on zones of two nodes. None lets the readings decide.
+        self.nodes = 2 if self.given_policy and self.given_policy.encoding == v0.NAME else None
         for note in self.tariff.notes:
             options.progress.note(note)
 
@@ -188,8 +190,6 @@ class BuildingSetup(Setup[BuildingCase, Record]):
         )
         self._rc = read_rc(options.rc) if options.rc else None
         self.calibrated: Calibrated | None = None
-        # The first release's policies were shaped on zones of two nodes. None lets the readings decide.
-        self.nodes = 2 if self.given_policy and self.given_policy.encoding == v0.NAME else None
 
     def check_period(self, period: Period) -> None:
         self.building.check_period(period)
