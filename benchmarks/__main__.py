@@ -43,7 +43,7 @@ RUNS: dict[str, dict[str, list[Need]]] = {
     "calibration": {"errors": [], "cache": [LINUX], "zones": [LINUX]},
     "energyplus_models": {"packaged --days 1": [], "archive": [shared("data/models.tar.xz")]},
     "energyplus_replay": {"": [shared("benchmark")]},
-    "engine_speed": {figure: [LINUX] for figure in ("year", "reset", "episodes")},
+    "engine_speed": {figure: [LINUX] for figure in ("year", "reset", "episodes", "stepping", "starts")},
     "fleets": {"cap": [], "cores": [LINUX], "cost": [LINUX], "million": [LINUX]},
     "fmus": {
         "saving fmus/heat_pump_house.fmu": [],

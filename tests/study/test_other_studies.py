@@ -112,11 +112,27 @@ def test_train_keeps_off_the_scored_days_and_writes_a_policy_that_run_takes(fmus
     weeks = summary["trained_on"] + summary["validated_on"]
     assert len(set(weeks)) == 6
     assert not any("2018-02-05" in week for week in weeks)
-    assert ("did not beat" in done.stderr) != summary["improved"]
+    assert ("Try more --episodes" in " ".join(summary["warnings"])) != summary["improved"]
     assert load_policy(tmp_path).notes["validation"] == summary["best"]
     result = laxcosim.run(house, days=2, policy=tmp_path / "policy.json", quiet=True)
     assert hashlib.sha256((tmp_path / "policy.json").read_bytes()).hexdigest() in json.dumps(result.summary)
     assert result.controlled != result.baseline
+
+
+def test_train_learns_the_papers_state_from_random_weights_and_run_plays_it(tmp_path):
+    keywords = {"learner": "ddpg", "observation": "paper", "episodes": 1, "quiet": True}
+    result = laxcosim.train(ColdOffice(), output_directory=tmp_path, **keywords)
+    policy = load_policy(result.policy)
+    assert (policy.sizes, policy.notes["made_by"][0]) == ((2, 1), "random weights from seed 0")
+    assert "A day before and after" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (
+        laxcosim.run(ColdOffice(), days=1, policy=result.policy, quiet=True)
+        .timeseries["budget_kw"]
+        .notna()
+        .all()
+    )
+    with pytest.raises(laxcosim.InputError, match="Leave one of the two out"):
+        laxcosim.train(ColdOffice(), policy=result.policy, observation="planner", quiet=True)
 
 
 def test_train_tells_when_it_repeats_a_short_price_series(tmp_path):
