@@ -1,86 +1,22 @@
 """The controller that a trained policy drives."""
 
-from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
-
-from laxcosim.control.controllers.planning import PlanningController
+from laxcosim.control.controllers.planner import Planner
 from laxcosim.control.loop import Controller
-from laxcosim.control.messages import Forecast, State
 from laxcosim.control.own.controller import play_agent_policy
 from laxcosim.control.own.encodings import PAPER, Encoding
 from laxcosim.control.own.zones import ZoneAccess
 from laxcosim.control.planning import weighing
-from laxcosim.control.planning.plan import Costs, make_plan
 from laxcosim.control.policy_file import Policy, read_policy
 from laxcosim.control.prices import GridSignals
 from laxcosim.control.v0 import encoding as v0
 from laxcosim.control.v0.policy import V0Controller
-from laxcosim.core.arrays import Floats
 from laxcosim.core.metrics import COMFORT_WEIGHT
 
 BUNDLED = Path(__file__).parent / "policies" / "default.json"
 # The kinds of policy that `rl` plays, with the sizes of their inputs and outputs.
 ENCODINGS = {weighing.ENCODING: weighing.SIZES, v0.NAME: v0.SIZES, PAPER.name: PAPER.sizes(0)}
-# Training meets inputs up to about 1. One this large is far outside it.
-_FAR_OUTSIDE = 3.0
-
-
-class Planner(PlanningController):
-    """Each slot, the policy sets the weights of a plan on the aggregate, and the plan sets the budget.
-
-    Where the policy's inputs are far outside its training, the budget is the zones' request.
-    """
-
-    def __init__(self, grid: GridSignals, policy: Callable[[Floats], Floats], comfort_weight: float) -> None:
-        super().__init__(grid)
-        self._policy, self._comfort_weight = policy, comfort_weight
-        # For each input that was far outside, or for the plan if it failed: in how many slots.
-        self._fallbacks: dict[str, int] = {}
-        self._forecast: Forecast
-        self._costs: Costs
-
-    def decide(self, state: State) -> None:
-        self._fallbacks = self._fallbacks if state.step else {}
-        seen = self.look(state)
-        if abs(seen).max() < _FAR_OUTSIDE:
-            self.act(state.step, self._policy(seen))
-        else:
-            self._fall_back(f"its input {weighing.INPUTS[abs(seen).argmax()]} lay far outside its training")
-
-    def look(self, state: State) -> Floats:
-        """Start a slot with the zones' request as its budget, and return the policy's inputs."""
-        self._forecast = state.forecast(self.ledger.slot_s)
-        self._costs = self.ledger.costs(state.step, self._forecast, self._comfort_weight)
-        self.extra_kw, self.ceiling_kw = 0.0, self.no_new_peak_kw(state.step)
-        return weighing.observe(state, self._forecast, self._costs, self.ledger, self._comfort_weight)
-
-    def act(self, step: int, action: Floats) -> None:
-        """Plan the slot that `look` started, under the weights that the policy's outputs stand for."""
-        ledger, weights = self.ledger, weighing.weights_of(action)
-        costs = weighing.weighed(self._costs, weights, step, self._forecast, ledger)
-        plan = make_plan(self._forecast, costs._replace(cap_kw=np.minimum(costs.cap_kw, self.ceiling_kw)))
-        if np.isnan(plan.extra_kw):
-            self._fall_back("its planner found no plan")
-            return
-        self.extra_kw, self.flexible_kw = plan.extra_kw, plan.flexible_kw
-        for number, peak, planned_kw in zip(ledger.coming, costs.peaks, plan.peaks_kw, strict=True):
-            if peak.slots[0]:
-                ceiling_kw = max(planned_kw * (1 + weights["peak_slack"]), ledger.paid_kw[number])
-                self.ceiling_kw = min(self.ceiling_kw, ceiling_kw)
-
-    @property
-    def warnings(self) -> list[str]:
-        """Of the latest run."""
-        return [
-            f"For {slots * self.ledger.slot_s / 3600:g} hours the policy only granted the zones' requests, "
-            f"because {cause}."
-            for cause, slots in self._fallbacks.items()
-        ]
-
-    def _fall_back(self, cause: str) -> None:
-        self._fallbacks[cause] = self._fallbacks.get(cause, 0) + 1
 
 
 def play_policy(
