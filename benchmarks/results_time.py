@@ -56,7 +56,8 @@ def measure(days: int, folder: Path) -> str:
         )
     whole_s, size_mb = sum(os.times()[:4]) - before_s, (folder / "report.html").stat().st_size / 1e6
     parts = ", ".join(f"{name.rpartition('.')[2]} {own_s:.2f} s" for name, own_s in spent_s.items())
-    return f"{days} days: {sum(spent_s.values()) / whole_s:.1%} of {whole_s:.1f} s ({parts}); report {size_mb:.2f} MB"
+    share = sum(spent_s.values()) / whole_s
+    return f"{days} days: {share:.1%} of {whole_s:.1f} s ({parts}); report {size_mb:.2f} MB"
 
 
 if __name__ == "__main__":

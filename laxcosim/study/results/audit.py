@@ -30,6 +30,8 @@ _NOTABLE_OUTSIDE_KH = 0.005
 # Comfort is given up for nothing where ATD rises by the first, and cost falls by less than the second.
 _NOTABLE_DEVIATION_K, _NOTABLE_SAVING = 0.05, 0.01
 _SHARP_RISE = 1.1
+# Up to this ratio, a run leaves the band no more than the baseline does.
+_AS_MUCH = 1.02
 
 
 def capped_peak_kw(grid: GridSignals, outcome: Outcome) -> float | None:
@@ -70,13 +72,12 @@ def band_findings(
         f"Zones left the band, and lay up to {degrees.gap(outcome.worst_deviation_k, 1)} from their "
         f"preferred range. The worst zone has {degrees.hours(outcome.worst_zone_kh)} outside the band."
     )
-    added_kh = max(outcome.worst_zone_kh - usual.worst_zone_kh, outcome.discomfort_kh - usual.discomfort_kh)
     before = f"{degrees.gap(usual.worst_deviation_k, 1)} and {degrees.hours(usual.worst_zone_kh)}"
-    if (
-        added_kh < _NOTABLE_OUTSIDE_KH
-        and outcome.worst_deviation_k < usual.worst_deviation_k + _NOTABLE_DEVIATION_K
+    if all(
+        getattr(outcome, name) <= _AS_MUCH * getattr(usual, name)
+        for name in ("discomfort_kh", "worst_zone_kh", "worst_deviation_k")
     ):
-        yield Note(f"{left} The baseline does no better: {before}.")
+        yield Note(f"{left} The baseline does as much: {before}.")
     else:
         yield f"{left} The baseline has {before}. {hint}".rstrip()
 

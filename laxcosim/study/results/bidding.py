@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from laxcosim.control.scoring import Run
-from laxcosim.study.results.events import Event
+from laxcosim.study.results.events import DELIVERED_SHARE, Event
 
 # The search ends once a kept bid and a missed one lie within this ratio.
 _PRECISION = 1.05
@@ -46,7 +46,9 @@ class BidSearch:
             kept_kw = max((bid for bid, one in self.tried.items() if one.missed <= misses), default=0.0)
             missed_kw = min((bid for bid in self.tried if bid > kept_kw), default=0.0)
             if kept_kw and missed_kw > _PRECISION * kept_kw:
-                bid_kw = math.sqrt(kept_kw * missed_kw)
+                # Bisection, but not far past the most that any bid has drawn out.
+                most_kw = max(one.delivered_kw(misses) for one in self.tried.values())
+                bid_kw = min(math.sqrt(kept_kw * missed_kw), _PRECISION * most_kw / DELIVERED_SHARE)
             elif kept_kw:
                 return self._as_delivered(kept_kw, misses)
             elif missed_kw > least_kw:
