@@ -19,7 +19,6 @@ from laxcosim.plants.energyplus.engine import bundled_package
 
 PARTS = (
     "laxcosim.control.scoring.Tally.add",
-    "laxcosim.plants.energyplus.signals.Codec.decode",
     "laxcosim.study.run.Bills",
     "laxcosim.study.run._summary",
     "laxcosim.report.run.bill_section",
@@ -28,7 +27,7 @@ PARTS = (
 )
 
 
-def measure(days: int, folder: Path) -> str:
+def measure(days: int, folder: Path, no_cache: bool) -> str:
     spent_s = dict.fromkeys(PARTS, 0.0)
 
     def timed(name: str) -> Any:
@@ -50,7 +49,7 @@ def measure(days: int, folder: Path) -> str:
             weather=data / "weather/USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw",
             start="2017-01-01" if days > 100 else "2017-07-10",
             days=days,
-            no_cache=True,
+            no_cache=no_cache,
             output_directory=folder,
             quiet=True,
         )
@@ -62,5 +61,6 @@ def measure(days: int, folder: Path) -> str:
 
 if __name__ == "__main__":
     for days in map(int, sys.argv[1:] or (7, 365)):
-        with tempfile.TemporaryDirectory() as folder:
-            print(measure(days, Path(folder)))
+        for name, no_cache in (("calibrated afresh", True), ("from the cache", False)):
+            with tempfile.TemporaryDirectory() as folder:
+                print(f"{name}, {measure(days, Path(folder), no_cache)}")
