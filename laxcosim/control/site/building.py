@@ -27,6 +27,9 @@ from laxcosim.plants.base import Command, Power, Reading, Setpoints, Zones, mete
 
 # A tier that got less than this many times its least requests got nothing but rounding.
 _ROUNDING = 0.5
+# While zones store, they may take more heat than their models say. This share of each step's excess over the
+# plan is added to the base load, and half as much of that fades in each step without storing.
+_OVERDRAW_GAIN = 0.7
 
 
 class Known(Protocol):
@@ -56,6 +59,8 @@ class BuildingSite:
         self._meter, self._takes_power, self._is_led = meter, takes_power, not holds_setpoints
         self._zones, self._lead = empty_requests(len(models.area)), SetpointLead()
         self._bursts, self._is_loose = Bursts(models), False
+        # That addition, and the draw that was planned for the last step if it stored.
+        self._overdraw_kw, self._storing_kw = 0.0, 0.0
         # What is foreseen from the coming step on.
         self.window: Window
         self._step = 0
@@ -91,7 +96,13 @@ class BuildingSite:
             self.estimator.observe(reading, drawn_kw, self.window)
             self._lead.observe(drawn_kw)
             self._bursts.observe(reading.heat_kw)
+            excess_kw = drawn_kw - self._storing_kw if self._storing_kw else -self._overdraw_kw / 2
+            self._overdraw_kw, self._storing_kw = (
+                max(self._overdraw_kw + _OVERDRAW_GAIN * excess_kw, 0.0),
+                0.0,
+            )
         else:
+            self._overdraw_kw, self._storing_kw = 0.0, 0.0
             self.estimator.start(reading.temperature_c, window)
             self._lead, self._bursts = SetpointLead(), Bursts(self.estimator.models)
         self._look_from(step, window)
@@ -130,6 +141,7 @@ class BuildingSite:
             base_kw = estimator.base_kw(self.window) + fill_requests(
                 estimator.models, self.window, estimator.nodes_c, estimator.error_k, self.band_k, zones
             )
+            base_kw += self._overdraw_kw
             firm_kw = base_kw + float(np.add.reduce(zones.power_kw[BAND]))
             self._requests = Requests(zones.power_kw, zones.unserved_h, zones.gain_h, base_kw, firm_kw)
         return self._requests
@@ -137,9 +149,11 @@ class BuildingSite:
     def command(self, allocation: Allocation) -> Command:
         zones, models = self._zones, self.estimator.models
         least_kw, level_h = LEAST_KW * len(zones.side), allocation.level_h.copy()
-        _, range_kw, store_kw = np.add.reduce(allocation.power_kw, axis=1).tolist()
+        band_kw, range_kw, store_kw = np.add.reduce(allocation.power_kw, axis=1).tolist()
         if store_kw <= least_kw / _ROUNDING:
             level_h[STORE] = -np.inf
+        elif not (self._is_led or self._bursts.applies):
+            self._storing_kw = float(self._all_requests().base_kw) + band_kw + range_kw + store_kw
         if range_kw <= least_kw * _ROUNDING:
             level_h[RANGE] = -np.inf
         allocation, targets_c = allocation._replace(level_h=level_h), granted_c(zones, level_h)
@@ -158,12 +172,14 @@ class BuildingSite:
             "step": self._step,
             "estimator": self.estimator.state(),
             "lead": self._lead.state(),
+            "overdraw_kw": [self._overdraw_kw, self._storing_kw],
             "owed_kw": self._bursts.owed_kw.copy(),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         self.estimator.restore(state["estimator"])
         self._lead.restore(state["lead"])
+        self._overdraw_kw, self._storing_kw = state.get("overdraw_kw", (0.0, 0.0))
         self._bursts.owed_kw = np.array(state["owed_kw"], dtype=float)
         self._look_from(state["step"], self.known.window(state["step"]))
 
