@@ -25,6 +25,7 @@ _NO_QUANTITY = r"area|zone|\bid\b|volume|consumption|usage|time ?stamp|^(column 
 # This many equal gaps in a row are a change of the table's step, and not missing rows.
 _STEADY_GAPS = 6
 _MOST_PERIODS = 12
+_HALF_YEAR_H = 4380
 
 
 class Quantity(NamedTuple):
@@ -182,13 +183,23 @@ def _one_row_per_time(table: Table, times: Times, values: Floats, heading: str, 
         first = distinct.index[clashing][0]
         clash = f"{quantity.plural} for {spell(times.seconds[first] + times.offset_s[first])}"
         stamps = filled["time"].set_axis(table.cells.index[filled.index])
-        if hints := table.selections(stamps, skip=[*times.columns, heading]):
+        put_back = not times.zoned and _like_clock_change(filled["time"])
+        if not put_back and (hints := table.selections(stamps, skip=[*times.columns, heading])):
             raise InputError(f"There are several {clash}. Choose one series with {' and '.join(hints)}.")
         remedy = "Remove one of them." if times.zoned else "If the clocks went back then, give --timezone."
         raise InputError(f"There are different {clash} ({table.line_at(first)}). {remedy}")
     if repeats := len(filled) - len(distinct):
         table.warnings.append(f"Dropped {repeats} rows that repeat another's time and {quantity.noun}.")
     return rows.sort_values(["time", "value"]).drop_duplicates("time").index.to_numpy()
+
+
+def _like_clock_change(local_s: pd.Series) -> bool:
+    """Whether only single hours come twice, months apart, in a table that holds other hours too."""
+    hours = np.unique(local_s[local_s.duplicated()] // 3600)
+    # Rows that are stamped with their ends spill into the next hour.
+    nights = hours[np.diff(hours, prepend=-np.inf) > 1]
+    brief = len(hours) <= 2 * len(nights) < local_s.floordiv(3600).nunique()
+    return bool(brief and (np.diff(nights) > _HALF_YEAR_H).all())
 
 
 def _intervals(table: Table, times: Times, rows: Ints, short_rows_end: bool) -> tuple[Floats, Floats]:

@@ -15,7 +15,14 @@ from laxcosim.inputs.table.elapsed import numeric_time
 from laxcosim.inputs.table.headings import plain
 from laxcosim.inputs.table.numbers import is_numeric, read_numbers
 from laxcosim.inputs.table.table import Table
-from laxcosim.inputs.table.time_columns import ZONE_COLUMN, has_clocks, has_dates, names_end, time_columns
+from laxcosim.inputs.table.time_columns import (
+    PERIODS_PER_DAY,
+    ZONE_COLUMN,
+    has_clocks,
+    has_dates,
+    names_end,
+    time_columns,
+)
 from laxcosim.inputs.table.zones import ABBREVIATIONS
 
 
@@ -124,7 +131,7 @@ def _numbered(numbers: Floats, heading: str, marks: str | None) -> tuple[Floats,
         return numbers // 100 * 3600 + numbers % 100 * 60, False
     if high <= 1:
         return np.round(numbers * DAY_S), False
-    per_day = next(count for count in (24, 48, 96, 288) if high <= count * 25 / 24)
+    per_day = next(count for count in PERIODS_PER_DAY if high <= count * 25 / 24)
     counted = low >= 1 and (high >= per_day or marks == "end" or names_end(heading))
     if low >= 1 and not counted and marks is None:
         raise InputError(

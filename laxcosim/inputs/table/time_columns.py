@@ -2,6 +2,8 @@
 
 import re
 
+import pandas as pd
+
 from laxcosim.errors import InputError
 from laxcosim.inputs.table.clocks import split_clock
 from laxcosim.inputs.table.dates import looks_like_date
@@ -20,6 +22,9 @@ _HOUR = r"hour|time|period|\b(he|hr|hora|heure|ora|stunde|uur)\b"
 END_OF = "end of "
 ZONE_COLUMN = r"^(time ?zone|tz)$"
 _CALENDAR = ("year|yyyy|yr", "month|mm|mo", "day|dd|dy")
+# Hours, half-hours, quarter-hours and five minutes.
+PERIODS_PER_DAY = (24, 48, 96, 288)
+_NUMBERS_PLACES = r"zone|area|node|bus|region|room|building|home|house|meter|sensor|\b(id|row|index)\b"
 
 
 def time_columns(table: Table) -> list[str]:
@@ -65,7 +70,10 @@ def _find(table: Table) -> list[str]:
         calendar if len(calendar) == 3 else [h for h in named if bare(h) in ("date", "datum")][:1]
     )
     if days:
-        return days + _time_of_day(table, [heading for heading in headings if heading not in days + dated])
+        others = [heading for heading in headings if heading not in days + dated]
+        return days + (
+            _time_of_day(table, others) or [h for h in others if _counts_periods(table, days, h)][:1]
+        )
     for heading in [*named, *(h for h in headings[:1] if h == "column 1")]:
         if is_numeric(table, heading) or has_clocks(table, heading):
             return [heading]
@@ -86,3 +94,16 @@ def _time_of_day(table: Table, headings: list[str]) -> list[str]:
     ]
     minutes = table.matching("^(minutes?|min|(delivery ?)?interval)$")
     return hours[:1] + minutes[:1] if hours else []
+
+
+def _counts_periods(table: Table, days: list[str], heading: str) -> bool:
+    """Whether a column numbers the periods of each day, to judge by its cells and so in any language."""
+    cells = table.sample(heading, 40)
+    if not cells or not all(map(str.isdigit, cells)) or re.search(_NUMBERS_PLACES, plain(heading)):
+        return False
+    numbers = pd.to_numeric(table.cells[heading], errors="coerce")
+    by_day = numbers.groupby([table.cells[day] for day in days]).agg(["min", "max", "nunique"]).dropna()
+    count = by_day["nunique"]
+    whole = count.isin(PERIODS_PER_DAY) & by_day["min"].isin((0, 1)) & (by_day["max"] - by_day["min"] < count)
+    # The first and last days may be cut short, and those on which the clocks change have another length.
+    return bool(count[whole].sum() > count.sum() / 2)

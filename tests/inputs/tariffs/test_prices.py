@@ -277,3 +277,30 @@ def test_local_times_with_offsets_set_the_days_even_beside_utc(tmp_path):
     assert read(tmp_path, ["datetime_utc,datetime,EUR/MWh", *rows]).own_period == Period(
         date(2024, 10, 27), 1
     )
+
+
+@pytest.mark.parametrize(
+    ("heading", "count", "first"), [("コマ", 48, 1), ("Godzina", 24, 1), ("Slot", 96, 0)]
+)
+def test_periods_of_the_day_are_found_by_their_numbers_under_any_heading(tmp_path, heading, count, first):
+    rows = [f"2024-05-0{1 + n // count},{first + n % count},{n}" for n in range(2 * count + 5)]
+    series = read(tmp_path, [f"Day,{heading},EUR/MWh", *rows]).series
+    assert series.start_s[0] == pd.Timestamp("2024-05-01").timestamp()
+    assert set(series.end_s - series.start_s) == {86_400 / count}
+    assert series.values == pytest.approx(np.arange(len(rows)) / 1000)
+
+
+@pytest.mark.parametrize(("heading", "count"), [("Node", 24), ("Band", 7)])
+def test_numbered_series_of_daily_prices_are_not_taken_for_periods(tmp_path, heading, count):
+    rows = [f"2024-05-0{1 + n // count},{1 + n % count},{n}" for n in range(4 * count)]
+    with pytest.raises(InputError, match=f'--select "{heading}=1"'):
+        read(tmp_path, [f"Day,{heading},EUR/MWh", *rows])
+
+
+def test_an_hour_that_comes_twice_asks_for_the_time_zone_and_not_for_a_selection(tmp_path):
+    rows = [f"{t:%F %R},{t:%Z},{n}" for n, t in enumerate(OSLO)]
+    lines = ["time,season,EUR/MWh", *rows]
+    with pytest.raises(InputError, match="give --timezone") as refusal:
+        read(tmp_path, lines)
+    assert "--select" not in str(refusal.value)
+    assert len(read(tmp_path, lines, timezone="Europe/Oslo").series.values) == 25
