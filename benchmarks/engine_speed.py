@@ -1,6 +1,7 @@
 """What control and resets cost beside the bare engine, on the medium reference office. Linux only.
 
-Run from the checkout: python -m benchmarks.engine_speed year|stepping [DAYS [ROUNDS]]|reset|episodes|starts
+Run from the checkout: python -m benchmarks.engine_speed FIGURE, where that is `year` or `stepping` with
+[DAYS [ROUNDS]], `starts` with [MODEL [EPISODES]], `reset` or `episodes`.
 """
 
 import gc
@@ -198,13 +199,15 @@ def episodes() -> None:
         print(f"closed: {len(descendants(os.getpid()))} processes, {len(list(Path(folder).iterdir()))} files")
 
 
-def timed_episode(env: Any, actions: np.ndarray) -> tuple[float, float]:
-    """Seconds and CPU seconds of a reset and these steps, the engine's included."""
-    began_cpu, began = family_cpu_s(), time.perf_counter()
+def timed_episode(env: Any, actions: np.ndarray) -> tuple[float, float, float]:
+    """Of a reset and these steps: seconds, CPU seconds, and the part of those in the engine's process."""
+    began_cpu, began_here, began = family_cpu_s(), time.process_time(), time.perf_counter()
     env.reset()
     for action in actions:
         env.step(action)
-    return time.perf_counter() - began, family_cpu_s() - began_cpu
+    wall_s, here_s = time.perf_counter() - began, time.process_time() - began_here
+    used_s = family_cpu_s() - began_cpu
+    return wall_s, used_s, used_s - here_s
 
 
 def stepping(days: str = "14", rounds: str = "5") -> None:
@@ -220,24 +223,27 @@ def stepping(days: str = "14", rounds: str = "5") -> None:
                 for outputs in ("shipped", "quiet"):
                     words = [sys.executable, "-c", STEPPING, WEATHER, outputs]
                     done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
-                    found[-1].append(tuple(map(float, done.stdout.split()[-2:])))
+                    wall_s, used_s = map(float, done.stdout.split()[-2:])
+                    found[-1].append((wall_s, used_s, used_s))
     ours, *bare = np.swapaxes(found, 0, 1)
-    print("episode: {:.2f} s, {:.2f} CPU s".format(*np.median(ours, axis=0)))
+    print("episode: {:.2f} s, {:.2f} CPU s, {:.2f} in the engine".format(*np.median(ours, axis=0)))
     for name, own in zip(("as shipped", "with no outputs"), bare, strict=True):
-        wall, cpu = np.median(ours / own, axis=0)
+        wall, cpu, engine = np.median(ours / own, axis=0)
         print(f"{wall:.2f} x the time and {cpu:.2f} x the CPU time of the bare engine's steps {name}")
+        print(f"  of which {engine:.2f} x in the engine's process")
 
 
-def starts(count: str = "500") -> None:
+def starts(model: str | Path = MODEL, count: str = "500") -> None:
     """One-day episodes of Laxity-v1 from four drawn starts, in turn with resets of a fixed one."""
     days = ["07-10", "07-11", "07-12", "07-13"]
-    with environment(1, 1, start=days, **ZONES) as drawn, environment(1, 1, **ZONES) as fixed:
+    own = ZONES | {"model": model}
+    with environment(1, 1, start=days, **own) as drawn, environment(1, 1, **own) as fixed:
         actions = np.random.default_rng(0).uniform(-1, 1, (48, *fixed.action_space.shape))
         for day in days:
             drawn.reset(seed=0, options={"start": day})
         resets: dict[Any, list[tuple[float, float]]] = {drawn: [], fixed: []}
         for number in range(1, int(count) + 1):
-            for env in (drawn, fixed) if number <= 100 else (drawn,):
+            for env in (drawn, fixed) if number <= 50 else (drawn,):
                 began_cpu, began = family_cpu_s(), time.perf_counter()
                 env.reset()
                 resets[env].append((time.perf_counter() - began, family_cpu_s() - began_cpu))
@@ -248,7 +254,7 @@ def starts(count: str = "500") -> None:
                     f"after {number}: {family_mb():.0f} MB, {len(descendants(os.getpid()))} child processes"
                 )
     for name, env in (("drawn", drawn), ("fixed", fixed)):
-        wall_ms, cpu_ms = 1000 * np.transpose(resets[env][:100])
+        wall_ms, cpu_ms = 1000 * np.transpose(resets[env][:50])
         print(
             f"{name} start: a reset takes {np.median(wall_ms):.1f} ms, and {cpu_ms.mean():.1f} ms of CPU time"
         )

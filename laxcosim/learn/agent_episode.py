@@ -20,7 +20,8 @@ from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.metrics import COMFORT_WEIGHT
 from laxcosim.learn.rewards import RewardChoice, reward_for
 from laxcosim.learn.running_bill import RunningBill
-from laxcosim.plants.base import Command, Plant, Reading
+from laxcosim.plants.base import Command, Plant, Reading, Setpoints
+from laxcosim.plants.remote import RemotePlant
 from laxcosim.plants.trace import Recorder
 
 # The keys that `info` may hold, which a user's variables can't take.
@@ -100,6 +101,16 @@ class AgentEpisode:
         # For each step of the plant: the meter, the fuel and the deviation. And the plant's variables.
         self._steps: list[tuple[float, float, float]] = []
         self._variables, now = {}, None
+        if isinstance(self.plant, RemotePlant) and isinstance(decision, Setpoints):
+            # These need no reading, so the engine gets them all at once and does not wait between steps.
+            steps = range(loop.position, loop.position + driver.windows.steps)
+            commands: list[Any] = [driver.command(step) for step in steps]
+            loop.plant = cast(Plant, _SentAhead(self.plant, commands))
+            try:
+                for command in commands:
+                    now = driver.observe(loop.step(command))
+            finally:
+                loop.plant = self.plant
         while now is None:
             now = driver.observe(loop.step(driver.command(loop.position)))
         self._now = now
@@ -196,6 +207,16 @@ class AgentEpisode:
         if self._shows_zones:
             info["temperature_c"] = now.temperature_c.copy()
         return info
+
+
+class _SentAhead:
+    """Stands in for a plant during steps whose commands it has been sent already."""
+
+    def __init__(self, plant: RemotePlant, commands: list[Command]) -> None:
+        self.steps, self._readings = plant.steps, plant.play(commands)
+
+    def step(self, command: Command) -> Reading:
+        return next(self._readings)
 
 
 def _scoring(case: Case, plant: Plant) -> tuple[Watcher, Callable[[], Outcome]]:
