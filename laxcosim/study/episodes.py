@@ -107,7 +107,7 @@ class DrawnEpisodes:
         setup = self._prepared[_key(choice)].setup
         weather = setup.building.weather if isinstance(setup, BuildingSetup) else None
         return episode, {
-            "model": setup.name,
+            "model": str(choice["model"]) if isinstance(choice["model"], str | PathLike) else setup.name,
             "weather": str(weather.path if weather else choice["weather"] or ""),
             "start": str(setup.period.start),
         }

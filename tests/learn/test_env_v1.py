@@ -115,12 +115,12 @@ def test_the_seed_draws_from_each_list_and_options_name_one(tmp_path):
 
         draws = [drawn(seed=seed) for seed in range(40)]
         assert set(draws) == set(
-            itertools.product(["rc", "other"], map(str, weathers), ["2017-01-16", "2017-02-01"])
+            itertools.product(map(str, models), map(str, weathers), ["2017-01-16", "2017-02-01"])
         )
         assert drawn(seed=5) == draws[5]
         assert drawn(seed=5, options={"test": True}) == (*draws[5][:2], "2017-03-01")
         assert drawn(seed=5, options={"start": "04-01", "model": models[1]}) == (
-            "other",
+            str(models[1]),
             draws[5][1],
             "2017-04-01",
         )
