@@ -4,6 +4,7 @@ import json
 import math
 import os
 import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
@@ -158,7 +159,7 @@ class LiveController:
     def state(self) -> dict[str, Any]:
         """All that it has learned, as plain values that any JSON library carries unchanged."""
         session = self._session and self._session.state()
-        memory = json.dumps([self._settings, session], default=lambda array: array.tolist())
+        memory = json.dumps([self._settings, session], default=_packed)
         return {
             "kind": _STATE_KIND,
             "format": STATE_FORMAT,
@@ -182,7 +183,7 @@ class LiveController:
             raise InputError(f"The saved state is damaged.\n{remedy}")
         twin = LiveController(self._exported)
         try:
-            settings, session = json.loads(memory)
+            settings, session = json.loads(memory, object_hook=_unpacked)
             twin._open(settings)
             if twin._session:
                 twin._session.restore(session)
@@ -227,6 +228,19 @@ class LiveController:
             laxity_h,
             list(answer.warnings),
         )
+
+
+def _packed(value: np.ndarray | np.generic) -> Any:
+    """Arrays are saved as their bytes, since printing each number would take longer than the step."""
+    if isinstance(value, np.generic):
+        return value.item()
+    return {"float64": b64encode(value.astype("<f8").tobytes()).decode(), "shape": value.shape}
+
+
+def _unpacked(table: dict[str, Any]) -> Any:
+    if "float64" not in table:
+        return table
+    return np.frombuffer(b64decode(table["float64"]), "<f8").reshape(table["shape"]).copy()
 
 
 def _possible_kw(exported: Exported) -> tuple[tuple[float, float], np.ndarray]:

@@ -131,7 +131,10 @@ class LiveInputs:
         month = clock.date_of(self._step // clock.day_steps).month
         hours = (steps + 0.5) * clock.step_s / 3600
         means = self._exported.schedules.usual_weather[:, month - 1]
-        return np.array([np.interp(hours, np.arange(24) + 0.5, one, period=24) for one in means])
+        # Each hour's mean lies at its middle.
+        before, share = np.divmod(hours - 0.5, 1.0)
+        hour = before.astype(int)
+        return means[:, hour % 24] * (1 - share) + means[:, (hour + 1) % 24] * share
 
 
 def _read(weather: Weather, timeline: Timeline) -> tuple[Floats, Floats]:

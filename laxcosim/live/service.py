@@ -14,7 +14,7 @@ from laxcosim.inputs.text import decode, read_text
 from laxcosim.live.controller import LiveController
 
 PROTOCOL = 1
-# The saved state of the most zones that a calibration can hold takes about three quarters of this.
+# A saved state takes under 200 bytes a zone, so this holds that of the largest calibration.
 MAX_LINE_BYTES = 4 * 2**20
 _COMMANDS = ("step", "describe", "start", "state", "restore")
 _KEYS = {name: list(signature(getattr(LiveController, name)).parameters)[1:] for name in _COMMANDS}

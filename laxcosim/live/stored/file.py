@@ -13,10 +13,10 @@ from laxcosim.calibrate.rcfile import calibration_of, rc_document
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.controllers.llf import Llf
 from laxcosim.control.controllers.planning import PlanningController
-from laxcosim.control.controllers.rl import ENCODINGS, play_policy
+from laxcosim.control.controllers.rl import Planner
+from laxcosim.control.planning import weighing
 from laxcosim.control.policy_file import Policy, policy_document, policy_of
 from laxcosim.control.prices import GridSignals
-from laxcosim.control.v0 import encoding as v0
 from laxcosim.disk import replace_text
 from laxcosim.errors import InputError, check_format
 from laxcosim.inputs.documents import number, parse_json
@@ -54,18 +54,16 @@ class Exported:
 
     def planner(self, grid: GridSignals) -> PlanningController:
         """The controller that `run` plays under these prices."""
-        planner = play_policy(grid, self.policy, self.comfort_weight) if self.policy else Llf(grid)
-        assert isinstance(planner, PlanningController)
-        return planner
+        return Planner(grid, self.policy, self.comfort_weight) if self.policy else Llf(grid)
 
 
 def check_policy(policy: Policy, source: object) -> None:
     """Refuse a policy that does not drive the planner."""
-    if policy.encoding == v0.NAME or policy.encoding not in ENCODINGS:
-        kind = "the first release's" if policy.encoding == v0.NAME else f"the unknown {policy.encoding!r}"
+    if policy.encoding != weighing.ENCODING:
         raise InputError(
-            f"The policy in {source} is of {kind} kind, which can't run without an engine.\n"
-            "Train a new one with `laxcosim train`, or export with no --policy for the bundled one."
+            f"The policy in {source} is of the kind {policy.encoding!r}, and only {weighing.ENCODING!r} can "
+            "be exported: not the first release's kind, nor an agent's or the paper's.\n"
+            "Train one with the defaults of `laxcosim train`, or leave --policy out for the bundled one."
         )
 
 
@@ -108,7 +106,7 @@ def read_controller(path: Path) -> Exported:
     if content.get("controller") == "rl":
         policy = policy_of(content.get("policy"), path)
         check_policy(policy, path)
-        policy = policy_of(content["policy"], path, sizes=ENCODINGS[policy.encoding])
+        policy = policy_of(content["policy"], path, sizes=weighing.SIZES)
     try:
         return _exported(content, policy)
     except KeyError as error:

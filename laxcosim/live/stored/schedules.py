@@ -14,7 +14,7 @@ from laxcosim.core.arrays import Bools, Floats, Ints
 from laxcosim.core.clock import DAY_S, Timeline
 from laxcosim.live.stored.calendar import SATURDAY, Calendar
 from laxcosim.live.stored.profiles import Profiles, numbers
-from laxcosim.plants.trace import Trace
+from laxcosim.plants.base import Reading
 
 QUANTITIES = ("heating_c", "cooling_c", "occupancy")
 # Fixed schedules need a day for each kind of day and season, in and out of daylight saving. Dimmed lights
@@ -42,7 +42,7 @@ class Schedules:
 
     @classmethod
     def record(
-        cls, profiles: Profiles, calendar: Calendar, timeline: Timeline, trace: Trace, occupancy: Floats
+        cls, profiles: Profiles, calendar: Calendar, timeline: Timeline, trace: Reading, occupancy: Floats
     ) -> Self:
         """From an uncontrolled run, whose `occupancy` is 1 at its usual height."""
         day = DAY_S // timeline.step_s
