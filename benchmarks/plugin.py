@@ -144,9 +144,10 @@ def _with_days(model: Path, exported: Path) -> str:
 
 
 @main.command()
+@click.option("--saved", is_flag=True, help="Also save the state at each step.")
 @click.pass_obj
-def step(work: Path) -> None:
-    """Zones go by name, with neither their heat nor a forecast, and each step is saved: the slowest way."""
+def step(work: Path, saved: bool) -> None:
+    """Zones go by name, with neither their heat nor a forecast, which is the slowest way."""
     rng = np.random.default_rng(0)
     zones = [
         {"name": f"zone {n}", "a_per_h": a, "b_k_per_kwh": 1.0, "preferred_c": [20 + n % 10 / 10, 25]}
@@ -154,7 +155,8 @@ def step(work: Path) -> None:
     ]
     (work / "rc.json").write_text(json.dumps({"format": 1, "zones": zones}))
     export(work / "rc.json", weather=HOME, start="01-16", days=7, output_directory=work / "out", quiet=True)
-    words = [sys.executable, "-m", "laxcosim", "serve", work / "out", "--state", work / "state.json"]
+    words = [sys.executable, "-m", "laxcosim", "serve", work / "out"]
+    words += ["--state", work / "state.json"] * saved
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as service:
         time, temperature_c, spent_ms = datetime(2026, 1, 28), {zone["name"]: 20.5 for zone in zones}, []
         while time < datetime(2026, 2, 4):

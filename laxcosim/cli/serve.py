@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -17,6 +18,8 @@ def command(directory: Path, state: Path | None) -> None:
     DIR is a folder that `export` wrote. Each line gets one line back; try {"command": "describe"}.
     No engine runs, and no port is opened.
     """
+    # On matrices this small, more threads only spin and take memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from laxcosim.live.controller import load_controller
     from laxcosim.live.service import Service
 

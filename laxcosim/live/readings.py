@@ -102,6 +102,8 @@ class Reader:
         count = len(self._names)
         if values is None:
             return [None] * count
+        if isinstance(values, dict) and tuple(values) == self._names:
+            return list(values.values())
         if hasattr(values, "items"):
             found: list[Any] = [None] * count
             for name, value in values.items():

@@ -99,8 +99,6 @@ class Service:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._errors,
-                # More threads would only spin on matrices this small.
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
             )
         except OSError as error:
             raise PluginError(f"Can't start {command[0]}: {error.strerror}.") from None
