@@ -4,6 +4,7 @@ That is a weather file if the client named one. Otherwise it is the client's for
 yesterday's readings. Where nothing was read, the month's usual day stands in.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -142,5 +143,11 @@ def _read(weather: Weather, timeline: Timeline) -> tuple[Floats, Floats]:
     time = timeline.standard
     clock_h = np.asarray(time.hour + time.minute / 60) + timeline.step_h
     up = np.maximum(sun_direction(weather, np.asarray(time.day_of_year), clock_h)[2], 0.0)
-    direct, diffuse = (weather.series(name, timeline) for name in ("direct_normal_kw_m2", "diffuse_kw_m2"))
+    # A record holds at the middle of its interval, and the engine takes the sun at the end of a shorter step.
+    records = replace(timeline, step_s=3600 // weather.per_hour, daylight_saving=None)
+    at_s = (np.arange(timeline.steps) + (1 if timeline.step_s < records.step_s else 0.5)) * timeline.step_s
+    direct, diffuse = (
+        np.interp(at_s, (np.arange(records.steps) + 0.5) * records.step_s, weather.series(name, records))
+        for name in ("direct_normal_kw_m2", "diffuse_kw_m2")
+    )
     return weather.series("outdoor_c", timeline), (direct * up + diffuse) * (up > 0)
