@@ -15,7 +15,7 @@ from laxcosim.study.episodes import DrawnEpisodes, Settings
 from laxcosim.study.fleet.setup import open_setup
 from laxcosim.study.setup.options import Options, whole_number
 
-# A warmed-up EnergyPlus takes about 100 MB.
+# A warmed-up EnergyPlus takes about 200 MB with its running episode.
 MAX_ENGINES = 32
 
 
