@@ -12,8 +12,8 @@ from laxcosim import __version__
 from laxcosim.calibrate.rcfile import calibration_of, rc_document
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.controllers.llf import Llf
+from laxcosim.control.controllers.planner import Planner
 from laxcosim.control.controllers.planning import PlanningController
-from laxcosim.control.controllers.rl import Planner
 from laxcosim.control.planning import weighing
 from laxcosim.control.policy_file import Policy, policy_document, policy_of
 from laxcosim.control.prices import GridSignals
