@@ -13,6 +13,6 @@ class PaperStateTask(BuildingTask):
     encoding = PAPER.name
     sizes = PAPER.sizes(0)
 
-    def episode(self, rng: np.random.Generator) -> AgentEpisode:  # type: ignore[override]
+    def episode(self, rng: np.random.Generator) -> AgentEpisode:
         scene = self.scenes[int(rng.integers(len(self.scenes)))]
         return AgentEpisode(scene.draw(rng), scene.plant, PAPER, "paper", self.comfort_weight)

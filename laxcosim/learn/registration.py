@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-ENVIRONMENTS = {
+ENVIRONMENTS: dict[str, dict[str, object]] = {
     "laxcosim/Laxity-v0": {"entry_point": "laxcosim.study.environment:make_environment"},
     # It checks its own actions, and Gymnasium's passive checker breaks once a first reset has been refused.
     "laxcosim/Laxity-v1": {

@@ -15,7 +15,8 @@ class RunningBill:
         self._rates, self._steps, length_s = rates, steps, steps * rates.step_s
         self._price = rates.billed_price.tolist()
         self._charged = [
-            (window_means(1.0 * one.steps, rates.step_s, length_s) >= 0.5).tolist() for one in rates.demand
+            (window_means(one.steps.astype(float), rates.step_s, length_s) >= 0.5).tolist()
+            for one in rates.demand
         ]
         # With tiers, or demand windows that straddle ours, all steps so far are billed again each time.
         self._is_plain = not (rates.energy_tiers or rates.demand_tiers or length_s % rates.window_s)
