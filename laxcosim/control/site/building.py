@@ -162,6 +162,9 @@ class BuildingSite:
             return Power(asked_kw + models.idle_kw * self.window.in_use[models.group, 0])
         if self._is_loose and self._bursts.applies:
             targets_c = self._bursts.targets_c(zones, targets_c, self._rise_k(targets_c))
+        elif self._bursts.applies and self._is_led:
+            floor = int(level_h[BAND] == np.inf)
+            targets_c = self._bursts.tracking_c(zones, targets_c, self._rise_k(targets_c), floor)
         elif self._is_led:
             targets_c = targets_c + self._lead_k(allocation, targets_c)
         return Setpoints.from_sides(both_sides_c(models, self.window, zones.side, targets_c), models.gap_k)
@@ -173,6 +176,7 @@ class BuildingSite:
             "estimator": self.estimator.state(),
             "lead": self._lead.state(),
             "overdraw_kw": [self._overdraw_kw, self._storing_kw],
+            "slow_zones": self._bursts.last.copy(),
             "owed_kw": self._bursts.owed_kw.copy(),
         }
 
@@ -180,6 +184,7 @@ class BuildingSite:
         self.estimator.restore(state["estimator"])
         self._lead.restore(state["lead"])
         self._overdraw_kw, self._storing_kw = state.get("overdraw_kw", (0.0, 0.0))
+        self._bursts.last = np.array(state.get("slow_zones", self._bursts.last), dtype=float).reshape(2, -1)
         self._bursts.owed_kw = np.array(state["owed_kw"], dtype=float)
         self._look_from(state["step"], self.known.window(state["step"]))
 
