@@ -12,11 +12,12 @@ from laxcosim.core.clock import DAY_S
 # high: the hours above the day's mean price.
 # daily: in proportion, from the day's mean price to its highest.
 # weekly: in proportion, between two fixed prices that are set anew each week.
-Measure = Literal["peak", "high", "daily", "weekly"]
+# spikes: the same for the dearest hours alone, for a week whose dear hours fall on a few days.
+Measure = Literal["peak", "high", "daily", "weekly", "spikes"]
 
-# The shares of a week's hours that are cheaper than the two prices of `weekly`. The upper one keeps a
-# single spike from flattening the rest.
-_WEEKLY_QUANTILES = (0.25, 0.9)
+# The shares of a week's hours that are cheaper than the two prices of each such measure. The upper one
+# keeps a single spike from flattening the rest.
+_WEEKLY_QUANTILES = {"weekly": (0.25, 0.9), "spikes": (0.7, 0.9)}
 # Prices closer than this are the same.
 _SAME = 1e-9
 
@@ -24,7 +25,7 @@ _SAME = 1e-9
 def dearness(grid: GridSignals, measure: Measure) -> Floats:
     """How dear each step is, from 0 to 1."""
     price = grid.rates.price
-    low, high = _weekly_range(grid) if measure == "weekly" else _daily_range(grid)
+    low, high = _weekly_range(grid, measure) if measure in _WEEKLY_QUANTILES else _daily_range(grid)
     if measure in ("peak", "high"):
         return (price > ((low + high) / 2 if measure == "peak" else low) + _SAME).astype(float)
     return np.where(high - low > _SAME, np.clip((price - low) / np.maximum(high - low, _SAME), 0, 1), 0.0)
@@ -41,9 +42,9 @@ def dear_in_words(grid: GridSignals, measure: Measure, move: str) -> str:
     if measure == "peak":
         return f"In the dear hours, when the price is over halfway from the day's mean to {top}, {move}."
     ends = ("the day's mean price", top)
-    if measure == "weekly":
-        low, high = _weekly_range(grid)
-        cheap, costly = (f"the {100 * one:g}th percentile" for one in _WEEKLY_QUANTILES)
+    if measure in _WEEKLY_QUANTILES:
+        low, high = _weekly_range(grid, measure)
+        cheap, costly = (f"the {100 * one:g}th percentile" for one in _WEEKLY_QUANTILES[measure])
         ends = (f"{cheap} of the week's prices", costly)
         if not np.ptp(low) and not np.ptp(high):
             ends = (f"{low[0]:.3g} per kWh", f"{high[0]:.3g} per kWh or more")
@@ -65,11 +66,11 @@ def _daily_range(grid: GridSignals) -> tuple[Floats, Floats]:
     return np.repeat(days.mean(axis=1), days.shape[1]), np.repeat(top, days.shape[1])
 
 
-def _weekly_range(grid: GridSignals) -> tuple[Floats, Floats]:
+def _weekly_range(grid: GridSignals, measure: Measure) -> tuple[Floats, Floats]:
     """Days left over at the end join the last week."""
     days = _days(grid)
     weeks = np.split(days, range(7, len(days) - 6, 7))
-    ranges = [np.quantile(week, _WEEKLY_QUANTILES) for week in weeks]
+    ranges = [np.quantile(week, _WEEKLY_QUANTILES[measure]) for week in weeks]
     low, high = np.repeat(ranges, [week.size for week in weeks], axis=0).T
     return low, high
 

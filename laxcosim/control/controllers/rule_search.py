@@ -20,7 +20,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.metrics import lower_front
 from laxcosim.progress import Advance
 
-_MEASURES: tuple[Measure, ...] = ("peak", "high", "daily", "weekly")
+_MEASURES: tuple[Measure, ...] = ("peak", "high", "daily", "weekly", "spikes")
 # The value that is tried first, and those that are tried next if it helps.
 _EARLY_H = {0.0: (3.0,), 3.0: (1.5, 5.0), 5.0: (8.0,)}
 _STORE_K = {0.0: (1.5,), 1.5: (0.75, 3.0)}
