@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.control.building_case import BuildingCase
-from laxcosim.core.deadline import HORIZON_H
+from laxcosim.core.deadline import HORIZON_H, SETBACK_K
 from laxcosim.core.metrics import deviation_k
+from laxcosim.core.rc import SIDES
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.study.setup.base import BuildingSetup
@@ -22,24 +23,32 @@ MODELS = (
     "RefBldgMidriseApartmentNew2004_Chicago",
     "RefBldgStripMallNew2004_Chicago",
 )
-CASES = [(model, start) for model in MODELS for start in ("2017-08-10", "2017-02-09")]
+CASES = [(model, start) for model in MODELS for start in ("2017-07-10", "2017-01-09")]
 EVERY_H = 3
 # Setpoints this far outside the preferred range ask for nothing.
 OFF_K = 30.0
 
 
-def waiting_h(case: BuildingCase, plant: Plant, first: int) -> np.ndarray:
-    """How long each zone stays in its band from this step on, to the middle of its last step."""
+def waiting_h(case: BuildingCase, plant: Plant, first: int) -> dict[str, np.ndarray]:
+    """How long each zone can wait from this step on.
+
+    `band_h` runs to the middle of the step in which it leaves its band. `waiting_h` also ends with a setback
+    that leaves the zone short of its preferred range, as laxity does.
+    """
     step_h = case.timeline.step_h
-    waited_h = np.full(len(case.zones.names), float(HORIZON_H))
+    band_h, due_h = np.full((2, len(case.zones.names)), float(HORIZON_H))
     with plant.branch():
         for ahead in range(round(HORIZON_H / step_h)):
-            reading = plant.step(case.eased(first + ahead, OFF_K))
-            left = deviation_k(reading.temperature_c, *case.preferred_c(first + ahead)) > case.band_k
-            waited_h[left] = np.minimum(waited_h[left], (ahead + 0.5) * step_h)
-            if waited_h.max() < HORIZON_H:
+            step = first + ahead
+            air_c = plant.step(case.eased(step, OFF_K)).temperature_c
+            left = deviation_k(air_c, *case.preferred_c(step)) > case.band_k
+            band_h[left] = np.minimum(band_h[left], (ahead + 0.5) * step_h)
+            now_c, next_c = (SIDES * case.preferred_c(one) for one in (step, step + 1))
+            late = ((next_c > now_c + SETBACK_K) & (SIDES * air_c < next_c)).any(axis=0)
+            due_h[late] = np.minimum(due_h[late], (ahead + 1) * step_h)
+            if band_h.max() < HORIZON_H:
                 break
-    return waited_h
+    return {"waiting_h": np.minimum(band_h, due_h), "band_h": band_h}
 
 
 def measure(case: BuildingCase, plant: Plant) -> pd.DataFrame:
@@ -48,7 +57,7 @@ def measure(case: BuildingCase, plant: Plant) -> pd.DataFrame:
     state = loop.reset()
     while (plant.steps - state.step) * case.timeline.step_h > HORIZON_H:
         laxity_h = case.site.laxity_h().copy()
-        rows.append(pd.DataFrame({"laxity_h": laxity_h, "waiting_h": waiting_h(case, plant, state.step)}))
+        rows.append(pd.DataFrame({"laxity_h": laxity_h, **waiting_h(case, plant, state.step)}))
         state = loop.step(None)
     return pd.concat(rows, ignore_index=True)
 
@@ -57,8 +66,9 @@ def agreement(pairs: pd.DataFrame) -> dict[str, float]:
     laxity_h, waited_h = pairs["laxity_h"], pairs["waiting_h"]
     close = ((laxity_h - waited_h).abs() <= 0.5) | (laxity_h / waited_h).between(0.5, 2)
     return {
-        "rank correlation": laxity_h.corr(waited_h, method="spearman"),
         "within 0.5 h or ×2": close.mean(),
+        "rank correlation": laxity_h.corr(waited_h, method="spearman"),
+        "the same for the band alone": laxity_h.corr(pairs["band_h"], method="spearman"),
         "median laxity, h": laxity_h.median(),
         "median wait, h": waited_h.median(),
     }

@@ -38,7 +38,8 @@ def rc_step(
     """The temperatures after a step of constant power, exactly. Cooling power is negative."""
     given = _numbers(temperature_c=temperature_c, power_kw=power_kw, outdoor_c=outdoor_c)
     x_c, u_kw, outside_c, a, b = _alike(*given, *_positive(a_per_h=a_per_h, b_k_per_kwh=b_k_per_kwh))
-    return rc.step(x_c, u_kw, outside_c, a, b, *_positive(step_h=step_h))
+    _positive(step_h=step_h)
+    return rc.step(x_c, u_kw, outside_c, a, b, step_h)
 
 
 def laxity_h(

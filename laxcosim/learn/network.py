@@ -1,6 +1,6 @@
 """A policy's small network in NumPy: random weights to start from, and the gradient of its outputs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,11 @@ from laxcosim.core.arrays import Floats
 
 HIDDEN = 16
 # Each activation's slope, from its output.
-_SLOPES = {"tanh": lambda y: 1 - y**2, "relu": lambda y: y > 0, "linear": np.ones_like}
+_SLOPES: dict[str, Callable[[Floats], np.ndarray]] = {
+    "tanh": lambda y: 1 - y**2,
+    "relu": lambda y: y > 0,
+    "linear": np.ones_like,
+}
 
 
 def random_policy(encoding: str, sizes: tuple[int, int], seed: int) -> Policy:

@@ -152,6 +152,7 @@ def test_the_environment_refuses_what_it_has_no_use_for(keyword):
 def test_the_package_keeps_its_names():
     names = {*FUNCTIONS, "attach", "LaxcosimError", "InputError", "EngineError"}
     names |= {"Agent", "Budget", "ControllerError", "Setpoints", "View", "ZoneView", "method", "save_policy"}
+    names |= {"export", "load_controller"}
     assert set(laxcosim.__all__) == set(dir(laxcosim)) - {"__version__"} == names
     assert set(re.findall(r" as (\w+)", Path(laxcosim.__file__).with_suffix(".pyi").read_text())) == names
     assert list(inspect.signature(laxcosim.attach).parameters)[:3] == ["api", "state", "model"]

@@ -177,8 +177,10 @@ def _blocks(slots: int, slot_h: float, first_slot: int) -> _Blocks:
     hours = np.select([ahead_h < _SINGLE_SLOTS_H, ahead_h < _HOURLY_H], [slot_h, 1.0], _LONGEST_H)
     first = np.flatnonzero(number % np.maximum(np.round(hours / slot_h), 1) == 0)
     last = np.append(first[1:], slots) - 1
-    since = [np.maximum(last[:, None] - edge, -1) for edge in (first, last + 1)]
-    return _Blocks(first, last, last + 1 - first, *since, np.minimum(ahead_h / _MARGIN_GROWS_H, 1.0))
+    since_start, since_end = (np.maximum(last[:, None] - edge, -1) for edge in (first, last + 1))
+    return _Blocks(
+        first, last, last + 1 - first, since_start, since_end, np.minimum(ahead_h / _MARGIN_GROWS_H, 1.0)
+    )
 
 
 def _joined(terms: list) -> Hinges:

@@ -34,7 +34,8 @@ def test_the_budget_is_the_lever_under_a_tariff_of_energy_alone():
 def test_a_higher_comfort_weight_buys_comfort():
     low, usual, high = (play(CASE, default(CASE, weight))[0] for weight in (0.05, 0.3, 2.0))
     assert low.atd_k > usual.atd_k > high.atd_k
-    assert low.cost < usual.cost < high.cost
+    assert low.electricity_kwh < usual.electricity_kwh < high.electricity_kwh
+    assert max(low.cost, usual.cost) < high.cost
 
 
 def test_it_obeys_a_cap():

@@ -81,7 +81,7 @@ def test_the_example_fleet_delivers_what_is_asked_of_it(tmp_path):
         event.delivered_kw
     )
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert all(f'id="{name}"' in page for name in ("delivery", "event", "shares", "members", "laxity"))
+    assert all(f'id="{name}"' in page for name in ("events", "event", "shares", "members", "laxity"))
     assert "delivered" in done.stdout
 
 
