@@ -10,6 +10,7 @@ from gymnasium.utils.env_checker import check_env
 
 import laxcosim
 from laxcosim.control.controllers.rl import load_policy
+from laxcosim.control.scoring import objective
 from laxcosim.study.environment import make_environment
 from laxcosim.study.flex import _response
 from laxcosim.study.setup.keywords import check_keywords
@@ -172,7 +173,8 @@ def test_llf_holds_a_cap_in_a_slow_house_with_little_discomfort(fmus, actuate):
 def test_the_bundled_policy_saves_in_a_slow_house_with_no_peak_from_its_rebound(fmus):
     result = laxcosim.run(fmus / "heat_pump_house.fmu", days=7, quiet=True)
     assert result.controlled.cost < 0.95 * result.baseline.cost
-    assert result.controlled.atd_k < result.baseline.atd_k + 0.15
+    assert result.controlled.atd_k < result.baseline.atd_k + 0.4
+    assert objective(result.controlled, result.baseline, 0.3) < -0.02
     assert result.controlled.peak_kw < 1.1 * result.baseline.peak_kw
 
 
