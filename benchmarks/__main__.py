@@ -57,7 +57,6 @@ RUNS: dict[str, dict[str, list[Need]]] = {
     "plugin": {"agreement": [LINUX], "year": [LINUX], "step": [LINUX]},
     # It is scored by hand, and only for a policy that is meant to ship.
     "test_set": {},
-    "test_set_draw": {},
     "sinergym_speed": {"$SINERGYM_PYTHON": [variable("SINERGYM_PYTHON", "a Python that runs Sinergym")]},
 }
 
