@@ -17,6 +17,7 @@ CASES = [
     (OWN / "heat_pump_home.idf", "2017-01-09", "weekdays 17:00-20:00"),
     (OWN / "ideal_loads.idf", "2017-07-10", "weekdays 14:00-17:00"),
     (DATA / "model/RefBldgSmallOfficeNew2004_Chicago.idf", "2017-07-10", "weekdays 16:00-19:00"),
+    (DATA / "model/RefBldgStripMallNew2004_Chicago.idf", "2017-07-10", "weekdays 16:00-19:00"),
 ]
 
 
