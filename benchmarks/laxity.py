@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from laxcosim.control.building_case import BuildingCase
-from laxcosim.core.deadline import HORIZON_H, SETBACK_K
+from laxcosim.core.deadline import HORIZON_H
 from laxcosim.core.metrics import deviation_k
 from laxcosim.core.rc import SIDES
+from laxcosim.core.schedule import SETBACK_K
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.study.setup.base import BuildingSetup

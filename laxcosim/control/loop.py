@@ -35,7 +35,7 @@ class Site(Protocol):
         """The part of the reading that the budget covers."""
 
 
-def _allowance(limit_kw: Values, excess_kw: Values, steps_left: int) -> Values:
+def allowance(limit_kw: Values, excess_kw: Values, steps_left: int) -> Values:
     """An excess is taken back. A shortfall is not made up, since no step would be left to correct that."""
     return limit_kw - np.maximum(excess_kw, 0.0) / steps_left
 
@@ -122,9 +122,9 @@ class Loop:
             allowed_kw: Values = np.inf
             cap_kw = np.inf if self.cap_kw is None else self.cap_kw.item(self.position)
             if isinstance(decision, Budget):
-                left_kw = float(_allowance(cap_kw, over_cap_kw, in_window)) if over_cap_kw > 0 else cap_kw
+                left_kw = float(allowance(cap_kw, over_cap_kw, in_window)) if over_cap_kw > 0 else cap_kw
                 cap = Cap(cap_kw, left_kw, self.hard_band)
-                allowance_kw = _allowance(limit_kw, over_limit_kw, left)
+                allowance_kw = allowance(limit_kw, over_limit_kw, left)
                 allowed_kw, command = share_out(self.site, decision, allowance_kw, cap, self.dispatch)
             else:
                 command = decision

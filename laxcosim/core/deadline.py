@@ -12,11 +12,10 @@ schedule and a forecast. All is written for heating and counts steps. For coolin
 
 from laxcosim.core.arrays import Floats
 from laxcosim.core.compiled import compiled
+from laxcosim.core.schedule import SETBACK_K
 
 # Laxity looks this far ahead, and is never larger.
 HORIZON_H = 24
-# A smaller rise of the setpoint is not the end of a setback.
-SETBACK_K = 0.5
 
 
 @compiled

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from laxcosim.core.arrays import Bools, Floats
 
 # A smaller change of setpoint is no setback.
-_SETBACK_K = 0.5
+SETBACK_K = 0.5
 
 
 def tightest(edge_c: Floats) -> Floats:
@@ -20,7 +20,7 @@ def tightest(edge_c: Floats) -> Floats:
 def in_use(heating_c: Floats, cooling_c: Floats) -> Bools:
     """The steps in which a zone is not set back. A setpoint that never moves has no say."""
     edges_c = np.stack((heating_c, -cooling_c), axis=1)
-    tight = edges_c > tightest(edges_c) - _SETBACK_K
+    tight = edges_c > tightest(edges_c) - SETBACK_K
     moves = ~tight.all(axis=0)
     return np.asarray((tight & moves).any(axis=1) | ~moves.any(axis=0))
 

@@ -1,6 +1,5 @@
 """Plays policies on many cases at once. Engines are processes, so threads are enough to fill the cores."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from laxcosim.control.policy_file import Policy
 from laxcosim.control.scoring import Outcome, objective
 from laxcosim.core.arrays import Floats, Ints
 from laxcosim.core.billing import Rates
+from laxcosim.core.machine import cores
 from laxcosim.errors import EngineError
 from laxcosim.learn.building_task import Nudged, TrainingCase
 
@@ -35,11 +35,6 @@ class Played(NamedTuple):
     # What a nudged policy saw at each decision, and on which day.
     inputs: Floats
     days: Ints
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def at_once(cases: Sequence[TrainingCase]) -> int:

@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
+from laxcosim.core.machine import cores
 from laxcosim.errors import LaxcosimError
-from laxcosim.learn.evaluator import cores
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")

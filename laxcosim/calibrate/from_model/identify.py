@@ -13,13 +13,14 @@ from laxcosim.calibrate.from_model.cache_key import cache_key
 from laxcosim.calibrate.from_model.equipment_fit import fit_equipment
 from laxcosim.calibrate.from_model.excitation import Experiment, choose_periods, excite
 from laxcosim.calibrate.from_model.meter_fit import MeterReadings, fit_meter, meter_errors
-from laxcosim.calibrate.from_model.side_by_side import own_cores, side_by_side
+from laxcosim.calibrate.from_model.side_by_side import side_by_side
 from laxcosim.calibrate.from_model.zone_fit import choose_nodes, fit_zones, model_inputs
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.calibrate.validation import Validation, validate
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.billing import WINDOW_S, window_means
 from laxcosim.core.clock import Period, Timeline
+from laxcosim.core.machine import cores
 from laxcosim.core.rc import RcModel
 from laxcosim.core.schedule import in_use
 from laxcosim.inputs.weather import Weather
@@ -89,7 +90,7 @@ def _calibrate(
     with ExitStack() as stack, progress.task("Calibrating", total=2 * len(periods)) as advance:
         plants = [stack.enter_context(building.plant(period)) for period in periods]
         # A second engine costs a second warm-up, and nearly halves the wait.
-        doubled = alone and len(plants) == 1 < own_cores() and isinstance(plants[0], RemotePlant)
+        doubled = alone and len(plants) == 1 < cores() and isinstance(plants[0], RemotePlant)
         twin = stack.enter_context(building.plant(periods[0])) if doubled else None
         passes = [partial(excite, plant, (seed, number), twin=twin) for number, plant in enumerate(plants)]
         results = side_by_side(passes, advance)

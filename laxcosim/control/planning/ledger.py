@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from laxcosim.control.loop import allowance
 from laxcosim.control.messages import Forecast, State
 from laxcosim.control.planning.plan import Costs, Peak
 from laxcosim.control.prices import GridSignals
@@ -66,7 +67,7 @@ class Ledger:
     def allowance_kw(self, step: int, limit_kw: float) -> float:
         """What this step may draw, for its demand window's mean to stay under a limit."""
         taken = step % self._window
-        return limit_kw - max(self._spent_kw - taken * limit_kw, 0.0) / (self._window - taken)
+        return float(allowance(limit_kw, self._spent_kw - taken * limit_kw, self._window - taken))
 
     def days_left(self, step: int, charge: int) -> float:
         """For how long after the coming day a charge's peak can still be raised."""

@@ -8,7 +8,7 @@ from heapq import nlargest
 from pathlib import Path
 
 from laxcosim.core.clock import Period
-from laxcosim.learn.evaluator import cores
+from laxcosim.core.machine import cores
 from laxcosim.study.fleet import cluster
 from laxcosim.study.fleet.bundle import FileBundle
 from laxcosim.study.fleet.entry import Entry

@@ -1,6 +1,5 @@
 """Runs the searches on the engine that tune the yardsticks, each at most once for a case."""
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
@@ -16,6 +15,7 @@ from laxcosim.control.controllers.setback import Rule, Setback
 from laxcosim.control.scoring import Figures
 from laxcosim.control.trials import Trials
 from laxcosim.core.clock import DAY_S, Period
+from laxcosim.core.machine import cores
 from laxcosim.plants.base import Plant
 from laxcosim.plants.remote import RemotePlant
 from laxcosim.study.setup.base import Setup
@@ -80,8 +80,7 @@ class Yardsticks:
         with ExitStack() as stack:
             plants = [stack.enter_context(self._setup.plant(period))]
             if isinstance(plants[0], RemotePlant):
-                cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-                more = min(cores or 1, _MOST_ENGINES) - 1
+                more = min(cores(), _MOST_ENGINES) - 1
                 plants += [stack.enter_context(self._setup.plant(period)) for _ in range(more)]
             yield plants
 
