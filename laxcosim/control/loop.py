@@ -37,7 +37,14 @@ class Site(Protocol):
 
 def allowance(limit_kw: Values, excess_kw: Values, steps_left: int) -> Values:
     """An excess is taken back. A shortfall is not made up, since no step would be left to correct that."""
-    return limit_kw - np.maximum(excess_kw, 0.0) / steps_left
+    return limit_kw - _larger(excess_kw, 0.0) / steps_left
+
+
+def _larger(one: Values, other: Values) -> Values:
+    """`numpy.maximum`, without its cost for plain numbers."""
+    if isinstance(one, float) and isinstance(other, float):
+        return other if other > one else one
+    return np.maximum(one, other)
 
 
 class Cap(NamedTuple):
@@ -59,11 +66,11 @@ def share_out(
 ) -> tuple[Values, Command]:
     """The power granted in the coming step, of what the budget has `allowed_kw`, and the site's command."""
     requests = site.requests(budget)
-    allowed_kw = np.maximum(allowed_kw, requests.firm_kw)
+    allowed_kw = _larger(allowed_kw, requests.firm_kw)
     if cap.limit_kw < np.inf:
         allowed_kw = np.minimum(allowed_kw, under_cap(requests, cap.limit_kw, cap.left_kw))
         if cap.hard_band:
-            allowed_kw = np.maximum(allowed_kw, requests.firm_kw)
+            allowed_kw = _larger(allowed_kw, requests.firm_kw)
     return allowed_kw, site.command(dispatch(requests, allowed_kw))
 
 

@@ -9,7 +9,7 @@ step rises in proportion to its power, and the budget fills the lowest first, as
 import numpy as np
 
 from laxcosim.core.arrays import Floats, Values
-from laxcosim.core.compiled import compiled
+from laxcosim.core.compiled import compiled, compiled_in_place
 
 # Keeps the slope finite for a request whose laxity hardly responds to power.
 _LEAST_GAIN = 1e-6
@@ -73,7 +73,7 @@ def _level_tiers(laxity: Floats, gain: Floats, power_kw: Floats, spare_kw: float
     return served_kw, levels
 
 
-@compiled
+@compiled_in_place
 def _serve(laxity: Floats, gain: Floats, power_kw: Floats, budget_kw: float, served_kw: Floats) -> float:
     """Fill `served_kw` from a budget that falls short of what is asked, and return the level.
 

@@ -43,12 +43,17 @@ def coupled_step(
     return x_c @ carry.T + (a * outdoor_c + b * u_kw) @ drive.T
 
 
+def mass_share(step_h: float) -> float:
+    """The share of one step's error of the air that is laid on the mass."""
+    return min(step_h / _TRUST_H, 0.5)
+
+
 def corrected(predicted_c: Floats, measured_c: Floats, step_h: float) -> Floats:
     """Zones × nodes after a reading. Air that is steadily warmer than predicted means warmer mass."""
     nodes_c = predicted_c.copy()
     nodes_c[..., AIR] = measured_c
     missed_k = measured_c - predicted_c[..., AIR]
-    nodes_c[..., MASS : MASS + 1] += missed_k[..., None] * min(step_h / _TRUST_H, 0.5)
+    nodes_c[..., MASS : MASS + 1] += missed_k[..., None] * mass_share(step_h)
     return nodes_c
 
 

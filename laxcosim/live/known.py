@@ -48,6 +48,9 @@ class LiveInputs:
     def window(self, step: int) -> Window:
         return self._known.window(self._step - self._first)
 
+    def ahead(self, step: int) -> tuple[Window, int]:
+        return self._known.ahead(self._step - self._first)
+
     def preferred_c(self, step: int) -> Floats:
         """2 × zones: the heating and cooling setpoints of the schedules, in any step."""
         clock, schedules = self._clock, self._exported.schedules

@@ -97,7 +97,10 @@ class Zones:
 
 
 class Plant(ABC):
-    """A building over one period of `steps` steps. A command shows in the very next reading."""
+    """A building over one period of `steps` steps. A command shows in the very next reading.
+
+    A reading's arrays are its own: later steps leave them as they are.
+    """
 
     step_s: int
     steps: int

@@ -1,6 +1,7 @@
 """A plant whose engine runs in a worker process, with resets and branches."""
 
 import json
+import math
 import os
 from abc import abstractmethod
 from collections import deque
@@ -175,10 +176,9 @@ class RemotePlant(Plant):
             raise
 
     def _reading(self, payload: bytes) -> Reading:
-        values = np.frombuffer(payload)
-        if np.count_nonzero(np.isfinite(values)) < len(values):
+        if not math.isfinite(sum(memoryview(payload).cast("d"))):
             raise self._failure("returned a value that is not a number", False)
-        return self.decode(values)
+        return self.decode(np.frombuffer(payload))
 
     def _failure(self, cause: str, input_at_fault: bool) -> Exception:
         now = datetime.combine(self.period.start, time()) + timedelta(0, len(self._commands) * self.step_s)

@@ -10,11 +10,11 @@ import numpy as np
 
 from laxcosim.control.site.bursts import Bursts
 from laxcosim.control.site.known_inputs import Window
-from laxcosim.control.site.requests import BAND, RANGE, STORE, ZoneRequests, both_sides_c
+from laxcosim.control.site.requests import BAND, RANGE, STORE, ZoneRequests, setpoints_for
 from laxcosim.control.site.setpoint_lead import SetpointLead
 from laxcosim.control.site.zone_models import ZoneModels
 from laxcosim.core.arrays import Floats
-from laxcosim.plants.base import Command, Power, Reading, Setpoints
+from laxcosim.plants.base import Command, Power, Reading
 
 # While zones store, they may take more heat than their models say. This share of each step's excess over the
 # plan is added to the base load, and half as much of that fades in each step without storing.
@@ -76,7 +76,7 @@ class Actuator:
             targets_c = self._bursts.tracking_c(zones, targets_c, rise_k, floor)
         elif self._is_led:
             targets_c = targets_c + self._lead_k(zones, grant, rise_k)
-        return Setpoints.from_sides(both_sides_c(models, window, zones.side, targets_c), models.gap_k)
+        return setpoints_for(models, window, zones.side, targets_c)
 
     def state(self) -> dict[str, Any]:
         """A copy of all that readings have changed, for `restore`."""

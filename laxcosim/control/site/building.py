@@ -8,34 +8,26 @@ from laxcosim.calibrate.result import Calibration
 from laxcosim.control.messages import Allocation, Budget, Forecast, LooseBudget, Requests, Status
 from laxcosim.control.site.actuation import Actuator, Grant
 from laxcosim.control.site.estimator import StateEstimator
-from laxcosim.control.site.known_inputs import Window
+from laxcosim.control.site.known_inputs import Window, copy_window
 from laxcosim.control.site.load_forecast import LoadForecaster
-from laxcosim.control.site.requests import (
-    BAND,
-    LEAST_KW,
-    RANGE,
-    STORE,
-    both_sides_c,
-    empty_requests,
-    fill_requests,
-    granted_c,
-)
+from laxcosim.control.site.requests import STORE, Scratch, empty_requests, fill_grant, fill_requests
 from laxcosim.control.site.zone_models import ZoneModels, zone_models
 from laxcosim.core.arrays import Floats, Ints
 from laxcosim.plants.base import Command, Reading, Setpoints, Zones, metered_kw
 
-# A tier that got less than this many times its least requests got nothing but rounding.
-_ROUNDING = 0.5
+_NO_STORING = np.array([[1.0], [1.0], [0.0]])
 
 
 class Known(Protocol):
     def window(self, step: int) -> Window: ...
 
+    def ahead(self, step: int) -> tuple[Window, int]: ...
+
 
 class BuildingSite:
     """Turns readings into laxity and requests, and an allocation into setpoints or power.
 
-    The arrays that it returns are written over at the next step.
+    Its `window` and the arrays that it returns are written over at the next step.
     """
 
     def __init__(
@@ -58,7 +50,10 @@ class BuildingSite:
         # What is foreseen from the coming step on.
         self.window: Window
         self._step = 0
+        self._scratch: Scratch
+        # Both are worked out when first asked for in a step.
         self._requests: Requests | None = None
+        self._status: Status
 
     @classmethod
     def of(
@@ -83,16 +78,16 @@ class BuildingSite:
 
     def observe(self, step: int, reading: Reading) -> None:
         """Take the reading from before step `step`. Step 0 starts afresh."""
-        window = self.known.window(step)
         if step:
             # A net meter stops at zero, and what is exported shows how far below that the draw lay.
             drawn_kw = self.metered_kw(reading) - (self._meter == "net") * float(reading.exported_kw)
             self.estimator.observe(reading, drawn_kw, self.window)
             self._actuator.observe(reading, drawn_kw)
         else:
-            self.estimator.start(reading.temperature_c, window)
+            self._make_room(step)
+            self.estimator.start(reading.temperature_c, self.window)
             self._actuator = self._new_actuator()
-        self._look_from(step, window)
+        self._look_from(step)
 
     def laxity_h(self) -> Floats:
         """Each zone's laxity before the coming step."""
@@ -100,17 +95,8 @@ class BuildingSite:
         return self._zones.laxity_h
 
     def status(self) -> Status:
-        requests = self._all_requests()
-        band_kw, range_kw, store_kw = np.add.reduce(requests.power_kw, axis=1).tolist()
-        request_kw = requests.base_kw + band_kw + range_kw
-        return Status(
-            zones=len(self._zones.laxity_h),
-            laxity_sum_h=float(np.add.reduce(self._zones.laxity_h)),
-            request_kw=request_kw,
-            base_kw=requests.base_kw,
-            firm_kw=requests.firm_kw,
-            most_kw=request_kw + store_kw,
-        )
+        self._all_requests()
+        return self._status
 
     def forecast(self, slot_s: int) -> Forecast:
         return self._forecaster.forecast(self.estimator, self.window, slot_s)
@@ -120,35 +106,45 @@ class BuildingSite:
         requests, self._is_loose = self._all_requests(), isinstance(budget, LooseBudget)
         if budget.power_kw < np.inf:
             return requests
-        return requests._replace(power_kw=requests.power_kw * [[1.0], [1.0], [0.0]])
+        return Requests(requests.power_kw * _NO_STORING, *requests[1:])
 
     def _all_requests(self) -> Requests:
         if self._requests is None:
             estimator, zones = self.estimator, self._zones
-            base_kw = estimator.base_kw(self.window) + fill_requests(
-                estimator.models, self.window, estimator.nodes_c, estimator.error_k, self.band_k, zones
+            laxity_h, fixed_kw, band_kw, range_kw, store_kw = fill_requests(
+                estimator.models,
+                self.window,
+                estimator.nodes_c,
+                estimator.error_k,
+                self.band_k,
+                self._scratch,
+                zones,
             )
-            base_kw += self._actuator.overdraw_kw
-            firm_kw = base_kw + float(np.add.reduce(zones.power_kw[BAND]))
+            base_kw = estimator.base_kw(self.window) + fixed_kw + self._actuator.overdraw_kw
+            firm_kw, request_kw = base_kw + band_kw, base_kw + band_kw + range_kw
             self._requests = Requests(zones.power_kw, zones.unserved_h, zones.gain_h, base_kw, firm_kw)
+            self._status = Status(
+                len(zones.side), laxity_h, request_kw, base_kw, firm_kw, request_kw + store_kw
+            )
         return self._requests
 
     def command(self, allocation: Allocation) -> Command:
-        zones, models = self._zones, self.estimator.models
-        least_kw, level_h = LEAST_KW * len(zones.side), allocation.level_h.copy()
-        band_kw, range_kw, store_kw = np.add.reduce(allocation.power_kw, axis=1).tolist()
-        draw_kw = float(self._all_requests().base_kw) + band_kw + range_kw + store_kw
-        if store_kw <= least_kw / _ROUNDING:
-            level_h[STORE] = -np.inf
-        else:
+        zones, level_h, granted_c = (
+            self._zones,
+            allocation.level_h.copy(),
+            np.empty((3, len(self._zones.side))),
+        )
+        served_kw = fill_grant(
+            self.estimator.models, self.window, zones, allocation.power_kw, level_h, granted_c
+        )
+        draw_kw = float(self._all_requests().base_kw) + served_kw
+        if level_h.item(STORE) > -np.inf:
             self._actuator.will_store(draw_kw)
-        if range_kw <= least_kw * _ROUNDING:
-            level_h[RANGE] = -np.inf
-        targets_c = granted_c(zones, level_h)
         if self._actuator.is_plain:
-            sides_c = both_sides_c(models, self.window, zones.side, targets_c)
-            return Setpoints.from_sides(sides_c, models.gap_k)
-        return self._actuator.command(zones, self.window, Grant(targets_c, level_h, draw_kw, self._is_loose))
+            return Setpoints(granted_c[1], granted_c[2])
+        return self._actuator.command(
+            zones, self.window, Grant(granted_c[0], level_h, draw_kw, self._is_loose)
+        )
 
     def state(self) -> dict[str, Any]:
         """A copy of all that readings have changed, for `restore`."""
@@ -157,11 +153,16 @@ class BuildingSite:
     def restore(self, state: dict[str, Any]) -> None:
         self.estimator.restore(state["estimator"])
         self._actuator.restore(state)
-        self._look_from(state["step"], self.known.window(state["step"]))
+        self._make_room(state["step"])
+        self._look_from(state["step"])
 
-    def _look_from(self, step: int, window: Window) -> None:
+    def _make_room(self, step: int) -> None:
+        self.window = self.known.window(step)
+        self._scratch = Scratch.of(self.window)
+
+    def _look_from(self, step: int) -> None:
         self._step, self._requests = step, None
-        self.window = window._replace(lift=window.lift * self.estimator.meter_scale)
+        copy_window(*self.known.ahead(step), self.estimator.meter_scale, self.window)
 
     def _new_actuator(self) -> Actuator:
         models = self.estimator.models

@@ -9,18 +9,17 @@ from laxcosim.control.site.zone_models import (
     NODES,
     ZoneModels,
     advance,
-    fill_draws,
+    draw_kw,
     fill_pushes,
     run_thermostat,
 )
 from laxcosim.core.arrays import Floats
-from laxcosim.core.compiled import compiled
+from laxcosim.core.compiled import compiled, compiled_in_place
+from laxcosim.core.rc import mass_share
 from laxcosim.plants.base import Reading
 
 # The share of each new error of a zone's air that is believed to persist.
 _ZONE_GAIN = 0.5
-# The time over which an error of the air is laid on the hidden nodes.
-_MASS_FOLLOWS_H = 1.5
 # The share of the meter's error that is believed in a step. An excess counts sooner than a shortfall, or a
 # load that jumps would set up an oscillation.
 _METER_RISE, _METER_FALL = 0.8, 0.35
@@ -49,6 +48,7 @@ class StateEstimator:
         self._calibrated = self.models = models
         # Under power commands or a proportional thermostat, heat is asked for off the setpoint too.
         self._off_setpoint_k = _OFF_SETPOINT_K if holds_setpoints else np.inf
+        self._mass_share = mass_share(models.step_h)
         self.nodes_c, self.error_k = np.zeros((2, len(models.area), NODES))
         self._air_error_k = np.zeros(len(models.area))
         self.bias_kw, self.lasting_bias_kw = [0.0, 0.0], [0.0, 0.0]
@@ -76,7 +76,14 @@ class StateEstimator:
         """Learn from the step just taken, which was the first of the window `before`."""
         zones = np.array(reading[:4], dtype=float)
         mapped_kw = _correct(
-            self.models, before, zones, self._off_setpoint_k, self.nodes_c, self._air_error_k, self.error_k
+            self.models,
+            before,
+            zones,
+            self._off_setpoint_k,
+            self._mass_share,
+            self.nodes_c,
+            self._air_error_k,
+            self.error_k,
         )
         asked_kw, busy = metered_kw - before.base_kw.item(0), is_busy(before)
         mapped_kw /= self.meter_scale
@@ -136,27 +143,30 @@ def _warm_up(models: ZoneModels, window: Window, air_c: Floats, error_k: Floats,
                 nodes_c[zone, node] = nodes[node] - nodes[0] + air_c[zone]
 
 
-@compiled
+@compiled_in_place
 def _correct(
     models: ZoneModels,
     before: Window,
     readings: Floats,
     off_setpoint_k: float,
+    mass_gain: float,
     nodes_c: Floats,
     air_error_k: Floats,
     error_k: Floats,
 ) -> float:
     """Step each zone with the heat that it got, and correct it. Returns the electricity of that heat."""
-    mass_gain, mapped_kw = min(models.step_h / _MASS_FOLLOWS_H, 0.5), 0.0
-    pushes_k, one_kw = np.empty(NODES), np.empty(1)
+    mapped_kw, carry, per_kw = 0.0, models.carry, models.per_kw
     for zone in range(len(nodes_c)):
         air_c, heat_kw, group = readings[0, zone], readings[1, zone], models.group[zone]
-        for node in range(NODES):
-            pushes_k[node] = models.per_kw[zone, node] * heat_kw
-            for kind in range(models.gains.shape[2]):
-                pushes_k[node] += models.gains[zone, node, kind] * before.inputs[group, kind, 0]
+        first, second, third = per_kw[zone, 0] * heat_kw, per_kw[zone, 1] * heat_kw, per_kw[zone, 2] * heat_kw
+        gains = models.gains[zone]
+        for kind in range(gains.shape[1]):
+            size = before.inputs[group, kind, 0]
+            first += gains[0, kind] * size
+            second += gains[1, kind] * size
+            third += gains[2, kind] * size
         nodes = nodes_c[zone, 0], nodes_c[zone, 1], nodes_c[zone, 2]
-        nodes = advance(models.carry, zone, nodes, pushes_k[0], pushes_k[1], pushes_k[2])
+        nodes = advance(carry, zone, nodes, first, second, third)
         missed_k = air_c - nodes[0]
         air_error_k[zone] += _ZONE_GAIN * (missed_k - air_error_k[zone])
         nodes_c[zone, 0], nodes_c[zone, 1], nodes_c[zone, 2] = (
@@ -172,12 +182,10 @@ def _correct(
         steady = before.in_use[group, 0] and before.in_use[group, 1] and not models.lag[zone]
         unasked = steady and inside_k >= off_setpoint_k + models.swing_k[zone]
         if not unasked:
-            one_kw[0] = beyond_kw
-            fill_draws(models, before, zone, one_kw, one_kw)
-            mapped_kw += one_kw[0]
+            mapped_kw += draw_kw(models, before, zone, 0, beyond_kw)
         if not unasked and not models.lag[zone]:
             models.capacity_kw[side, zone] = max(models.capacity_kw[side, zone], abs(beyond_kw))
         for node in range(NODES):
-            error_k[zone, node] = models.per_kw[zone, node] * beyond_kw * unasked
+            error_k[zone, node] = per_kw[zone, node] * beyond_kw * unasked
         error_k[zone, 0] += air_error_k[zone]
     return mapped_kw

@@ -1,4 +1,4 @@
-"""The one door to the future: all that a site foresees comes from `KnownInputs.window`.
+"""The one door to the future: all that a site foresees comes from `KnownInputs`.
 
 It holds schedules and weather, and no temperature or power of any run. Zones with the same schedules form a
 group, so that a million zones need no more memory than one. Steps lie on the last axis of every array.
@@ -14,6 +14,7 @@ from laxcosim.calibrate.exposure import exposures, humid_k
 from laxcosim.calibrate.result import MeterMap
 from laxcosim.core.arrays import Bools, Floats, Ints
 from laxcosim.core.clock import DAY_S, Timeline
+from laxcosim.core.compiled import compiled_in_place
 from laxcosim.core.schedule import in_use
 from laxcosim.inputs.weather import Weather
 
@@ -130,3 +131,30 @@ class KnownInputs:
             return Window._make([series[..., day].copy() for series in self._whole])
         assert self._forecaster
         return window_of(self._forecaster(step, self._conditions.at(day)), *self._mapping)
+
+    def ahead(self, step: int) -> tuple[Window, int]:
+        """Series that hold `window(step)`, and where it starts in them. They are for `copy_window`."""
+        return (self._whole, step) if self._whole else (self.window(step), 0)
+
+
+@compiled_in_place
+def copy_window(series: Window, first: int, scale: float, window: Window) -> None:
+    """Write over the window with the series from step `first` on, and with `scale` times their lift."""
+    for group in range(len(window.edges_c)):
+        _copy(series.in_use[group, first:], window.in_use[group])
+        for side in range(2):
+            _copy(series.edges_c[group, side, first:], window.edges_c[group, side])
+        for kind in range(window.inputs.shape[1]):
+            _copy(series.inputs[group, kind, first:], window.inputs[group, kind])
+    _copy(series.use[first:], window.use)
+    _copy(series.base_kw[first:], window.base_kw)
+    for side in range(2):
+        lift, scaled = series.lift[side, first:], window.lift[side]
+        for step in range(len(scaled)):
+            scaled[step] = scale * lift[step]
+
+
+@compiled_in_place
+def _copy(source: Floats | Bools, target: Floats | Bools) -> None:
+    for step in range(len(target)):
+        target[step] = source[step]

@@ -18,13 +18,13 @@ from laxcosim.control.site.zone_models import (
     ZoneModels,
     advance,
     fill_pushes,
-    fill_step_response,
+    fill_tightest_edges,
     store_limit_c,
-    tightest_edges,
 )
 from laxcosim.core.arrays import Floats, Ints
-from laxcosim.core.compiled import compiled
+from laxcosim.core.compiled import compiled_in_place
 from laxcosim.core.deadline import latest_start, laxity
+from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Setpoints
 
 BAND, RANGE, STORE = range(3)
 # How far past its band a cap may push a zone. One that is further out already is held where it is.
@@ -34,6 +34,10 @@ LEAST_H_PER_K = 0.05
 # Every zone asks for at least this in the later tiers. A zone that the model takes to be idle may still
 # draw, and is then eased with the others.
 LEAST_KW = 1e-9
+# A tier that got less than this many times its least requests got nothing but rounding.
+_ROUNDING = 0.5
+# The rows of `Scratch.series`. The pushes on the nodes come first, and courses and rises have two sides.
+_PER_KW, _MOVED, _FREE, _RISE, _ROWS = NODES, NODES + 1, NODES + 2, NODES + 4, NODES + 6
 
 
 class ZoneRequests(NamedTuple):
@@ -61,32 +65,61 @@ def empty_requests(zones: int) -> ZoneRequests:
     return ZoneRequests(np.zeros(zones), np.zeros(zones, np.int64), *map(np.zeros, sizes))
 
 
-@compiled
+class Scratch(NamedTuple):
+    """Working space for `fill_requests`."""
+
+    # One zone's series over the window.
+    series: Floats
+    tightest_c: Floats
+
+    @classmethod
+    def of(cls, window: Window) -> "Scratch":
+        return cls(np.zeros((_ROWS, len(window.use) + 1)), np.zeros(window.edges_c.shape[:2]))
+
+
+@compiled_in_place
 def fill_requests(
-    models: ZoneModels, window: Window, nodes_c: Floats, error_k: Floats, band_k: float, out: ZoneRequests
-) -> float:
-    """Write each zone's laxity and requests. Returns the draw of what no budget can refuse."""
-    steps, step_h, carry = len(window.use), models.step_h, models.carry
-    pushes_k, per_kw_k = np.empty((NODES, steps)), np.empty(steps + 1)
-    free_c, rise_k, moved_c = np.empty((2, steps)), np.empty((2, steps + 1)), np.empty(steps)
-    tightest_c, fading, fixed_kw = tightest_edges(window), np.exp(-step_h / NEED_FADES_H), 0.0
+    models: ZoneModels,
+    window: Window,
+    nodes_c: Floats,
+    error_k: Floats,
+    band_k: float,
+    scratch: Scratch,
+    out: ZoneRequests,
+) -> tuple[float, float, float, float, float]:
+    """Write each zone's laxity and requests.
+
+    Returns the sums of the laxities, of the draw that no budget can refuse, and of each tier's requests.
+    """
+    steps, step_h, carry, per_kw = len(window.use), models.step_h, models.carry, models.per_kw
+    series, tightest_c = scratch
+    per_kw_k, moved_c = series[_PER_KW], series[_MOVED, :steps]
+    free_c, rise_k = series[_FREE : _FREE + 2], series[_RISE : _RISE + 2]
+    fill_tightest_edges(window.edges_c, tightest_c)
+    fading, fixed_kw = np.exp(-step_h / NEED_FADES_H), 0.0
     for zone in range(len(nodes_c)):
-        # The zone's course with its equipment off, and what full power would add to it.
+        # The zone's course with its equipment off, and what one kW would add to it.
         group, lag = models.group[zone], models.lag[zone]
         edges_c, now_c = window.edges_c[group], nodes_c[zone, 0]
-        fill_pushes(models, window, zone, error_k, pushes_k)
-        fill_step_response(models, zone, per_kw_k)
+        fill_pushes(models, window, zone, error_k, series)
         nodes, need_k, weight = (now_c, nodes_c[zone, 1], nodes_c[zone, 2]), 0.0, 1.0
+        heated, pulse_k, coldest_c, warmest_c = (0.0, 0.0, 0.0), 0.0, np.inf, -np.inf
         for step in range(steps):
-            nodes = advance(carry, zone, nodes, pushes_k[0, step], pushes_k[1, step], pushes_k[2, step])
-            free_c[0, step], free_c[1, step] = nodes[0], -nodes[0]
+            nodes = advance(carry, zone, nodes, series[0, step], series[1, step], series[2, step])
+            before_k = heated[0]
+            heated = advance(carry, zone, heated, per_kw[zone, 0], per_kw[zone, 1], per_kw[zone, 2])
+            free_c[0, step], free_c[1, step], per_kw_k[step + 1] = nodes[0], -nodes[0], heated[0]
+            pulse_k = max(pulse_k, heated[0] - before_k)
+            coldest_c, warmest_c = min(coldest_c, nodes[0]), max(warmest_c, nodes[0])
             need_k += weight * (max(edges_c[0, step] - nodes[0], 0.0) - max(edges_c[1, step] + nodes[0], 0.0))
             weight *= fading
         for side in range(2):
+            capacity_kw = models.capacity_kw[side, zone]
             for step in range(steps + 1):
-                rise_k[side, step] = per_kw_k[step] * models.capacity_kw[side, zone]
-        heating = laxity(now_c, free_c[0], rise_k[0], edges_c[0], band_k)
-        cooling = laxity(-now_c, free_c[1], rise_k[1], edges_c[1], band_k)
+                rise_k[side, step] = per_kw_k[step] * capacity_kw
+        worst_k = tightest_c[group, 0] - coldest_c, tightest_c[group, 1] + warmest_c
+        heating = laxity(now_c, free_c[0, :steps], rise_k[0], edges_c[0], band_k, worst_k[0])
+        cooling = laxity(-now_c, free_c[1, :steps], rise_k[1], edges_c[1], band_k, worst_k[1])
         out.laxity_h[zone] = step_h * min(heating, cooling)
 
         # It asks on the side that it needs now, or else on the one that it will need more.
@@ -114,12 +147,18 @@ def fill_requests(
 
         # Below the band, laxity is minus the time that full power takes to get back.
         for bound in range(1, 4):
-            extra_kw = (bounds_c[bound] - unaided_c) / k_per_kw
-            for step in range(lag + 1, steps):
-                moved_c[step] = own_c[step] + extra_kw * (per_kw_k[step + 1] - per_kw_k[step - lag])
-            later = slice(lag + 1, steps)
+            extra_kw, later = (bounds_c[bound] - unaided_c) / k_per_kw, slice(lag + 1, steps)
+            lower_k = max(-extra_kw, 0.0) * (lag + 1) * pulse_k
+            after_c, ahead_k, behind_k = own_c[later], per_kw_k[lag + 2 :], per_kw_k[1:]
+            for step in range(len(after_c)):
+                moved_c[step] = after_c[step] + extra_kw * (ahead_k[step] - behind_k[step])
             there_h = step_h * latest_start(
-                bounds_c[bound], moved_c[later], rise_k[side], edges_c[side, later], band_k
+                bounds_c[bound],
+                moved_c[: len(after_c)],
+                rise_k[side],
+                edges_c[side, later],
+                band_k,
+                worst_k[side] + lower_k,
             )
             if bound > 1:
                 least_h = LEAST_H_PER_K * (bounds_c[bound] - bounds_c[bound - 1]) + 1e-6
@@ -139,15 +178,32 @@ def fill_requests(
             out.power_kw[tier, zone] = drawn_kw - from_kw + LEAST_KW * (tier != BAND)
             out.unserved_h[tier, zone] = low_h + (min(max(from_c, low_c), high_c) - low_c) * h_per_k
             out.gain_h[tier, zone] = (reached_c - from_c) * h_per_k
-    return fixed_kw
+    asked_kw = out.power_kw
+    return _sum(out.laxity_h), fixed_kw, _sum(asked_kw[BAND]), _sum(asked_kw[RANGE]), _sum(asked_kw[STORE])
 
 
-@compiled
-def granted_c(requests: ZoneRequests, level_h: Floats) -> Floats:
-    """The temperature at which each zone has the laxity up to which its tiers are served."""
-    bounds_c, bounds_h = requests.bounds_c, requests.bounds_h
-    targets_c = bounds_c[0].copy()
+@compiled_in_place
+def fill_grant(
+    models: ZoneModels,
+    window: Window,
+    requests: ZoneRequests,
+    served_kw: Floats,
+    level_h: Floats,
+    out: Floats,
+) -> float:
+    """Write each zone's target, heating setpoint and cooling setpoint. Returns the power served.
+
+    A zone's target is the temperature at which it has the laxity up to which its tiers are served. The
+    level of a tier that got nothing but rounding is set to -inf.
+    """
+    bounds_c, bounds_h, targets_c = requests.bounds_c, requests.bounds_h, out[0]
+    range_kw, store_kw, least_kw = _sum(served_kw[RANGE]), _sum(served_kw[STORE]), LEAST_KW * len(targets_c)
+    if store_kw <= least_kw / _ROUNDING:
+        level_h[STORE] = -np.inf
+    if range_kw <= least_kw * _ROUNDING:
+        level_h[RANGE] = -np.inf
     for zone in range(len(targets_c)):
+        targets_c[zone] = bounds_c[0, zone]
         for tier in range(3):
             low_h = bounds_h[tier, zone]
             share = (level_h[tier] - low_h) / (_end_h(bounds_h, tier, zone) - low_h)
@@ -155,29 +211,45 @@ def granted_c(requests: ZoneRequests, level_h: Floats) -> Floats:
                 targets_c[zone] = bounds_c[tier + 1, zone]
             elif share > 0:
                 targets_c[zone] += share * (bounds_c[tier + 1, zone] - bounds_c[tier, zone])
-    return targets_c
+    _fill_setpoints(models, window, requests.side, targets_c, out[1:])
+    return _sum(served_kw[BAND]) + range_kw + store_kw
 
 
-@compiled
-def both_sides_c(models: ZoneModels, window: Window, side: Ints, targets_c: Floats) -> Floats:
-    """2 × zones: each target, and the other side's edge, eased as far in case the model errs."""
-    sides_c = np.empty((2, len(side)))
+def setpoints_for(models: ZoneModels, window: Window, side: Ints, targets_c: Floats) -> Setpoints:
+    """Each target on its own side, and the other side's edge, eased as far in case the model errs."""
+    setpoints_c = np.empty((2, len(side)))
+    _fill_setpoints(models, window, side, targets_c, setpoints_c)
+    return Setpoints(*setpoints_c)
+
+
+@compiled_in_place
+def _fill_setpoints(models: ZoneModels, window: Window, side: Ints, targets_c: Floats, out: Floats) -> None:
     for zone in range(len(side)):
-        own, group = side[zone], models.group[zone]
-        eased_k = max(window.edges_c[group, own, 0] - targets_c[zone], 0.0)
+        own, group, target_c = side[zone], models.group[zone], targets_c[zone]
+        eased_k = max(window.edges_c[group, own, 0] - target_c, 0.0)
         metered = models.electric[1 - own, zone] >= LEAST_ELECTRIC
-        sides_c[own, zone] = targets_c[zone]
-        sides_c[1 - own, zone] = window.edges_c[group, 1 - own, 0] - eased_k * metered
-    return sides_c
+        other_c = window.edges_c[group, 1 - own, 0] - eased_k * metered
+        heating_c, cooling_c = (other_c, -target_c) if own else (target_c, -other_c)
+        # Where they clash, heating gives way. NumPy's extremes pass on the NaN of a model that has failed.
+        out[1, zone] = np.minimum(cooling_c, NO_COOLING_C)
+        out[0, zone] = np.minimum(np.maximum(heating_c, NO_HEATING_C), out[1, zone] - models.gap_k[zone])
 
 
-@compiled
+@compiled_in_place
+def _sum(values: Floats) -> float:
+    total = 0.0
+    for index in range(len(values)):
+        total += values[index]
+    return total
+
+
+@compiled_in_place
 def _end_h(bounds_h: Floats, tier: int, zone: int) -> float:
     """The laxity at a tier's upper end. The penalty is zero at the band's edge."""
     return 0.0 if tier == BAND else bounds_h[tier + 1, zone]
 
 
-@compiled
+@compiled_in_place
 def _draw_kw(rise_k: float, kw_per_k: float, running_kw: float, running_k: float) -> float:
     """The electricity for a rise. A system runs all the time from a rise of `running_k`."""
     return rise_k * kw_per_k + running_kw * min(rise_k / running_k, 1.0)

@@ -12,7 +12,7 @@ from laxcosim.calibrate.exposure import exposed_step
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.control.site.known_inputs import Window
 from laxcosim.core.arrays import Bools, Floats, Ints, blocks
-from laxcosim.core.compiled import compiled
+from laxcosim.core.compiled import compiled, compiled_in_place
 from laxcosim.core.rc import AIR, HEAT
 from laxcosim.plants.base import Zones
 
@@ -126,10 +126,10 @@ def _lags(carry: Floats, per_kw: Floats, most: int) -> tuple[Ints, Floats]:
     return lag, k_per_kw
 
 
-@compiled
+@compiled_in_place
 def fill_pushes(models: ZoneModels, window: Window, zone: int, error_k: Floats, pushes_k: Floats) -> None:
     """Write what weather, occupancy, idle heat and the present error add to each node in each step."""
-    group, steps = models.group[zone], pushes_k.shape[1]
+    group, steps = models.group[zone], min(pushes_k.shape[1], len(window.use))
     fading = np.exp(-models.step_h / ERROR_LASTS_H)
     in_use = window.in_use[group]
     for node in range(NODES):
@@ -149,17 +149,23 @@ def fill_pushes(models: ZoneModels, window: Window, zone: int, error_k: Floats, 
             left_k *= fading
 
 
-@compiled
+@compiled_in_place
 def fill_draws(models: ZoneModels, window: Window, zone: int, heat_kw: Floats, draws_kw: Floats) -> None:
     """Write the electricity that the first steps' heat takes, beyond the idle heat. Cooling is negative."""
-    in_use, per_kw = window.in_use[models.group[zone]], 1 / models.running_from_kw[zone]
     for step in range(len(heat_kw)):
-        side, size_kw = int(heat_kw[step] < 0), abs(heat_kw[step])
-        draws_kw[step] = size_kw * models.electric[side, zone] * window.lift[side, step]
-        draws_kw[step] += min(size_kw * per_kw, 1.0) * models.running_kw[int(in_use[step]), zone]
+        draws_kw[step] = draw_kw(models, window, zone, step, heat_kw[step])
 
 
-@compiled
+@compiled_in_place
+def draw_kw(models: ZoneModels, window: Window, zone: int, step: int, heat_kw: float) -> float:
+    """The electricity that one step's heat takes, beyond the idle heat."""
+    side, size_kw = int(heat_kw < 0), abs(heat_kw)
+    running_kw = models.running_kw[int(window.in_use[models.group[zone], step]), zone]
+    running = min(size_kw * (1 / models.running_from_kw[zone]), 1.0)
+    return size_kw * models.electric[side, zone] * window.lift[side, step] + running * running_kw
+
+
+@compiled_in_place
 def advance(
     carry: Floats, zone: int, nodes: tuple[float, float, float], first: float, second: float, third: float
 ) -> tuple[float, float, float]:
@@ -172,7 +178,7 @@ def advance(
     )
 
 
-@compiled
+@compiled_in_place
 def fill_step_response(models: ZoneModels, zone: int, rise_k: Floats) -> None:
     """Write the air's rise after 0, 1, 2... steps of one kW."""
     nodes, carry, per_kw = (0.0, 0.0, 0.0), models.carry, models.per_kw
@@ -181,7 +187,7 @@ def fill_step_response(models: ZoneModels, zone: int, rise_k: Floats) -> None:
         nodes = advance(carry, zone, nodes, per_kw[zone, 0], per_kw[zone, 1], per_kw[zone, 2])
 
 
-@compiled
+@compiled_in_place
 def run_thermostat(
     models: ZoneModels,
     window: Window,
@@ -243,18 +249,23 @@ def run_zones(models: ZoneModels, window: Window, nodes_c: Floats, error_k: Floa
 @compiled
 def tightest_edges(window: Window) -> Floats:
     """Groups × 2: the highest edge of each side in the coming day."""
-    edges_c = window.edges_c
-    tightest_c = np.empty(edges_c.shape[:2])
+    tightest_c = np.empty(window.edges_c.shape[:2])
+    fill_tightest_edges(window.edges_c, tightest_c)
+    return tightest_c
+
+
+@compiled_in_place
+def fill_tightest_edges(edges_c: Floats, tightest_c: Floats) -> None:
+    """As `tightest_edges`, in place."""
     for group in range(edges_c.shape[0]):
         for side in range(2):
             highest_c = edges_c[group, side, 0]
             for step in range(edges_c.shape[2]):
                 highest_c = max(highest_c, edges_c[group, side, step])
             tightest_c[group, side] = highest_c
-    return tightest_c
 
 
-@compiled
+@compiled_in_place
 def store_limit_c(tightest_c: Floats, group: int, side: int, gap_k: float) -> float:
     """How far a side may store."""
     return min(tightest_c[group, side] + STORE_K, -tightest_c[group, 1 - side] - gap_k - CLEAR_K)

@@ -14,8 +14,9 @@ import numpy as np
 from laxcosim.core.arrays import Floats
 from laxcosim.errors import EngineError, InputError
 from laxcosim.plants.base import Command, Plant, Reading, Zones
+from laxcosim.plants.energyplus.codec import Codec
 from laxcosim.plants.energyplus.probe import Probe
-from laxcosim.plants.energyplus.signals import Codec, Signals
+from laxcosim.plants.energyplus.signals import Signals
 
 
 def engine_folder(api: Any) -> Path:

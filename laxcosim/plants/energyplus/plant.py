@@ -9,8 +9,9 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Command, Reading, Zones
+from laxcosim.plants.energyplus.codec import Codec
 from laxcosim.plants.energyplus.engine import Engine
-from laxcosim.plants.energyplus.signals import Codec, Signals
+from laxcosim.plants.energyplus.signals import Signals
 from laxcosim.plants.process import LOG, Worker
 from laxcosim.plants.remote import RemotePlant
 from laxcosim.plants.scratch import Scratch

@@ -1,6 +1,5 @@
 """Which of the engine's variables, meters and actuators make up a reading and a command."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 
 from laxcosim.core.arrays import Floats
 from laxcosim.errors import InputError
-from laxcosim.plants.base import NO_COOLING_C, NO_HEATING_C, Command, Reading, Setpoints, Zones
+from laxcosim.plants.base import Command, Setpoints
 from laxcosim.plants.energyplus.model.objects import Model
 from laxcosim.plants.energyplus.wiring.erl import Actuator, Variable, is_bad_pattern
 from laxcosim.plants.energyplus.wiring.thermostats import SIDES
@@ -41,7 +40,7 @@ _FUELS = (
     "OtherFuel1",
     "OtherFuel2",
 )
-_SITE = (
+SITE = (
     "Site Outdoor Air Drybulb Temperature",
     "Site Direct Solar Radiation Rate per Area",
     "Site Diffuse Solar Radiation Rate per Area",
@@ -51,12 +50,9 @@ _GAINS = "Zone Total Internal Total Heating Rate"
 # Only a zone with a People object has it.
 _PEOPLE = "Zone People Occupant Count"
 # Temperature, two setpoints and control type, which every thermostat has; then gains and people.
-_THERMOSTAT_ROWS, _ZONE_ROWS = 4, 6
+THERMOSTAT_ROWS, ZONE_ROWS = 4, 6
 # Only a model with a generator or a battery has this meter.
-_PRODUCED = "ElectricityProduced:Facility"
-# By control type: none, heating, cooling, one setpoint for both, two setpoints.
-_HEATS = np.array([False, True, False, True, True])
-_COOLS = np.array([False, False, True, True, True])
+PRODUCED = "ElectricityProduced:Facility"
 _RELEASE = np.empty(0)
 
 
@@ -109,7 +105,7 @@ class Signals:
         heats = [] if self.heat_meters else [heat.variable for port in ports for heat in port.heat]
         return {
             "variables": [variable for row in zip(*by_zone, strict=True) for variable in row]
-            + [(name, "Environment") for name in _SITE],
+            + [(name, "Environment") for name in SITE],
             "sums": [*self.divided, *heats],
             "meters": [*self.heat_meters, *self.end_uses()],
             "actuators": self.actuators,
@@ -130,7 +126,7 @@ class Signals:
         return parts | {
             "ElectricityPurchased:Facility": Use(bought=1.0),
             "ElectricitySurplusSold:Facility": Use(sold=1.0),
-            _PRODUCED: Use(),
+            PRODUCED: Use(),
         }
 
     @cached_property
@@ -176,82 +172,3 @@ def divided_loads(model: Model) -> tuple[Variable, ...]:
         if system[f"{side}_fuel_efficiency_schedule_name"]
         and (system[f"{side}_fuel_type"] or "district").lower().startswith("district")
     )
-
-
-class Codec:
-    """Turns a connected probe's values into readings."""
-
-    def __init__(self, signals: Signals, facts: dict[str, Any]) -> None:
-        ports = signals.wiring.ports
-        count = self._count = len(ports)
-        names = tuple(port.zone for port in ports)
-        found = np.array([*facts["found"], True])
-        usable = np.reshape([*found[: _THERMOSTAT_ROWS * count], *facts["actuators"]], (-1, count)).all(
-            axis=0
-        )
-        if not usable.all():
-            raise InputError(
-                f"EnergyPlus set up no thermostat for zone {names[int(usable.argmin())]!r}.\n"
-                "Check that zone's ZoneControl:Thermostat."
-            )
-        if facts["step_s"] != signals.step_s:
-            raise InputError(
-                f"EnergyPlus runs steps of {facts['step_s']} s, where the model's Timestep gives "
-                f"{signals.step_s} s.\nMend the Timestep object."
-            )
-        area_m2, *multipliers = np.reshape(facts["internals"], (3, count))
-        multiplier = multipliers[0] * multipliers[1]
-        weights = area_m2 * multiplier if (area_m2 > 0).all() else multiplier
-        self.zones = Zones(names, weights, signals.gap_k, signals.wiring.skipped)
-        heats = [(number, heat) for number, port in enumerate(ports) for heat in port.heat]
-        # Where each signal lies among the probe's values; those that don't exist read as zero.
-        places = np.where(found, found.cumsum() - 1, 0)
-        # The probe's order is variables, divided loads, heats and end uses.
-        ends = np.cumsum([_ZONE_ROWS * count + len(_SITE), len(signals.divided), len(heats)])
-        variables, divided, heated, metered = np.split(np.arange(len(found) - 1), ends)
-        read = np.concatenate((variables, heated))
-        self._places, self._exists = places[read], found[read].astype(float)
-        self._has_people = found[(_ZONE_ROWS - 1) * count : _ZONE_ROWS * count].any()
-        joules_to_kw = 1e-3 / signals.step_s
-        self._first_heats = np.searchsorted([zone for zone, _ in heats], range(count))
-        multiplied = ("always", "metered") if signals.heat_meters else ("always",)
-        self._heat_scale = joules_to_kw * np.array(
-            [heat.sign * (1 if heat.multiplied in multiplied else multiplier[zone]) for zone, heat in heats]
-        )
-        uses = signals.end_uses()
-        self._generates = dict(zip(uses, found[metered], strict=True))[_PRODUCED]
-        # The district meters hold the divided loads too, at 1 / cop.
-        parts = [*[Use.of_heat(1 - 1 / signals.cop)] * len(divided), *uses.values()]
-        summed = np.concatenate((divided, metered))
-        self._parts = np.array(parts)[found[summed]].T * joules_to_kw
-        self._uses = places[summed][found[summed]]
-
-    def decode(self, values: Floats) -> Reading:
-        site = _ZONE_ROWS * self._count
-        signals = values[self._places] * self._exists
-        temperature_c, heating_c, cooling_c, control, gains_w, people = signals[:site].reshape(_ZONE_ROWS, -1)
-        outdoor_c, direct, diffuse, altitude = signals[site : site + 4].tolist()
-        use_kw = Use._make((self._parts @ values[self._uses]).tolist())
-        self_supplied_kw = exported_kw = 0.0
-        if self._generates:
-            # What counts as electricity only here takes the engine's surplus first.
-            net_kw = use_kw.converted - use_kw.sold
-            self_supplied_kw = use_kw.facility - use_kw.bought - max(net_kw, 0.0)
-            exported_kw = max(0.0, -net_kw)
-        kind = control.astype(np.intp)
-        return Reading(
-            temperature_c,
-            np.add.reduceat(signals[site + 4 :] * self._heat_scale, self._first_heats),
-            np.where(_HEATS[kind], heating_c, NO_HEATING_C),
-            np.where(_COOLS[kind], cooling_c, NO_COOLING_C),
-            gains_w,
-            use_kw.hvac,
-            use_kw.facility,
-            use_kw.fuel,
-            outdoor_c,
-            (direct * max(math.sin(math.radians(altitude)), 0.0) + diffuse) / 1000,
-            float(values[-1]),
-            self_supplied_kw,
-            exported_kw,
-            np.sign(people) if self._has_people else 1.0,
-        )
