@@ -105,8 +105,8 @@ class FleetSite:
     def status(self) -> Status:
         return _sum(self._fleet.members.ask("member.status"))
 
-    def forecast(self, slot_s: int) -> Any:
-        return _sum(self._fleet.members.ask("member.forecast", slot_s))
+    def forecast(self, slot_s: int, day: int = 0) -> Any:
+        return _sum(self._fleet.members.ask("member.forecast", slot_s, day))
 
     def requests(self, budget: Budget) -> Requests:
         fleet, due = self._fleet, self._fleet.due

@@ -25,7 +25,8 @@ class Site(Protocol):
 
     def status(self) -> Status: ...
 
-    def forecast(self, slot_s: int) -> Any: ...
+    def forecast(self, slot_s: int, day: int = 0) -> Any:
+        """Of the 24 hours that start now, or `day` days from now."""
 
     def requests(self, budget: Budget) -> Requests: ...
 

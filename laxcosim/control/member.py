@@ -49,8 +49,8 @@ class Member:
     def status(self) -> Status:
         return _times(self._site.status(), self._count)
 
-    def forecast(self, slot_s: int) -> Any:
-        return _times(self._site.forecast(slot_s), self._count)
+    def forecast(self, slot_s: int, day: int = 0) -> Any:
+        return _times(self._site.forecast(slot_s, day), self._count)
 
     def requests(self, budget: Budget) -> Requests:
         requests = self._requests = self._site.requests(budget)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from laxcosim.control.site.forecasters import like_yesterday
-from laxcosim.control.site.known_inputs import Conditions, KnownInputs, Window, conditions_of
+from laxcosim.control.site.known_inputs import FORESEEN_DAYS, Conditions, KnownInputs, Window, conditions_of
 from laxcosim.control.site.zone_models import site_meter
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Timeline
@@ -21,8 +21,8 @@ from laxcosim.live.forecasts import Forecasts
 from laxcosim.live.stored.file import Exported
 
 # Conditions are laid out a week at a time, so memory does not grow with the period. The days before it let
-# the weather's lag settle, and the day after it is the last step's future.
-_WEEK_DAYS, _DAYS_BEFORE, _DAYS_AFTER = 7, 2, 1
+# the weather's lag settle, and the days after it are the last step's future.
+_WEEK_DAYS, _DAYS_BEFORE, _DAYS_AFTER = 7, 2, FORESEEN_DAYS
 _WEATHER = ("outdoor_c", "solar_kw_m2")
 # Without readings, the last one's distance from the usual outdoor temperature fades over this time.
 _UNUSUAL_LASTS_H = 24.0
@@ -45,8 +45,8 @@ class LiveInputs:
         self._conditions: Conditions
         self._known: KnownInputs
 
-    def window(self, step: int) -> Window:
-        return self._known.window(self._step - self._first)
+    def window(self, step: int, day: int = 0) -> Window:
+        return self._known.window(self._step - self._first, day)
 
     def ahead(self, step: int) -> tuple[Window, int]:
         return self._known.ahead(self._step - self._first)
@@ -121,14 +121,14 @@ class LiveInputs:
         dates = [(clock.date_of(day), clock.weekday_of(day)) for day in range(first, first + days)]
         return self._exported.schedules.on(dates, clock.calendar, clock.step_s)
 
-    def _foresee(self, _step: int, day: Conditions) -> Conditions:
-        past = day._replace(outdoor_c=self._past[0], solar_kw_m2=self._past[1])
-        day = like_yesterday(past, self._clock.step_s)(self._past.shape[1], day)
-        sent = {name: self._forecasts.on(name, self._step, len(day.hour)) for name in _WEATHER}
+    def _foresee(self, step: int, true: Conditions, day: int = 0) -> Conditions:
+        past, steps = true._replace(outdoor_c=self._past[0], solar_kw_m2=self._past[1]), len(true.hour)
+        guessed = like_yesterday(past, self._clock.step_s)(self._past.shape[1], true, day)
+        sent = {name: self._forecasts.on(name, self._step + day * steps, steps) for name in _WEATHER}
         outdoor_c, solar_kw_m2 = (
-            np.where(np.isnan(one), getattr(day, name), one) for name, one in sent.items()
+            np.where(np.isnan(one), getattr(guessed, name), one) for name, one in sent.items()
         )
-        return day._replace(outdoor_c=outdoor_c, solar_kw_m2=solar_kw_m2)
+        return guessed._replace(outdoor_c=outdoor_c, solar_kw_m2=solar_kw_m2)
 
     def _usual(self, steps: np.ndarray) -> Floats:
         clock = self._clock

@@ -53,7 +53,7 @@ class PaperSite:
             self.laxity_h.shape[-1], self.laxity_h.sum(axis=-1), np.abs(self._asked_kw).sum(axis=-1)
         )
 
-    def forecast(self, slot_s: int) -> None:
+    def forecast(self, slot_s: int, day: int = 0) -> None:
         """The paper has none."""
 
     def requests(self, budget: Budget) -> Requests:

@@ -79,7 +79,7 @@ class RequestSite:
     def status(self) -> Status:
         return self._status
 
-    def forecast(self, slot_s: int = 0) -> Outlook:
+    def forecast(self, slot_s: int = 0, day: int = 0) -> Outlook:
         return self.outlooks[self._step]
 
     def requests(self, budget: Budget) -> Requests:

@@ -57,7 +57,7 @@ class IdleSite:
     def status(self) -> Status:
         return self._status
 
-    def forecast(self, slot_s: int) -> Any:
+    def forecast(self, slot_s: int, day: int = 0) -> Any:
         raise TypeError("An idle site foresees nothing.")
 
     def requests(self, budget: Budget) -> Requests:

@@ -19,7 +19,7 @@ _NO_STORING = np.array([[1.0], [1.0], [0.0]])
 
 
 class Known(Protocol):
-    def window(self, step: int) -> Window: ...
+    def window(self, step: int, day: int = 0) -> Window: ...
 
     def ahead(self, step: int) -> tuple[Window, int]: ...
 
@@ -98,8 +98,12 @@ class BuildingSite:
         self._all_requests()
         return self._status
 
-    def forecast(self, slot_s: int) -> Forecast:
-        return self._forecaster.forecast(self.estimator, self.window, slot_s)
+    def forecast(self, slot_s: int, day: int = 0) -> Forecast:
+        if not day:
+            return self._forecaster.forecast(self.estimator, self.window, slot_s)
+        later = [self.known.window(self._step, one) for one in range(1, day + 1)]
+        later = [one._replace(lift=one.lift * self.estimator.meter_scale) for one in later]
+        return self._forecaster.later(self.estimator, [self.window, *later], slot_s)
 
     def requests(self, budget: Budget) -> Requests:
         """What the zones ask for in the coming step. Without a limit, they ask for nothing to store."""
@@ -157,7 +161,7 @@ class BuildingSite:
         self._look_from(state["step"])
 
     def _make_room(self, step: int) -> None:
-        self.window = self.known.window(step)
+        self.window = Window._make(series.copy() for series in self.known.window(step))
         self._scratch = Scratch.of(self.window)
 
     def _look_from(self, step: int) -> None:

@@ -66,7 +66,8 @@ class StateEstimator:
 
     def start(self, temperature_c: Floats, window: Window) -> None:
         """Begin afresh, with the hidden nodes as days like the coming one would leave them."""
-        self.models = self._calibrated._replace(capacity_kw=self._calibrated.capacity_kw.copy())
+        given = self._calibrated
+        self.models = given._replace(capacity_kw=given.capacity_kw.copy(), movable=given.movable.copy())
         self.error_k[:], self._air_error_k[:] = 0.0, 0.0
         self.bias_kw, self.lasting_bias_kw = [0.0, 0.0], [0.0, 0.0]
         self._regression = [0.0, 0.0, 0.0, 0.0, -1.0]
@@ -119,7 +120,9 @@ class StateEstimator:
         self.nodes_c, self.error_k, self._air_error_k, capacity_kw = (
             np.array(array, dtype=float) for array in state["arrays"]
         )
-        self.models = self._calibrated._replace(capacity_kw=capacity_kw)
+        self.models = self._calibrated._replace(
+            capacity_kw=capacity_kw, movable=self._calibrated.movable.copy()
+        )
         self._regression = list(state["regression"])
         self.bias_kw, self.lasting_bias_kw = list(state["biases_kw"][:2]), list(state["biases_kw"][2:])
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from laxcosim.calibrate.exposure import SUN_SHARES
-from laxcosim.control.site.known_inputs import Conditions, Forecaster
+from laxcosim.control.site.known_inputs import FORESEEN_DAYS, Conditions, Forecaster
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S, Timeline
 
@@ -24,11 +24,14 @@ class ErrorModel(NamedTuple):
     mean: float
     scale: float
 
-    def draw(self, distribution: Callable[..., Floats]) -> Floats:
-        """The errors 0, 1, ... 24 hours ahead. The present is measured, and so has none."""
-        noise, errors = distribution(size=24).tolist(), [0.0]
-        errors.append(self.first_mean + self.first_scale * noise[0])
-        for one in noise[1:]:
+    def draw(self, distribution: Callable[..., Floats], before: Floats | None = None) -> Floats:
+        """The errors at the 25 full hours of a day that follows the day `before`, or else starts now.
+
+        The present is measured, and so has none.
+        """
+        noise = distribution(size=24).tolist()
+        errors = [0.0, self.first_mean + self.first_scale * noise.pop(0)] if before is None else [before[-1]]
+        for one in noise:
             errors.append(self.kept * errors[-1] + self.mean + self.scale * one)
         return np.array(errors)
 
@@ -60,21 +63,20 @@ def like_yesterday(conditions: Conditions, step_s: int) -> Forecaster:
 
     It reads `conditions` only before the present step. The first day has no yesterday, and holds the latest.
     """
-    day = DAY_S // step_s
-    ahead_h = np.arange(day) * step_s / 3600
+    steps = DAY_S // step_s
+    ahead_h = np.arange(steps) * step_s / 3600
 
-    def foresee(step: int, series: np.ndarray, lasts_h: float) -> np.ndarray:
+    def foresee(step: int, day: int, series: np.ndarray, lasts_h: float) -> np.ndarray:
         latest = max(step - 1, 0)
-        if latest < day:
-            return np.full(day, series[latest])
-        return series[step - day : step] + (series[latest] - series[latest - day]) * np.exp(
-            -ahead_h / lasts_h
-        )
+        if latest < steps:
+            return np.full(steps, series[latest])
+        fading = np.exp(-(24 * day + ahead_h) / lasts_h)
+        return series[step - steps : step] + (series[latest] - series[latest - steps]) * fading
 
-    def forecaster(step: int, true: Conditions) -> Conditions:
+    def forecaster(step: int, true: Conditions, day: int = 0) -> Conditions:
         return true._replace(
-            outdoor_c=foresee(step, conditions.outdoor_c, _OUTDOOR_LASTS_H),
-            solar_kw_m2=np.maximum(foresee(step, conditions.solar_kw_m2, _SUN_LASTS_H), 0.0),
+            outdoor_c=foresee(step, day, conditions.outdoor_c, _OUTDOOR_LASTS_H),
+            solar_kw_m2=np.maximum(foresee(step, day, conditions.solar_kw_m2, _SUN_LASTS_H), 0.0),
         )
 
     return forecaster
@@ -93,20 +95,24 @@ def with_errors(
     step_s, first_hour = timeline.step_s, 24 * timeline.period.start.toordinal()
     ahead_h = np.arange(DAY_S // step_s) * timeline.step_h
 
-    @lru_cache(maxsize=1)
-    def errors(hour: int) -> list[Floats]:
-        rng = np.random.default_rng([seed, first_hour + hour])
-        hourly = (
-            OUTDOOR_ERRORS[level].draw(rng.normal),
-            SUN_ERRORS[level].draw(rng.laplace) / 1000,
-            OCCUPANCY_ERRORS[level].draw(rng.normal),
+    @lru_cache(maxsize=FORESEEN_DAYS)
+    def hourly(hour: int, day: int) -> tuple[Floats, Floats, Floats]:
+        rng = np.random.default_rng([seed, first_hour + hour, *[day] * bool(day)])
+        outdoor, sun, occupancy = hourly(hour, day - 1) if day else (None, None, None)
+        return (
+            OUTDOOR_ERRORS[level].draw(rng.normal, outdoor),
+            SUN_ERRORS[level].draw(rng.laplace, sun),
+            OCCUPANCY_ERRORS[level].draw(rng.normal, occupancy),
         )
-        return [np.interp(ahead_h, np.arange(len(one)), one) for one in hourly]
 
-    def erring(step: int, true: Conditions) -> Conditions:
-        known = forecaster(step, true) if forecaster else true
-        outdoor_k, sun_kw_m2, occupancy = errors(step * step_s // 3600)
-        sun_factor = np.clip(1 - sun_kw_m2 / np.maximum(known.solar_kw_m2, 1e-9), *_SUN_LIMITS)
+    @lru_cache(maxsize=1)
+    def errors(hour: int, day: int) -> list[Floats]:
+        return [np.interp(ahead_h, np.arange(len(one)), one) for one in hourly(hour, day)]
+
+    def erring(step: int, true: Conditions, day: int = 0) -> Conditions:
+        known = forecaster(step, true, day) if forecaster else true
+        outdoor_k, sun_w_m2, occupancy = errors(step * step_s // 3600, day)
+        sun_factor = np.clip(1 - sun_w_m2 / 1000 / np.maximum(known.solar_kw_m2, 1e-9), *_SUN_LIMITS)
         exposures = known.exposures.copy()
         exposures[:, : len(SUN_SHARES)] *= sun_factor
         return known._replace(

@@ -4,8 +4,7 @@ It holds schedules and weather, and no temperature or power of any run. Zones wi
 group, so that a million zones need no more memory than one. Steps lie on the last axis of every array.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,8 +53,13 @@ class Window(NamedTuple):
     base_kw: Floats
 
 
-# From a step and the true conditions of the day that starts there, to those that are foreseen.
-Forecaster = Callable[[int, Conditions], Conditions]
+# How many days can be foreseen, the coming one included.
+FORESEEN_DAYS = 7
+
+
+class Forecaster(Protocol):
+    def __call__(self, step: int, true: Conditions, day: int = 0) -> Conditions:
+        """What is foreseen at this step of the `true` 24 hours that start `day` days later."""
 
 
 def schedule_groups(*schedules: Floats) -> tuple[Ints, Ints]:
@@ -124,13 +128,17 @@ class KnownInputs:
         self._mapping, self._forecaster = (meter_map, shares, meter), forecaster
         self._whole = None if forecaster else window_of(self._conditions, *self._mapping)
 
-    def window(self, step: int) -> Window:
-        """What is foreseen of the 24 hours that start with this step."""
-        day = slice(step, step + self._day)
+    def window(self, step: int, day: int = 0) -> Window:
+        """What is foreseen at this step of the 24 hours that start now, or `day` days from now."""
+        first, last = step + day * self._day, len(self._conditions.hour) - self._day
+        if first > last:
+            # Beyond the period, the latest day that starts at the same hour stands in.
+            first = last - (last - first) % self._day
+        steps = slice(first, first + self._day)
         if self._whole:
-            return Window._make([series[..., day].copy() for series in self._whole])
+            return Window._make([series[..., steps].copy() for series in self._whole])
         assert self._forecaster
-        return window_of(self._forecaster(step, self._conditions.at(day)), *self._mapping)
+        return window_of(self._forecaster(step, self._conditions.at(steps), day), *self._mapping)
 
     def ahead(self, step: int) -> tuple[Window, int]:
         """Series that hold `window(step)`, and where it starts in them. They are for `copy_window`."""

@@ -12,7 +12,6 @@ import numpy as np
 
 from laxcosim.control.site.known_inputs import Window
 from laxcosim.control.site.zone_models import (
-    LEAST_ELECTRIC,
     NEED_FADES_H,
     NODES,
     ZoneModels,
@@ -139,7 +138,7 @@ def fill_requests(
         out.free_c[zone], out.full_c[zone] = unaided_c, full_c
         band_c, top_c = edge_c - band_k, edge_c
         lowest_c = min(band_c - BEYOND_K, -now_c if side else now_c)
-        if models.electric[side, zone] < LEAST_ELECTRIC:
+        if not models.movable[side, zone]:
             lowest_c = band_c = edge_c
         elif side == coming and need_k != 0:
             top_c = max(store_limit_c(tightest_c, group, side, models.gap_k[zone]), edge_c)
@@ -227,8 +226,7 @@ def _fill_setpoints(models: ZoneModels, window: Window, side: Ints, targets_c: F
     for zone in range(len(side)):
         own, group, target_c = side[zone], models.group[zone], targets_c[zone]
         eased_k = max(window.edges_c[group, own, 0] - target_c, 0.0)
-        metered = models.electric[1 - own, zone] >= LEAST_ELECTRIC
-        other_c = window.edges_c[group, 1 - own, 0] - eased_k * metered
+        other_c = window.edges_c[group, 1 - own, 0] - eased_k * models.movable[1 - own, zone]
         heating_c, cooling_c = (other_c, -target_c) if own else (target_c, -other_c)
         # Where they clash, heating gives way. NumPy's extremes pass on the NaN of a model that has failed.
         out[1, zone] = np.minimum(cooling_c, NO_COOLING_C)

@@ -66,6 +66,8 @@ class ZoneModels(NamedTuple):
     works_in_setback: Bools
     # How far inside its setpoint a thermostat that cycles still asks.
     swing_k: Floats
+    # Whether a budget may move each side's setpoint.
+    movable: Bools
 
 
 def site_meter(calibration: Calibration) -> MeterMap:
@@ -110,6 +112,7 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
         np.full(count, 1e-9) + meter.running_from_kw,
         np.ascontiguousarray(steady_kw[0] >= _OFF_SHARE * most_kw),
         np.zeros(count) + calibration.swing_k,
+        np.ascontiguousarray(meter.electric >= LEAST_ELECTRIC),
     )
 
 
@@ -203,8 +206,8 @@ def run_thermostat(
     Writes the air and the heat asked for in each step, and returns the last nodes.
     """
     carry, edges_c, steps = models.carry, window.edges_c[models.group[zone]], len(air_c)
-    lower_k = eased_k * (models.electric[0, zone] >= LEAST_ELECTRIC)
-    upper_k = eased_k * (models.electric[1, zone] >= LEAST_ELECTRIC)
+    lower_k = eased_k * models.movable[0, zone]
+    upper_k = eased_k * models.movable[1, zone]
     first, second, third = models.per_kw[zone, 0], models.per_kw[zone, 1], models.per_kw[zone, 2]
     most_kw, least_kw = models.capacity_kw[0, zone], -models.capacity_kw[1, zone]
     in_use = window.in_use[models.group[zone]]

@@ -32,7 +32,7 @@ class V0Adapter:
         laxity_h = self._old.laxity_h()
         return Status(len(laxity_h), laxity_h.sum(), 0.0)
 
-    def forecast(self, slot_s: int) -> Forecast:
+    def forecast(self, slot_s: int, day: int = 0) -> Forecast:
         """In a fleet, the slots need not be this building's own intervals."""
         middles_s = self._step * self._step_s + slot_s * (0.5 + np.arange(DAY_S // slot_s))
         rows = (middles_s // (self._interval * self._step_s)).astype(int) - self._step // self._interval
