@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,6 +32,11 @@ def compiled_in_place(function: Function) -> Function:
     Numba then counts no references. With tuples of many arrays, that counting can cost more than the work.
     """
     return _compile(function, _OPTIONS | {"_nrt": False})
+
+
+def inlined(function: Function) -> Function:
+    """A part of a `compiled_in_place` loop, which costs no call there. From Python, it runs as it is."""
+    return register_jitable(**_OPTIONS, _nrt=False, forceinline=True)(function)
 
 
 def _compile(function: Function, options: dict[str, Any]) -> Function:

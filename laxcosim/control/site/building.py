@@ -10,7 +10,8 @@ from laxcosim.control.site.actuation import Actuator, Grant
 from laxcosim.control.site.estimator import StateEstimator
 from laxcosim.control.site.known_inputs import Window, copy_window
 from laxcosim.control.site.load_forecast import LoadForecaster
-from laxcosim.control.site.requests import STORE, Scratch, empty_requests, fill_grant, fill_requests
+from laxcosim.control.site.many_zones import fill_all_requests
+from laxcosim.control.site.requests import STORE, Scratch, empty_requests, fill_grant
 from laxcosim.control.site.zone_models import ZoneModels, zone_models
 from laxcosim.core.arrays import Floats, Ints
 from laxcosim.plants.base import Command, Reading, Setpoints, Zones, metered_kw
@@ -115,7 +116,7 @@ class BuildingSite:
     def _all_requests(self) -> Requests:
         if self._requests is None:
             estimator, zones = self.estimator, self._zones
-            laxity_h, fixed_kw, band_kw, range_kw, store_kw = fill_requests(
+            laxity_h, fixed_kw, band_kw, range_kw, store_kw = fill_all_requests(
                 estimator.models,
                 self.window,
                 estimator.nodes_c,

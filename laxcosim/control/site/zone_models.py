@@ -12,7 +12,7 @@ from laxcosim.calibrate.exposure import exposed_step
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.control.site.known_inputs import Window
 from laxcosim.core.arrays import Bools, Floats, Ints, blocks
-from laxcosim.core.compiled import compiled, compiled_in_place
+from laxcosim.core.compiled import compiled, compiled_in_place, inlined
 from laxcosim.core.rc import AIR, HEAT
 from laxcosim.plants.base import Zones
 
@@ -159,7 +159,7 @@ def fill_draws(models: ZoneModels, window: Window, zone: int, heat_kw: Floats, d
         draws_kw[step] = draw_kw(models, window, zone, step, heat_kw[step])
 
 
-@compiled_in_place
+@inlined
 def draw_kw(models: ZoneModels, window: Window, zone: int, step: int, heat_kw: float) -> float:
     """The electricity that one step's heat takes, beyond the idle heat."""
     side, size_kw = int(heat_kw < 0), abs(heat_kw)
@@ -168,7 +168,7 @@ def draw_kw(models: ZoneModels, window: Window, zone: int, step: int, heat_kw: f
     return size_kw * models.electric[side, zone] * window.lift[side, step] + running * running_kw
 
 
-@compiled_in_place
+@inlined
 def advance(
     carry: Floats, zone: int, nodes: tuple[float, float, float], first: float, second: float, third: float
 ) -> tuple[float, float, float]:
@@ -268,7 +268,7 @@ def fill_tightest_edges(edges_c: Floats, tightest_c: Floats) -> None:
             tightest_c[group, side] = highest_c
 
 
-@compiled_in_place
+@inlined
 def store_limit_c(tightest_c: Floats, group: int, side: int, gap_k: float) -> float:
     """How far a side may store."""
     return min(tightest_c[group, side] + STORE_K, -tightest_c[group, 1 - side] - gap_k - CLEAR_K)
