@@ -52,13 +52,11 @@ class Forecast(NamedTuple):
     outside: Floats
     lowest: Floats
     highest: Floats
-    # Floor areas: in use, in all, with a need that a budget can move, and with such a need for heating.
+    # Floor areas: with a need for heating that a budget can move, in use, in all, and with any such need.
+    heated: Floats
     in_use: Floats
     area: float
     flexible_area: float
-    heated_area: float
-    # The peak of days like these, from calibration. Zero if unknown.
-    usual_peak_kw: float
 
 
 class State(NamedTuple):
@@ -74,8 +72,9 @@ class State(NamedTuple):
     most_kw: Values
     # The meter's mean since the last decision.
     metered_kw: Values
-    # Asks the sites for their `Forecast`, in slots of so many seconds. It holds for this step only.
-    forecast: Callable[[int], Any]
+    # Asks the sites for their `Forecast`, in slots of so many seconds: of the coming day, or of the one that
+    # starts so many days from now. It holds for this step only.
+    forecast: Callable[..., Any]
 
 
 @dataclass(frozen=True)

@@ -3,18 +3,16 @@
 import numpy as np
 
 from laxcosim.control.building_case import BuildingCase
-from laxcosim.control.controllers.daily_errors import DailyErrors
 from laxcosim.control.controllers.setback import Feedback
 from laxcosim.control.controllers.zone_program import ZonePlan, ZoneProgram
 from laxcosim.control.messages import State
+from laxcosim.control.planning.later_peaks import Shaving, later_shavings, with_later_days
 from laxcosim.control.planning.ledger import Ledger
 from laxcosim.control.site.zone_models import store_limit_c, tightest_edges
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import SIDES
 from laxcosim.plants.base import Setpoints
 
-# A lower peak pays only if the days to come keep to it. One in this many of them is taken to need it.
-_DAYS_PER_PEAK = 3.0
 # The worth of heat left in the mass is the mean of its worth to the plans of about this time.
 _WORTH_MEMORY_H = 24.0
 # How fast the meter's feedback lets go, as a share of `setback`'s usual pace, at which it swings.
@@ -41,14 +39,14 @@ class Mpc:
         fans_kw = max(float(case.calibration.meter.use_kw[0] + case.calibration.meter.base_kw[1]), 0.0)
         self._program = ZoneProgram(case.site, self._ledger.slot, fans_kw)
         self._replan = self._ledger.slot * max(3600 // self._ledger.slot_s, 1)
-        self._cap_kw, self._errors = case.grid.aim_kw, DailyErrors(case.site)
+        self._cap_kw = case.grid.aim_kw
+        self._shavings: list[Shaving] = []
         self._end_costs = np.zeros_like(case.site.estimator.nodes_c)
         # For each step until the next plan: the setpoints of both sides, and the meter's limit.
         self._sides_c = self._limits_kw = np.zeros(0)
 
     def __call__(self, state: State) -> Setpoints:
         self._ledger.observe(state)
-        self._errors.observe(state.step)
         if not (ahead := state.step % self._replan):
             self._plan(state)
         site, models = self._site, self._site.estimator.models
@@ -62,13 +60,14 @@ class Mpc:
         ledger, step = self._ledger, state.step
         forecast = state.forecast(ledger.slot_s)
         costs = ledger.costs(step, forecast, self._weight)
-        peaks = [
-            peak._replace(per_kw=peak.per_kw / (1 + ledger.days_left(step, number) / _DAYS_PER_PEAK))
-            for number, peak in zip(ledger.coming, costs.peaks, strict=True)
-        ]
+        if step == ledger.outlook_step:
+            self._shavings = later_shavings(
+                ledger, step, lambda start: ledger.costs_from(start, self._weight)
+            )
+        costs = with_later_days(costs, ledger.charges(step), self._shavings)
         if not step:
             self._end_costs[:] = 0.0
-        plan = self._program.solve(costs._replace(peaks=peaks), forecast, self._errors, self._end_costs)
+        plan = self._program.solve(costs, forecast, self._end_costs)
         # Tomorrow is taken to be like today, so heat left in the mass is worth what it is worth now.
         share = min(self._replan * self._grid.timeline.step_h / _WORTH_MEMORY_H, 1.0)
         self._end_costs[:, 1:] += share * (plan.node_costs - self._end_costs)[:, 1:]
@@ -76,7 +75,7 @@ class Mpc:
         self._sides_c = np.array([self._setpoints_c(plan, ahead) for ahead in range(self._replan)])
         slots = np.arange(self._replan) // ledger.slot
         limits_kw = [
-            np.where(one.slots[slots], kw, np.inf) for one, kw in zip(peaks, plan.peaks_kw, strict=True)
+            np.where(one.slots[slots], kw, np.inf) for one, kw in zip(costs.peaks, plan.peaks_kw, strict=True)
         ]
         self._limits_kw = np.min([np.full(self._replan, np.inf), *limits_kw], axis=0)
 

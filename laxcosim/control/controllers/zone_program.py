@@ -1,16 +1,16 @@
 """The linear program of `mpc`: every zone's heat over the coming day, at the least cost and deviation."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import block_array, block_diag, csr_array, eye_array, kron
 
-from laxcosim.control.controllers.daily_errors import DailyErrors
 from laxcosim.control.messages import Forecast
-from laxcosim.control.planning.plan import Costs
+from laxcosim.control.planning.plan import Costs, Peak
 from laxcosim.control.site.building import BuildingSite
-from laxcosim.control.site.zone_models import LEAST_ELECTRIC, NODES, fill_pushes, fill_step_response
+from laxcosim.control.site.zone_models import NODES, fill_step_response
 from laxcosim.core.arrays import Bools, Floats
 from laxcosim.core.clock import DAY_S
 from laxcosim.core.rc import SIDES
@@ -46,7 +46,7 @@ class ZonePlan(NamedTuple):
 class ZoneProgram:
     """Its variables, each by block and zone: how far heat has moved the nodes from where they would float,
     heating, cooling, and the deviation inside and outside the band. Then come each block's excess
-    over the cap, and the peaks.
+    over the cap, and the pieces of each peak beyond what is free.
     """
 
     def __init__(self, site: BuildingSite, slot: int, fans_kw: float) -> None:
@@ -76,10 +76,9 @@ class ZoneProgram:
             [air, None, None, -ones, -ones, None],
         ]
 
-    def solve(self, costs: Costs, forecast: Forecast, errors: DailyErrors, end_costs: Floats) -> ZonePlan:
+    def solve(self, costs: Costs, forecast: Forecast, end_costs: Floats) -> ZonePlan:
         """`end_costs` are what a kelvin left in each node at the end of the day adds to the cost."""
-        missed_k, missed_kw = errors.expected()
-        models, free_c = self._site.estimator.models, self._floating_c(missed_k)
+        models, free_c = self._site.estimator.models, self._floating_c()
         electric, hours = self._electric(), np.diff(self.bounds)[:, None] * models.step_h
         blocks, zones = electric.shape[1:]
         cells, comfort = blocks * zones, costs.comfort_per_kh * models.area / models.area.sum()
@@ -87,6 +86,7 @@ class ZoneProgram:
         per_kwh = np.maximum(per_kwh, _LEAST_COST * costs.usual_price)
         outside = _OUTSIDE_HARD_BAND if costs.hard_band else _OUTSIDE_BAND
         over_cap = _OVER_CAP * costs.comfort_per_kh / max(forecast.electric_kw.max(), 1e-9)
+        stairs = [_stairs(peak) for peak in costs.peaks]
         # Each kind of variable: its cost, its least and its most.
         variables: list[tuple[Any, Any, Any]] = [
             (np.r_[np.zeros((cells - zones) * NODES), end_costs.ravel()], -np.inf, np.inf),
@@ -94,15 +94,19 @@ class ZoneProgram:
             (comfort * hours, 0.0, self._site.band_k),
             (outside * comfort * hours, 0.0, np.inf),
             (over_cap * hours, 0.0, np.inf),
-            *((peak.per_kw, peak.free_kw, np.inf) for peak in costs.peaks),
+            *((per_kw, 0.0, size_kw) for pieces in stairs for per_kw, size_kw in pieces),
         ]
         columns = np.hstack([np.reshape(np.broadcast_arrays(*one), (3, -1)) for one in variables])
 
-        movable = electric * (models.electric[:, None] >= LEAST_ELECTRIC)
-        fixed_kw = (
-            forecast.electric_kw - forecast.flexible_kw + missed_kw.reshape(-1, self._slot).mean(axis=1)
+        movable = electric * models.movable[:, None]
+        fixed_kw = forecast.electric_kw - forecast.flexible_kw
+        # Peaks × the pieces of them all: which are whose.
+        owners = (
+            np.repeat(np.eye(len(stairs)), [len(pieces) for pieces in stairs], axis=1)
+            if stairs
+            else np.eye(0)
         )
-        meter_rows, meter_kw = self._meter_rows(costs, movable, self._by_block(fixed_kw))
+        meter_rows, meter_kw = self._meter_rows(costs, owners, movable, self._by_block(fixed_kw))
         lower_c, upper_c = SIDES[..., None] * self._edges_c()
         limits = np.r_[(free_c[1:] - lower_c).ravel(), (upper_c - free_c[1:]).ravel(), meter_kw]
         matrix, nodes = block_array([*self._zone_rows, *meter_rows], format="csr"), cells * NODES
@@ -121,22 +125,25 @@ class ZoneProgram:
             air_c=free_c,
             heat_kw=found.x[nodes : nodes + 2 * cells].reshape(2, blocks, zones).transpose(1, 0, 2),
             too_dear=(per_kwh > comfort * self._k_per_kw).transpose(1, 0, 2),
-            peaks_kw=found.x[len(found.x) - len(costs.peaks) :],
+            peaks_kw=[peak.free_kw for peak in costs.peaks]
+            + owners @ found.x[len(found.x) - owners.shape[1] :],
             node_costs=np.einsum("zmn,zm->zn", self._first_carry, after_first),
         )
 
-    def _meter_rows(self, costs: Costs, movable: Floats, fixed_kw: Floats) -> tuple[list[list[Any]], Floats]:
+    def _meter_rows(
+        self, costs: Costs, owners: Floats, movable: Floats, fixed_kw: Floats
+    ) -> tuple[list[list[Any]], Floats]:
         """The meter stays under the cap plus its excess, and under each peak in the blocks that it covers."""
         blocks, zones = movable.shape[1:]
         where, width = (
             (np.repeat(np.arange(blocks), zones), np.arange(blocks * zones)),
-            blocks + len(costs.peaks),
+            blocks + owners.shape[1],
         )
         meter = [csr_array((side.ravel(), where)) for side in movable]
         ceilings, limits_kw = [eye_array(blocks, width)], [np.minimum.reduceat(costs.cap_kw, self._firsts)]
-        for number, peak in enumerate(costs.peaks):
-            ceilings.append(csr_array(np.tile(np.eye(1, width, blocks + number), (blocks, 1))))
-            limits_kw.append(np.where(self._by_block(peak.slots.astype(float)) > 0, 0.0, np.inf))
+        for own, peak in zip(owners, costs.peaks, strict=True):
+            ceilings.append(csr_array(np.tile(np.r_[np.zeros(blocks), own], (blocks, 1))))
+            limits_kw.append(np.where(self._by_block(peak.slots.astype(float)) > 0, peak.free_kw, np.inf))
         return [[None, *meter, None, None, -one] for one in ceilings], (
             np.array(limits_kw) - fixed_kw
         ).ravel()
@@ -144,18 +151,14 @@ class ZoneProgram:
     def _by_block(self, by_slot: Floats) -> Floats:
         return np.add.reduceat(by_slot, self._firsts) * (self._slot / np.diff(self.bounds))
 
-    def _floating_c(self, missed_k: Floats) -> Floats:
+    def _floating_c(self) -> Floats:
         """The air now and at the end of each block, if no zone asked for heat."""
         estimator, window = self._site.estimator, self._site.window
         models, nodes_c = estimator.models, estimator.nodes_c
-        pushes_k = np.empty((len(nodes_c), NODES, len(window.use)))
-        for zone, own_k in enumerate(pushes_k):
-            fill_pushes(models, window, zone, estimator.error_k, own_k)
+        pushes_k = self._site.forecaster.pushes_k(estimator, window)
         air_c = [nodes_c[:, 0]]
         for step in range(len(window.use)):
-            nodes_c = (
-                np.einsum("zmn,zn->zm", models.carry, nodes_c) + pushes_k[..., step] + missed_k[..., step]
-            )
+            nodes_c = np.einsum("zmn,zn->zm", models.carry, nodes_c) + pushes_k[..., step]
             air_c.append(nodes_c[:, 0])
         return np.array(air_c)[self.bounds]
 
@@ -172,3 +175,12 @@ class ZoneProgram:
         fans = self._fans_kw / (_FANS_STEADY_AT * models.capacity_kw.sum(axis=1).max())
         out_of_hours = ~window.in_use[models.group][:, starts].T
         return models.electric[:, None] * window.lift[:, starts, None] + fans * out_of_hours
+
+
+def _stairs(peak: Peak) -> list[tuple[float, float]]:
+    """For each further piece of a peak: its cost per kW, less what it spares later days, and its size."""
+    tops_kw = [peak.free_kw, *sorted(kw for kw, _ in peak.later if kw > peak.free_kw), np.inf]
+    return [
+        (peak.per_kw - sum(per_kw for kw, per_kw in peak.later if kw >= high_kw), high_kw - low_kw)
+        for low_kw, high_kw in pairwise(tops_kw)
+    ]

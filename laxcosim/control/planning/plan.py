@@ -1,19 +1,21 @@
 """Plans one total power for the coming day, from the sites' summed `Forecast` alone.
 
-The unknowns are the extra heating or cooling in each slot, in the forecast's units, and the peak under each
-demand charge. They move the flexible zones' mean temperature through the forecast's response, as charge
-moves a leaky battery. The plan minimises cost plus priced deviation, within the band and under any cap.
+The unknowns are the extra heating or cooling in each block of time, in the forecast's units, and the peak
+under each demand charge. They move the flexible zones' mean temperature through the forecast's response, as
+charge moves a leaky battery. The plan minimises cost plus priced deviation, within the band and under any
+cap.
 """
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from laxcosim.control.messages import Forecast
+from laxcosim.control.planning.blocks import block_edges
 from laxcosim.control.planning.hinges import Hinges, minimise
 from laxcosim.core.arrays import Bools, Floats, Ints
+from laxcosim.core.compiled import compiled, compiled_in_place
 
 # What breaking each kind of limit costs, for a kelvin or a unit in a slot, in slots of the usual running
 # cost. Each outranks the one before it: the band, a cap, and what equipment can do at all.
@@ -29,9 +31,7 @@ _KINK = 0.03
 _TOLERANCE = 1e-4
 # The forecast's margin grows to its full size over this time.
 _MARGIN_GROWS_H = 2.0
-# The plan is made slot by slot for the first time, by the hour until the second, and then in blocks of the
-# third. That halves the unknowns, and takes a third of the time.
-_SINGLE_SLOTS_H, _HOURLY_H, _LONGEST_H = 3.0, 14.0, 2.0
+_HINGES_PER_BLOCK = 9
 
 
 class Peak(NamedTuple):
@@ -40,6 +40,8 @@ class Peak(NamedTuple):
     slots: Bools
     per_kw: float
     free_kw: float
+    # What later days lose to a low peak: for each pair, its second number for each kW under its first.
+    later: Sequence[Sequence[float]] = ()
 
 
 class Costs(NamedTuple):
@@ -81,114 +83,174 @@ class Plan(NamedTuple):
     power_kw: Floats
 
 
+class _Peaks(NamedTuple):
+    """`Costs.peaks` as arrays."""
+
+    slots: Bools
+    per_kw: Floats
+    free_kw: Floats
+    # Rows of a charge's number, and a pair of its `later`.
+    later: Floats
+
+
 def make_plan(forecast: Forecast, costs: Costs) -> Plan:
     """The best plan. Its numbers are NaN if the forecast's are."""
-    area, peaks = forecast.flexible_area, costs.peaks
-    if not area or not forecast.unit_kw.all():
+    peaks = costs.peaks
+    if not forecast.flexible_area or not forecast.unit_kw.all():
         return Plan(0.0, 0.0, [np.inf] * len(peaks), forecast.electric_kw)
-    blocks = _blocks(
-        len(costs.price), costs.slot_h, costs.first_slot % max(round(_LONGEST_H / costs.slot_h), 1)
+    arrays = _Peaks(
+        np.array([peak.slots for peak in peaks], bool).reshape(len(peaks), len(costs.price)),
+        np.array([peak.per_kw for peak in peaks], float),
+        np.array([peak.free_kw for peak in peaks], float),
+        np.array([(n, *pair) for n, peak in enumerate(peaks) for pair in peak.later], float).reshape(-1, 3),
     )
-    count, first, last, length = len(blocks.first), blocks.first, blocks.last, blocks.length
-    each = np.arange(count)
+    extra_kw, flexible_kw, peaks_kw, power_kw = _plan(forecast, costs._replace(peaks=()), arrays)
+    return Plan(extra_kw, flexible_kw, peaks_kw.tolist(), power_kw)
 
-    # Costs are in slots of the usual running cost, and power is in the forecast's units.
-    unit_kw, per_cost = forecast.unit_kw, 1 / costs.usual_per_h
-    in_use = forecast.in_use / forecast.area
-    loss = _LEAST_WASTE + costs.setback_store_loss + (costs.store_loss - costs.setback_store_loss) * in_use
-    loss += forecast.start_kw / (_STORED_UNITS * unit_kw) * abs(costs.price) / costs.usual_price
-    usual, electric = unit_kw * (costs.usual_price * per_cost), unit_kw * costs.price * per_cost
-    fuel = forecast.unit_fuel_kw * (costs.fuel_price * per_cost)
-    sums = np.array(
-        [usual, usual * loss, electric, fuel, forecast.flexible_kw / unit_kw, forecast.spare_kw / unit_kw]
+
+@compiled
+def _plan(forecast: Forecast, costs: Costs, peaks: _Peaks) -> tuple[float, float, Floats, Floats]:
+    """Costs are in slots of the usual running cost, and power is in the forecast's units."""
+    slots, charges, unit_kw = len(costs.price), len(peaks.per_kw), forecast.unit_kw
+    load_kw, is_limited = np.empty(slots), np.empty(slots, np.bool_)
+    for slot in range(slots):
+        margin = costs.load_margin * min(slot * costs.slot_h / _MARGIN_GROWS_H, 1.0)
+        load_kw[slot] = forecast.electric_kw[slot] + margin * abs(forecast.electric_kw[slot])
+        is_limited[slot] = costs.cap_kw[slot] < np.inf
+        for charge in range(charges):
+            is_limited[slot] |= peaks.slots[charge, slot]
+    edges = block_edges(forecast, costs.price, costs.usual_price, is_limited, costs.slot_h, costs.first_slot)
+    count = len(edges) - 1
+
+    # Rows: each block's extra, its last temperature, each peak, and each block's draw over each peak.
+    rows = np.zeros((2 * count + charges * (1 + count), count + charges))
+    linear, quadratic = np.zeros(count + charges), np.full(count + charges, 1e-9)
+    terms = np.empty((4, (_HINGES_PER_BLOCK + charges) * count + charges + len(peaks.later)))
+    used = 0
+    for block in range(count):
+        used = _add_power(forecast, costs, load_kw, edges, block, linear, quadratic, terms, used)
+        used = _add_comfort(forecast, costs, edges, block, rows, terms, used)
+        rows[block, block] = 1.0
+    used = _add_peaks(forecast, costs, peaks, load_kw, edges, rows, linear, terms, used)
+    row = np.empty(used, np.int64)
+    for n in range(used):
+        row[n] = int(terms[0, n])
+    hinges = Hinges(row, terms[1, :used], terms[2, :used], terms[3, :used])
+    found = minimise(linear, quadratic, rows, hinges, _TOLERANCE)
+
+    power_kw, peaks_kw = np.empty(slots), np.empty(charges)
+    for block in range(count):
+        for slot in range(edges[block], edges[block + 1]):
+            power_kw[slot] = forecast.electric_kw[slot] + found[block] * unit_kw[slot]
+    for charge in range(charges):
+        peaks_kw[charge] = peaks.free_kw[charge] + found[count + charge] * unit_kw[0]
+    extra_kw = 0.0 if abs(found[0]) < _KINK else found[0] * unit_kw[0]
+    least = max(
+        -forecast.flexible_kw[0] / unit_kw[0],
+        forecast.lowest[0] / (forecast.response[0] * costs.response_scale),
     )
-    usual, loss, electric, fuel, least, most = np.add.reduceat(sums, first, axis=1)
-    least, most = -least / length, np.maximum(most, 0.0) / length
-    load_kw = forecast.electric_kw + costs.load_margin * blocks.doubt * abs(forecast.electric_kw)
-    lowest_k, comfort = forecast.lowest[last] / area, costs.comfort_per_kh * per_cost * area / forecast.area
+    sheds_all = extra_kw < 0 and found[0] - _KINK < least
+    return extra_kw, -np.inf if sheds_all else forecast.flexible_kw[0] + extra_kw, peaks_kw, power_kw
 
-    # Rows: each block's extra, its last temperature, each peak, and each charged block's draw over its peak.
-    charged = [np.flatnonzero(np.logical_or.reduceat(peak.slots, first)) for peak in peaks]
-    rows = np.zeros((2 * count + len(peaks) + sum(map(len, charged)), count + len(peaks)))
-    rows[each, each] = 1.0
-    response_k = np.append(forecast.response * (costs.response_scale / area), 0.0)
-    rows[count : 2 * count, :count] = response_k[blocks.since_start] - response_k[blocks.since_end]
-    terms = [
-        (each, -1.0, -least, _PHYSICS),
-        (each, 1.0, most, _PHYSICS),
-        (each, 1.0, 0.0, loss),
-        (count + each, -1.0, -forecast.short[last] / area, comfort * length),
-        (count + each, -1.0, -forecast.outside[last] / area, _OUTSIDE * area / forecast.area * length),
-        (count + each, -1.0, -lowest_k, _PHYSICS if costs.hard_band else _BAND),
-        (count + each, 1.0, forecast.highest[last] / area, _BAND),
-    ]
-    room = np.minimum.reduceat((costs.cap_kw - load_kw) / unit_kw, first)
-    if len(capped := np.flatnonzero(room < np.inf)):
-        terms.append((capped, 1.0, room[capped], _CAP))
+
+@compiled_in_place
+def _add(terms: Floats, used: int, row: int, sign: float, bound: float, weight: float) -> int:
+    """Add one of the `Hinges`, and return their number."""
+    terms[0, used], terms[1, used], terms[2, used], terms[3, used] = row, sign, bound, weight
+    return used + 1
+
+
+@compiled_in_place
+def _add_power(
+    forecast: Forecast,
+    costs: Costs,
+    load_kw: Floats,
+    edges: Ints,
+    block: int,
+    linear: Floats,
+    quadratic: Floats,
+    terms: Floats,
+    used: int,
+) -> int:
+    """What a block's extra power costs, and how far the equipment and a cap let it go."""
+    length, per_cost = edges[block + 1] - edges[block], 1 / costs.usual_per_h
+    electric = loss = least = most = drawn = 0.0
+    room = np.inf
+    for slot in range(edges[block], edges[block + 1]):
+        unit_kw, in_use = forecast.unit_kw[slot], forecast.in_use[slot] / forecast.area
+        usual = unit_kw * costs.usual_price * per_cost
+        share = _LEAST_WASTE + costs.store_loss * in_use + costs.setback_store_loss * (1 - in_use)
+        loss += usual * share + forecast.start_kw[slot] / _STORED_UNITS * abs(costs.price[slot]) * per_cost
+        electric += unit_kw * costs.price[slot] * per_cost
+        linear[block] += forecast.unit_fuel_kw[slot] * costs.fuel_price * per_cost
+        quadratic[block] += usual * costs.move_cost
+        least += forecast.flexible_kw[slot] / (unit_kw * length)
+        most += forecast.spare_kw[slot] / (unit_kw * length)
+        drawn += load_kw[slot] / (unit_kw * length)
+        room = min(room, (costs.cap_kw[slot] - load_kw[slot]) / unit_kw)
+    linear[block] += electric
+    used = _add(terms, used, block, -1.0, least, _PHYSICS)
+    used = _add(terms, used, block, 1.0, max(most, 0.0), _PHYSICS)
+    used = _add(terms, used, block, 1.0, 0.0, loss)
+    if room < np.inf:
+        used = _add(terms, used, block, 1.0, room, _CAP)
     # Power that the building's own generation has to spare is free.
-    drawn = np.add.reduceat(load_kw / unit_kw, first) / length
-    if len(exporting := np.flatnonzero((drawn < -least) & (electric > 0))):
-        terms.append((exporting, -1.0, drawn[exporting], electric[exporting]))
-    row, scale_kw = 2 * count, unit_kw.item(0)
-    for column, (peak, own) in enumerate(zip(peaks, charged, strict=True), start=count):
-        numbers, top_kw = row + 1 + np.arange(len(own)), np.maximum.reduceat(load_kw * peak.slots, first)
-        rows[row, column], rows[numbers, own], rows[numbers, column] = (
-            1.0,
-            unit_kw[first[own]] / scale_kw,
-            -1.0,
-        )
-        terms.append((np.array([row]), -1.0, 0.0, _PHYSICS))
-        terms.append((numbers, 1.0, (peak.free_kw - top_kw[own]) / scale_kw, _PHYSICS))
-        row += 1 + len(own)
-
-    per_kw = scale_kw * per_cost / costs.slot_h
-    linear = np.concatenate((electric + fuel, [peak.per_kw * per_kw for peak in peaks]))
-    quadratic = np.concatenate((usual * costs.move_cost, np.zeros(len(peaks)))) + 1e-9
-    found = minimise(linear, quadratic, rows, _joined(terms), _TOLERANCE)
-
-    extra = found.item(0)
-    extra_kw = 0.0 if abs(extra) < _KINK else extra * scale_kw
-    sheds_all = extra_kw < 0 and extra - _KINK < max(least.item(0), lowest_k.item(0) / response_k.item(0))
-    return Plan(
-        extra_kw,
-        -np.inf if sheds_all else forecast.flexible_kw.item(0) + extra_kw,
-        [peak.free_kw + over * scale_kw for peak, over in zip(peaks, found[count:].tolist(), strict=True)],
-        forecast.electric_kw + np.repeat(found[:count], length) * unit_kw,
-    )
+    if drawn < least and electric > 0:
+        used = _add(terms, used, block, -1.0, drawn, electric)
+    return used
 
 
-class _Blocks(NamedTuple):
-    """Runs of slots that share one unknown."""
-
-    first: Ints
-    last: Ints
-    length: Ints
-    # For each block's end, by row: the slots since each block began and ended, less one; -1 if it has not.
-    since_start: Ints
-    since_end: Ints
-    # The share of the load's margin that each slot bears.
-    doubt: Floats
-
-
-@cache
-def _blocks(slots: int, slot_h: float, first_slot: int) -> _Blocks:
-    """Later blocks are longer. They start on the hours of the clock, where prices and schedules change."""
-    ahead_h, number = np.arange(slots) * slot_h, first_slot + np.arange(slots)
-    hours = np.select([ahead_h < _SINGLE_SLOTS_H, ahead_h < _HOURLY_H], [slot_h, 1.0], _LONGEST_H)
-    first = np.flatnonzero(number % np.maximum(np.round(hours / slot_h), 1) == 0)
-    last = np.append(first[1:], slots) - 1
-    since_start, since_end = (np.maximum(last[:, None] - edge, -1) for edge in (first, last + 1))
-    return _Blocks(
-        first, last, last + 1 - first, since_start, since_end, np.minimum(ahead_h / _MARGIN_GROWS_H, 1.0)
-    )
+@compiled_in_place
+def _add_comfort(
+    forecast: Forecast, costs: Costs, edges: Ints, block: int, rows: Floats, terms: Floats, used: int
+) -> int:
+    """How the blocks so far move the temperature at this one's end, and what that may cost."""
+    area, row, last = forecast.flexible_area, len(edges) - 1 + block, edges[block + 1] - 1
+    for earlier in range(block + 1):
+        moved = forecast.response[last - edges[earlier]]
+        if earlier < block:
+            moved -= forecast.response[last - edges[earlier + 1]]
+        # In zones that have changed from heating to cooling since, or back, it counts the other way.
+        changed = abs(forecast.heated[last] - forecast.heated[edges[earlier]]) / area * (earlier < block)
+        rows[row, earlier] = moved * (1 - 2 * changed) * costs.response_scale / area
+    share = (last + 1 - edges[block]) * area / forecast.area
+    comfort = costs.comfort_per_kh / costs.usual_per_h * share
+    used = _add(terms, used, row, -1.0, -forecast.short[last] / area, comfort)
+    if forecast.outside[last] > forecast.lowest[last]:
+        used = _add(terms, used, row, -1.0, -forecast.outside[last] / area, _OUTSIDE * share)
+    used = _add(terms, used, row, -1.0, -forecast.lowest[last] / area, _PHYSICS if costs.hard_band else _BAND)
+    return _add(terms, used, row, 1.0, forecast.highest[last] / area, _BAND)
 
 
-def _joined(terms: list) -> Hinges:
-    row = np.concatenate([term[0] for term in terms])
-    sign, bound, weight = np.empty((3, len(row)))
-    first = 0
-    for rows, *values in terms:
-        own = slice(first, first + len(rows))
-        sign[own], bound[own], weight[own] = values
-        first += len(rows)
-    return Hinges(row, sign, bound, weight)
+@compiled_in_place
+def _add_peaks(
+    forecast: Forecast,
+    costs: Costs,
+    peaks: _Peaks,
+    load_kw: Floats,
+    edges: Ints,
+    rows: Floats,
+    linear: Floats,
+    terms: Floats,
+    used: int,
+) -> int:
+    """Each charge's unknown is its peak beyond what is free, in the first slot's units."""
+    count, scale_kw = len(edges) - 1, forecast.unit_kw[0]
+    per_unit = scale_kw / (costs.usual_per_h * costs.slot_h)
+    for charge in range(len(peaks.per_kw)):
+        column, own, free_kw = count + charge, 2 * count + charge * (1 + count), peaks.free_kw[charge]
+        rows[own, column], linear[column] = 1.0, peaks.per_kw[charge] * per_unit
+        used = _add(terms, used, own, -1.0, 0.0, _PHYSICS)
+        for n in range(len(peaks.later)):
+            over = (peaks.later[n, 1] - free_kw) / scale_kw
+            if peaks.later[n, 0] == charge and over > 0:
+                used = _add(terms, used, own, -1.0, -over, peaks.later[n, 2] * per_unit)
+        for block in range(count):
+            top_kw, row = -np.inf, own + 1 + block
+            for slot in range(edges[block], edges[block + 1]):
+                if peaks.slots[charge, slot]:
+                    top_kw = max(top_kw, load_kw[slot])
+            if top_kw != -np.inf:
+                rows[row, block], rows[row, column] = forecast.unit_kw[edges[block]] / scale_kw, -1.0
+                used = _add(terms, used, row, 1.0, (free_kw - top_kw) / scale_kw, _PHYSICS)
+    return used

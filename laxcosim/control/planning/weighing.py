@@ -5,14 +5,14 @@ building. Each output lies between -1 and 1, and sets one of the planner's weigh
 """
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from laxcosim.control.messages import Forecast, State
 from laxcosim.control.planning.ledger import Ledger
-from laxcosim.control.planning.plan import Costs, Peak
+from laxcosim.control.planning.plan import Costs
 from laxcosim.core.arrays import Floats
+from laxcosim.core.compiled import compiled_in_place
 from laxcosim.core.deadline import HORIZON_H
 from laxcosim.core.metrics import COMFORT_WEIGHT
 
@@ -23,12 +23,12 @@ INPUTS = (
     # The zones' mean laxity, and the share of their flexible load that their bands would spare.
     "laxity",
     "sheddable",
-    # The shares of the floor area that need heating and that are in use, over the coming day.
+    # Over the coming day: heating's share of that load, and the share of the floor area in use.
     "heated",
     "in_use",
     # How much of a stored pulse is left after three hours, which is more in a heavy building.
     "heaviness",
-    # The coming day's mean load, the day's highest, and the peak that is paid for, over the highest of late.
+    # The coming day's mean load, the day's highest, and the peak that is paid for, over the week's highest.
     "mean_load",
     "top_load",
     "paid_peak",
@@ -43,46 +43,67 @@ OUTPUTS = {
     # Factors on the face value of deviation, and on that of a kW of peak.
     "comfort": (0.4, 2.5),
     "peak": (0.25, 4.0),
-    # The share of the highest load of late that later days are expected to reach anyway.
-    "later_peak": (0.0, 0.9),
+    # The share by which the load of the outlook's later days is taken to exceed its forecast.
+    "later_margin": (-0.2, 0.2),
     # The share by which the meter may pass the planned peak.
-    "peak_slack": (-0.04, 0.08),
+    "peak_slack": (-0.15, 0.15),
     # The fields of `Costs`.
-    "store_loss": (0.02, 1.0),
+    "store_loss": (0.01, 1.0),
     "setback_store_loss": (0.04, 4.0),
-    "move_cost": (0.01, 1.0),
-    "load_margin": (-0.15, 0.25),
-    "response_scale": (0.6, 1.7),
+    "move_cost": (0.005, 0.5),
+    "load_margin": (-0.2, 0.2),
+    "response_scale": (0.5, 2.0),
 }
 SIZES = len(INPUTS), len(OUTPUTS)
 _KEPT_H = 3.0
+# A rebound may pass the week's highest load, which is no reason to distrust the policy.
+_MOST_OVER_TOP = 1.5
 
 
 def observe(state: State, forecast: Forecast, costs: Costs, ledger: Ledger, comfort_weight: float) -> Floats:
     """The policy's inputs, each about between -1 and 1."""
-    high_kw, area, slots = _high_kw(forecast, ledger), forecast.area, len(costs.price)
-    series = np.array(
-        [forecast.electric_kw, forecast.flexible_kw, forecast.eased_kw, forecast.in_use, costs.price]
+    step, top_kw = state.step, ledger.top_kw
+    sheddable, heated, in_use, heaviness, mean_kw, high_kw, spread = _day_in_short(
+        forecast, costs.price, round(_KEPT_H / costs.slot_h)
     )
-    load_kw, flexible_kw, eased_kw, in_use, price = (np.add.reduce(series, axis=1) / slots).tolist()
-    spread = math.sqrt(max(float(costs.price @ costs.price) / slots - price**2, 0.0))
-    response = [0.0, *forecast.response.tolist()]
-    pulse = [after - before for before, after in pairwise(response)]
-    kept = pulse[min(round(_KEPT_H / costs.slot_h), slots - 1)] / (max(pulse) + 1e-12)
-    shares = [
+    shares = (
         math.sqrt(max(float(state.laxity_sum_h), 0.0) / state.zones / HORIZON_H),
-        min(max((flexible_kw - eased_kw) / (flexible_kw + 1e-9), 0.0), 1.0),
-        forecast.heated_area / area,
-        in_use / area,
-        math.sqrt(max(kept, 0.0)),
-        max(load_kw / high_kw, -0.5),
-        max(max(forecast.electric_kw.tolist()) / high_kw, -0.5),
-        min(max((peak.free_kw for peak in costs.peaks), default=0.0) / high_kw, 1.5),
-        min(ledger.demand_per_kwh(state.step) * ledger.top_kw / costs.usual_per_h, 1.5),
-        math.tanh(max((ledger.days_left(state.step, n) for n in ledger.coming), default=0.0) / 5),
+        sheddable,
+        heated,
+        in_use,
+        heaviness,
+        min(max(mean_kw / top_kw, -0.5), _MOST_OVER_TOP),
+        min(max(high_kw / top_kw, -0.5), _MOST_OVER_TOP),
+        min(max((peak.free_kw for peak in costs.peaks), default=0.0) / top_kw, _MOST_OVER_TOP),
+        min(ledger.demand_per_kwh(step) * top_kw / costs.usual_per_h, 1.0),
+        math.tanh(max((ledger.days_left(step, n) for n in ledger.charges(step)), default=0.0) / 5),
         math.tanh(1.5 * spread / costs.usual_price),
-    ]
-    return np.array([math.log(comfort_weight / COMFORT_WEIGHT) / 2, *(2 * share - 1 for share in shares)])
+    )
+    return np.array([math.log(comfort_weight / COMFORT_WEIGHT) / 2, *[2 * share - 1 for share in shares]])
+
+
+@compiled_in_place
+def _day_in_short(forecast: Forecast, price: Floats, kept_slots: int) -> tuple[float, ...]:
+    """The inputs from `sheddable` to `heaviness`, the mean and the highest load, and the prices' spread."""
+    slots, response = len(price), forecast.response
+    flexible_kw, high_kw = 1e-9, -np.inf
+    eased_kw = heated = in_use = mean_kw = mean_price = square = 0.0
+    pulse = response[0] + 1e-12
+    for slot in range(slots):
+        flexible_kw += forecast.flexible_kw[slot]
+        eased_kw += forecast.eased_kw[slot]
+        heated += forecast.flexible_kw[slot] * forecast.heated[slot] / (forecast.flexible_area + 1e-9)
+        in_use += forecast.in_use[slot] / (forecast.area * slots)
+        mean_kw += forecast.electric_kw[slot] / slots
+        high_kw = max(high_kw, forecast.electric_kw[slot])
+        mean_price += price[slot] / slots
+        square += price[slot] ** 2 / slots
+        pulse = max(pulse, response[slot] - response[max(slot - 1, 0)])
+    last = min(max(kept_slots, 1), slots - 1)
+    kept = max(response[last] - response[max(last - 1, 0)], 0.0) / pulse
+    spread = math.sqrt(max(square - mean_price**2, 0.0))
+    sheddable = max(1 - eased_kw / flexible_kw, 0.0)
+    return sheddable, heated / flexible_kw, in_use, math.sqrt(kept), mean_kw, high_kw, spread
 
 
 def weights_of(action: Floats) -> dict[str, float]:
@@ -93,25 +114,14 @@ def weights_of(action: Floats) -> dict[str, float]:
     }
 
 
-def weighed(costs: Costs, weights: dict[str, float], step: int, forecast: Forecast, ledger: Ledger) -> Costs:
+def weighed(costs: Costs, weights: dict[str, float]) -> Costs:
     """The costs as the policy weighs them."""
-    peaks = []
-    for number, (slots, per_kw, paid_kw) in zip(ledger.coming, costs.peaks, strict=True):
-        # Shaving today's peak pays only if the later days' are shaved too, so they share its worth.
-        days = ledger.days_left(step, number)
-        later_kw = weights["later_peak"] * _high_kw(forecast, ledger) * min(days, 1.0)
-        peaks.append(Peak(slots, weights["peak"] * per_kw / (1 + days / 2), max(paid_kw, later_kw)))
     return costs._replace(
         comfort_per_kh=weights["comfort"] * costs.comfort_per_kh,
-        peaks=peaks,
+        peaks=[peak._replace(per_kw=weights["peak"] * peak.per_kw) for peak in costs.peaks],
         store_loss=weights["store_loss"],
         setback_store_loss=weights["setback_store_loss"],
         move_cost=weights["move_cost"],
         load_margin=weights["load_margin"],
         response_scale=weights["response_scale"],
     )
-
-
-def _high_kw(forecast: Forecast, ledger: Ledger) -> float:
-    """The highest load of late: of this run's forecasts, or of the days that calibration saw."""
-    return max(ledger.top_kw, min(forecast.usual_peak_kw, 2 * ledger.top_kw))

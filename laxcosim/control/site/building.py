@@ -38,13 +38,12 @@ class BuildingSite:
         *,
         band_k: float,
         meter: str = "hvac",
-        usual_peak_kw: float = 0.0,
         takes_power: bool = False,
         holds_setpoints: bool = True,
     ) -> None:
         self.known, self.band_k = known, float(band_k)
         self.estimator = StateEstimator(models, holds_setpoints and not takes_power)
-        self._forecaster = LoadForecaster(models, self.band_k, usual_peak_kw)
+        self.forecaster = LoadForecaster(models, self.band_k)
         self._meter, self._takes_power, self._holds_setpoints = meter, takes_power, holds_setpoints
         self._zones, self._is_loose = empty_requests(len(models.area)), False
         self._actuator = self._new_actuator()
@@ -64,15 +63,10 @@ class BuildingSite:
         group: Ints,
         known: Known,
         step_h: float,
-        *,
-        meter: str,
         **settings: Any,
     ) -> Self:
         """The site of a calibrated building, whose zones follow these groups of schedules."""
-        peak_kw = calibration.meter.usual_peak_kw
-        other_kw = float(calibration.meter.other_kw.sum()) * (meter != "hvac")
-        models = zone_models(calibration, zones, group, step_h)
-        return cls(models, known, meter=meter, usual_peak_kw=peak_kw and peak_kw + other_kw, **settings)
+        return cls(zone_models(calibration, zones, group, step_h), known, **settings)
 
     def metered_kw(self, reading: Reading) -> float:
         return float(metered_kw(reading, self._meter))
@@ -89,6 +83,7 @@ class BuildingSite:
             self.estimator.start(reading.temperature_c, self.window)
             self._actuator = self._new_actuator()
         self._look_from(step)
+        self.forecaster.observe(step, self.estimator, self.window)
 
     def laxity_h(self) -> Floats:
         """Each zone's laxity before the coming step."""
@@ -101,10 +96,10 @@ class BuildingSite:
 
     def forecast(self, slot_s: int, day: int = 0) -> Forecast:
         if not day:
-            return self._forecaster.forecast(self.estimator, self.window, slot_s)
+            return self.forecaster.forecast(self.estimator, self.window, slot_s)
         later = [self.known.window(self._step, one) for one in range(1, day + 1)]
         later = [one._replace(lift=one.lift * self.estimator.meter_scale) for one in later]
-        return self._forecaster.later(self.estimator, [self.window, *later], slot_s)
+        return self.forecaster.later(self.estimator, [self.window, *later], slot_s)
 
     def requests(self, budget: Budget) -> Requests:
         """What the zones ask for in the coming step. Without a limit, they ask for nothing to store."""
@@ -153,10 +148,12 @@ class BuildingSite:
 
     def state(self) -> dict[str, Any]:
         """A copy of all that readings have changed, for `restore`."""
-        return {"step": self._step, "estimator": self.estimator.state(), **self._actuator.state()}
+        parts = {"estimator": self.estimator.state(), "forecaster": self.forecaster.state()}
+        return {"step": self._step, **parts, **self._actuator.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.estimator.restore(state["estimator"])
+        self.forecaster.restore(state["forecaster"])
         self._actuator.restore(state)
         self._make_room(state["step"])
         self._look_from(state["step"])

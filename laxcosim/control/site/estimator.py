@@ -32,6 +32,9 @@ _LASTING_H = 6.0
 _SCALE_MEMORY_H, _SCALES, _SCALE_PRIOR = 72.0, (1.0, 1.7), 0.25
 # A zone this far inside its setpoint has not asked for the heat that it gets.
 _OFF_SETPOINT_K = 0.05
+# A zone this far short of its setpoint gets all that its system has, if that gives at least this share of its
+# capacity and so is not off. The capacity then moves towards that heat, by this share in a step.
+_SHORT_K, _AT_WORK, _CAPACITY_GAIN = 0.2, 0.3, 0.3
 # As an engine does, the model warms up by repeating the first day.
 _WARM_UP_DAYS = 3
 
@@ -187,7 +190,12 @@ def _correct(
         if not unasked:
             mapped_kw += draw_kw(models, before, zone, 0, beyond_kw)
         if not unasked and not models.lag[zone]:
-            models.capacity_kw[side, zone] = max(models.capacity_kw[side, zone], abs(beyond_kw))
+            spare_kw = models.capacity_kw[side, zone] - abs(beyond_kw)
+            is_short = steady and off_setpoint_k < np.inf and inside_k < -_SHORT_K - models.swing_k[zone]
+            if spare_kw < 0:
+                models.capacity_kw[side, zone] -= spare_kw
+            elif is_short and abs(beyond_kw) > _AT_WORK * models.capacity_kw[side, zone]:
+                models.capacity_kw[side, zone] -= _CAPACITY_GAIN * spare_kw
         for node in range(NODES):
             error_k[zone, node] = per_kw[zone, node] * beyond_kw * unasked
         error_k[zone, 0] += air_error_k[zone]

@@ -6,7 +6,7 @@ import pytest
 from laxcosim.control.controllers.mpc import Mpc
 from laxcosim.control.controllers.rule_search import cost_front, try_rules
 from laxcosim.control.trials import Trials
-from tests.kit import WEEK, ColdOffice, make_case, play
+from tests.kit import WEEK, make_case, play
 
 DAYS = replace(WEEK, days=2)
 CASE = make_case(DAYS)
@@ -46,27 +46,10 @@ def test_mpc_takes_no_temperature_or_power_from_the_baseline(played):
 
 def test_mpc_obeys_a_cap_and_leaves_a_hard_band_never():
     case = make_case(DAYS, cap_kw=0.5 * USUAL.peak_kw)
-    assert play(case, Mpc(case, 0.3))[0].peak_kw <= 1.03 * case.cap_kw[0]
+    windows_kw = play(case, Mpc(case, 0.3))[1].outcome.metered_kw.reshape(-1, 2).mean(axis=1)
+    # Before the first window, no reading has checked the model.
+    assert windows_kw[0] <= 1.05 * case.cap_kw[0]
+    assert windows_kw[1:].max() <= 1.02 * case.cap_kw[0]
     hard = make_case(replace(WEEK, days=1), cap_kw=0.1 * USUAL.peak_kw, hard_band=True)
     heating_c = play(hard, Mpc(hard, 0.3))[1].commands.heating_c
     assert (heating_c >= hard.baseline.heating_c - hard.band_k - 1e-9).all()
-
-
-class MorningDraught(ColdOffice):
-    """Loses much heat from 10:00 to 11:00, which no calibration has seen."""
-
-    def plant(self, period, outputs=None):
-        plant = super().plant(period)
-        plant.conditions.occupancy[np.arange(plant.steps) % 96 // 4 == 10] = -2.0
-        return plant
-
-
-def test_an_error_that_came_at_one_hour_is_expected_at_that_hour_the_next_day():
-    day = replace(WEEK, days=1)
-    case = make_case(day, building=MorningDraught())
-    case = replace(case, baseline=case.baseline._replace(occupancy=CASE.baseline.occupancy[:96]))
-    play(case, controller := Mpc(case, 0.3))
-    hourly_k = controller._errors.expected()[0][0, 0].reshape(24, 4).mean(axis=1)
-    # In the first hours of a run, the estimator is still settling.
-    assert 4 + hourly_k[4:].argmin() == 10
-    assert hourly_k[10] < -5 * abs(hourly_k[16:]).max()

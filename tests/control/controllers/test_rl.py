@@ -80,12 +80,25 @@ def test_it_never_sees_the_baselines_power_or_temperatures(make):
     assert np.array_equal(play(blind, make(blind))[1].commands, play(case, make(case))[1].commands)
 
 
-def test_weather_beyond_the_coming_day_changes_nothing():
-    colder_c = CASE.baseline.outdoor_c - 10 * (np.arange(672) >= 3 * 96)
-    other = replace(CASE, baseline=CASE.baseline._replace(outdoor_c=colder_c))
-    ours, theirs = (play(case, default(case))[1].commands.heating_c for case in (CASE, other))
-    assert np.array_equal(ours[: 2 * 96], theirs[: 2 * 96])
+def colder_from(case, day):
+    colder_c = case.baseline.outdoor_c - 10 * (np.arange(case.timeline.steps) >= day * 96)
+    return replace(case, baseline=case.baseline._replace(outdoor_c=colder_c))
+
+
+def test_weather_beyond_the_outlook_changes_nothing():
+    case = make_case(replace(WEEK, days=10))
+    ours, theirs = (play(one, default(one))[1].commands.heating_c for one in (case, colder_from(case, 9)))
+    assert np.array_equal(ours[: 3 * 96], theirs[: 3 * 96])
     assert not np.array_equal(ours, theirs)
+
+
+def test_it_shaves_no_peak_that_a_colder_day_of_the_outlook_would_undo():
+    ceilings_kw = []
+    for case in (CASE, colder_from(CASE, 3)):
+        controller = default(case)
+        controller(case.loop(case.building.plant(WEEK)).reset())
+        ceilings_kw.append(controller.ceiling_kw)
+    assert ceilings_kw[1] > 1.2 * ceilings_kw[0]
 
 
 def test_a_controller_restored_from_plain_values_sets_the_same_budgets():

@@ -21,11 +21,10 @@ STEADY = Forecast(
     outside=-1.5 * ONES,
     lowest=-1.5 * ONES,
     highest=2 * ONES,
+    heated=ONES,
     in_use=ONES,
     area=1.0,
     flexible_area=1.0,
-    heated_area=1.0,
-    usual_peak_kw=0.0,
 )
 FLAT = Costs(1.0, 0.1 * ONES, 0.0, 1.0, 0.1, 10.0, [], np.inf * ONES, hard_band=False)
 
