@@ -3,6 +3,8 @@
 A command imports its study inside its function, so that `--help` loads no heavy library.
 """
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -15,6 +17,10 @@ import click
 
 from laxcosim import __version__
 from laxcosim.cli._endings import StopError, report_failure, stop_on_signals
+
+# Python looks for garbage after 700 new objects. Imports, compiling and charts make millions that last, and
+# looking at those, and once more at exit, took a seventh of a short run.
+_OBJECTS_PER_COLLECTION = 100_000
 
 
 class _Commands(click.Group):
@@ -41,6 +47,8 @@ def commands() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A console that lacks a letter of some name must not cost a finished run its summary.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,10 +1,15 @@
 """Compiles the loops that run at every step, with Numba."""
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
+
+from laxcosim.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,8 +25,7 @@ _OPTIONS: dict[str, Any] = {
 def compiled(function: Function) -> Function:
     """Compile on first use, and keep the machine code beside Python's own `__pycache__`.
 
-    Numba notices a change to the function's own file only. After editing a compiled function that another
-    file calls, delete the `__pycache__` folders. Set NUMBA_DISABLE_JIT=1 to step through plain Python.
+    Set NUMBA_DISABLE_JIT=1 to step through plain Python.
     """
     return _compile(function, _OPTIONS)
 
@@ -40,8 +44,26 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, options: dict[str, Any]) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # No folder can be written to, so each process compiles for itself.
-        return cast(Function, numba.njit(**options)(function))
+    kernel: Any = numba.njit(**options)(function)
+    # Where no folder can be written to, each process compiles for itself.
+    with suppress(RuntimeError):
+        kernel._cache = KernelCache(function, options)
+    return cast(Function, kernel)
+
+
+class _Notice(event.Listener):
+    """Tells someone at a terminal, once, why the first run takes longer."""
+
+    is_given = False
+
+    def on_start(self, started: Any) -> None:
+        is_ours = started.data["dispatcher"].py_func.__module__.startswith("laxcosim.")
+        if is_ours and not self.is_given and sys.stderr and sys.stderr.isatty():
+            self.is_given = True
+            print("Compiling the controller for this machine. Later runs skip this.", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

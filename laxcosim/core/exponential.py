@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from scipy.linalg import expm
 
 from laxcosim.core.arrays import Floats, blocks
 
-# SciPy takes a stack one matrix at a time, which for a population would be most of its set-up.
-_MANY, _SMALL = 500, 3
+# SciPy takes a stack one matrix at a time, which for a population would be most of its set-up. It is also
+# slow to load. So stacks of matrices up to this size are taken here.
+_SMALL = 3
 # At this norm, a series of so many terms is exact to rounding.
 _NORM, _TERMS = 0.25, 12
 
@@ -16,11 +16,13 @@ _NORM, _TERMS = 0.25, 12
 def discretize(dynamics: Floats, inputs: Floats, step_h: float) -> tuple[Floats, Floats]:
     """Turn dx/dt = A x + B u into the exact x' = F x + G u for inputs held over a step."""
     nodes, width = inputs.shape[-2:]
-    if dynamics.ndim == 3 and len(dynamics) >= _MANY and nodes <= _SMALL:
+    if dynamics.ndim == 3 and nodes <= _SMALL and np.isfinite(dynamics).all():
         carry, held = np.empty((2, *dynamics.shape))
         for part in blocks(len(dynamics)):
             carry[part], held[part] = _side_by_side(dynamics[part], step_h)
         return carry, held @ inputs
+    from scipy.linalg import expm
+
     block = np.zeros((*inputs.shape[:-2], nodes + width, nodes + width))
     block[..., :nodes, :nodes] = dynamics
     block[..., :nodes, nodes:] = inputs

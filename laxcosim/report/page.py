@@ -22,6 +22,12 @@ from laxcosim.report.units import METER_NAMES, Degrees
 # Told apart by colour-blind readers too (Okabe and Ito's palette).
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#777777"
 SKY = "#56b4e9"
+_SVG: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "laxcosim",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
 
 _TEMPLATES = Environment(
     loader=PackageLoader("laxcosim.report"),
@@ -77,11 +83,15 @@ def svg(drawing: Figure) -> Markup:
     text = io.StringIO()
     blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "laxcosim"}),
+        matplotlib.rc_context(_SVG),
         warnings.catch_warnings(),
     ):
         # The browser draws the text, in its own fonts. Matplotlib's only measure it.
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not support")
+        # Left to `savefig`, the layout would cost a whole drawing more.
+        if layout := drawing.get_layout_engine():
+            layout.execute(drawing)
+            drawing.set_layout_engine(None)
         drawing.savefig(text, format="svg", metadata=blank, dpi=130)
     document = text.getvalue()
     return Markup(document[document.index("<svg") :])

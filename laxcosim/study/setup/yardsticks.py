@@ -10,7 +10,6 @@ import numpy as np
 from laxcosim.control.case import Case
 from laxcosim.control.controllers.hindsight import Hindsight, Schedule
 from laxcosim.control.controllers.rule_search import best_rule, try_rules
-from laxcosim.control.controllers.schedule_search import RUNS, search_schedule
 from laxcosim.control.controllers.setback import Rule, Setback
 from laxcosim.control.scoring import Figures
 from laxcosim.control.trials import Trials
@@ -45,6 +44,9 @@ class Yardsticks:
 
     @cached_property
     def schedule(self) -> Schedule:
+        # SciPy's solvers are slow to load, and no other run needs them.
+        from laxcosim.control.controllers.schedule_search import RUNS, search_schedule
+
         """The best schedule that a search from `rule` finds."""
         options, period, rule = self._setup.options, self._case.grid.timeline.period, self.rule
         title = f"Searching the hindsight schedule, in {RUNS} runs of {period}"
