@@ -49,6 +49,7 @@ _NODE_GAINS = ("air_gains", "mass_gains", "heater_gains")
 _EXPOSED = ("air_exposure", "mass_exposure", "heater_exposure")
 _OUTPUTS = ("setback_output_kw", "full_output_kw")
 _HOURS = ("setback", "use")
+_THERMOSTAT = ("swing_k", "droop_k_per_kw", "reset_per_h")
 # No rate or gain of a building comes near this, and its square still fits a float with ease.
 _LARGEST = 1e9
 _number = partial(number, most=_LARGEST)
@@ -124,7 +125,7 @@ def _zone(calibration: Calibration, index: int, extra: Mapping[str, Any]) -> dic
         "fuel_per_heat": by_mode(calibration.meter.fuel),
         "occupancy_scale": own(calibration.occupancy_scale),
         "idle_kw": own(calibration.meter.idle_kw),
-        "swing_k": own(calibration.swing_k),
+        **{key: own(getattr(calibration, key)) for key in _THERMOSTAT},
     }
     if calibration.full_output_kw is not None:
         zone |= dict(zip(_OUTPUTS, map(by_mode, calibration.full_output_kw), strict=True))
@@ -186,7 +187,7 @@ def calibration_of(content: Any) -> Calibration:
         capacity_kw=values.pop("capacity_kw").T,
         occupancy_scale=values.pop("occupancy_scale"),
         exposure_gains=exposure_gains if exposure_gains.any() else None,
-        swing_k=values.pop("swing_k"),
+        **{key: values.pop(key) for key in _THERMOSTAT},
         full_output_kw=output_kw if any(key in zone for zone in zones for key in _OUTPUTS) else None,
         meter=_meter(plain_keys, electric=values.pop("electric_per_heat").T, **shared),
         detailed_meter=_meter(content.get("detailed_meter", plain_keys), **detailed, **shared)
@@ -247,7 +248,7 @@ def _zone_values(zone: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]
         "detailed_electric": _parts(zone, "detailed_electric", MODES, default=electric, least=0),
         "fuel_per_heat": fuel,
         "running_kw": _parts(zone, "running_kw", _HOURS, least=0),
-        **{key: _number(zone.get(key, 0.0), key, least=0) for key in ("running_from_kw", "swing_k")},
+        **{key: _number(zone.get(key, 0.0), key, least=0) for key in ("running_from_kw", *_THERMOSTAT)},
         "occupancy_scale": _number(zone.get("occupancy_scale", 1.0), "occupancy_scale", least=0),
         "idle_kw": _number(zone.get("idle_kw", 0.0), "idle_kw"),
         **{key: _parts(zone, key, EXPOSURES) for key in _EXPOSED},

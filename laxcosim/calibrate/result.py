@@ -102,3 +102,6 @@ class Calibration:
     # Replaces `meter`, which is linear in the heat, for those that count `running_kw` and `humid_per_k`.
     # None where neither matters.
     detailed_meter: MeterMap | None = None
+    # Each thermostat's PI law: see `thermostat_fit`. A droop of zero is unknown.
+    droop_k_per_kw: Values = 0.0
+    reset_per_h: Values = 0.0

@@ -85,4 +85,6 @@ def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Cali
         pick(calibration.swing_k),
         None if output_kw is None else output_kw[..., order],
         calibration.detailed_meter and pick_meter(calibration.detailed_meter),
+        pick(calibration.droop_k_per_kw),
+        pick(calibration.reset_per_h),
     )

@@ -47,6 +47,7 @@ class RcBuilding(Building):
     floor_area_m2: Floats | None = None
     step_s: int = STEP_S
     warnings: list[str] = field(default_factory=list)
+    accepts_power = True
 
     def __post_init__(self) -> None:
         self.utc_offset_h = self.weather.utc_offset_h

@@ -14,6 +14,7 @@ from laxcosim.calibrate.from_model.equipment_fit import fit_equipment
 from laxcosim.calibrate.from_model.excitation import Experiment, choose_periods, excite
 from laxcosim.calibrate.from_model.meter_fit import MeterReadings, fit_meter, meter_errors
 from laxcosim.calibrate.from_model.side_by_side import side_by_side
+from laxcosim.calibrate.from_model.thermostat_fit import fit_thermostats
 from laxcosim.calibrate.from_model.zone_fit import choose_nodes, fit_zones, model_inputs
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.calibrate.validation import Validation, validate
@@ -172,6 +173,7 @@ def fit(
         equipment.swing_k,
         equipment.full_output_kw,
         detailed if detailed.humid_per_k or detailed.running_kw.any() else None,
+        *fit_thermostats(whole.excited, equipment.capacity_kw, step_s / 3600),
     )
     return calibration, validation
 

@@ -1,6 +1,7 @@
-"""Linear least squares with signs, for many rows and few unknowns."""
+"""Linear least squares with signs, for many rows and few unknowns, and the lag that makes its columns."""
 
 import numpy as np
+from scipy.linalg.lapack import dtbtrs
 
 from laxcosim.core.arrays import Floats
 
@@ -31,3 +32,11 @@ def explained(gram: Floats, moments: Floats) -> Floats:
     """Solve normal equations with no bounds, for each column of `moments`."""
     scale = np.sqrt(np.maximum(np.diag(gram), 1e-12))[:, None]
     return np.linalg.solve(gram / (scale * scale.T) + _JITTER * np.eye(len(gram)), moments / scale) / scale
+
+
+def lagged(pole: float, inputs: Floats) -> Floats:
+    """`scipy.signal.lfilter([1], [1, -pole], inputs)`, whose import alone costs half a second."""
+    steps = inputs.shape[-1]
+    band = np.full((2, steps), -pole, order="F")
+    found = dtbtrs(band, inputs.reshape(-1, steps).T, uplo="L", diag="U")[0]
+    return np.reshape(found.T, inputs.shape)

@@ -42,6 +42,8 @@ _FOLDS, _AS_WELL = 3, 1.15
 _MOST_ZONES = 200
 # For a side that never ran: electricity per heat of a heat pump.
 _USUAL_ELECTRIC = 1 / 3
+# A side whose heat moved less than this share of the other's did not run: a solver's noise fits any figure.
+_NEGLIGIBLE = 1e-4
 _FIRST_LIFT_TERM = 3
 # Each hour's own terms are drawn towards zero by this share of their evidence, and of that which these
 # typical squares of use and of the two lifts would give.
@@ -208,6 +210,8 @@ def _simplest(misfits: list[float]) -> int:
 
 def _per_zone(moved_kw: Floats, metered_kw: Floats, fold: Ints, usual: float) -> Floats:
     """Metered kW per kW of each side and zone. Zones mostly move together, so each leans on the rest."""
+    sizes_kw = abs(moved_kw).sum(axis=(0, 2))
+    moved_kw = moved_kw * (sizes_kw >= _NEGLIGIBLE * sizes_kw.max())[:, None]
     totals, zones = moved_kw.sum(axis=-1).T, moved_kw.shape[-1]
     shared = np.repeat(np.where(totals.any(axis=1), nonnegative_fit(totals, metered_kw), usual), zones)
     if zones > _MOST_ZONES:

@@ -12,10 +12,9 @@ towards zero by the size that is usual for it.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtbtrs
 
 from laxcosim.calibrate.exposure import EXPOSURES, SUN_SHARES
-from laxcosim.calibrate.from_model.linear import explained, solve_bounded
+from laxcosim.calibrate.from_model.linear import explained, lagged, solve_bounded
 from laxcosim.core.arrays import Floats
 from laxcosim.core.rc import AIR, CONSTANT, GROUND_C, HEAT, HEATER, MASS, OCCUPANCY, OUTDOOR, SOLAR
 
@@ -156,16 +155,16 @@ class PairFit:
 
     def _errors(self, rates: Floats) -> Floats:
         poles, weights, outdoor = self._modes(rates)
-        lagged = np.array([_lag(pole, self._inputs) for pole in poles])
+        lags = np.array([lagged(pole, self._inputs) for pole in poles])
         terms, pairs = len(self._node), len(self._mean_k)
         columns = np.zeros((len(self._ties), 2, *self._mean_k.shape))
-        flat = lagged.reshape(self._nodes, len(self._inputs), -1)
+        flat = lags.reshape(self._nodes, len(self._inputs), -1)
         for column, node, number in zip(columns, self._node, self._number, strict=False):
             column[0].flat = weights[:, node] @ flat[:, number]
             if number == HEAT:
                 column[1].flat = _RESPONSE_WEIGHT * weights[:, node] @ flat[:, -2]
         for pair in range(pairs):
-            columns[terms + pair :: pairs, 0, pair] = lagged[:, -1, pair]
+            columns[terms + pair :: pairs, 0, pair] = lags[:, -1, pair]
         target = np.append(
             self._mean_k.ravel() - outdoor @ flat[:, OUTDOOR], _RESPONSE_WEIGHT * self._difference_k
         )
@@ -193,7 +192,7 @@ class PairFit:
                 mean = np.tensordot(weights, pushes, axes=1) + outdoor * self._inputs[OUTDOOR]
                 mean[:, 0] += kick
                 difference = _RESPONSE_WEIGHT * (weights @ gains[:, HEAT]) * self._inputs[-2]
-                total += _lag(pole, np.array([mean, difference]) + _TINY)
+                total += lagged(pole, np.array([mean, difference]) + _TINY)
             return total.ravel()
 
         here, nudges = simulated(rates), np.diag(1e-5 * (rates + 1e-3))
@@ -201,11 +200,3 @@ class PairFit:
         free, made_up = self._linear != 0, np.zeros((len(rates), len(self._linear)))
         made_up[:, free] = explained(self._gram[np.ix_(free, free)], (self._columns @ slopes.T)[free]).T
         return np.hstack((slopes - made_up @ self._columns, -made_up * self._ties)).T
-
-
-def _lag(pole: float, inputs: Floats) -> Floats:
-    """`scipy.signal.lfilter([1], [1, -pole], inputs)`, whose import alone costs half a second."""
-    steps = inputs.shape[-1]
-    band = np.full((2, steps), -pole, order="F")
-    found = dtbtrs(band, inputs.reshape(-1, steps).T, uplo="L", diag="U")[0]
-    return np.reshape(found.T, inputs.shape)

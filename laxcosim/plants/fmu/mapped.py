@@ -72,6 +72,7 @@ class MappedBuilding(Building):
             self._actuation = next((a for a in self.actuations if a == actuate), self.actuations[0])
             self._wiring = Wiring(description, self._map, self._actuation, cop, self.case)
         self._wiring.watch(variables)
+        self.accepts_power = bool(self._wiring.equipment.most_effort.any(axis=0).all())
         self.warnings += self._wiring.warnings()
         self._choose_scenario(scenario)
         self._weather_file = self._read_weather(weather)

@@ -26,8 +26,8 @@ class Readings:
         """No numbers, or a row of powers, or two rows of setpoints."""
         if command is None:
             return _NO_COMMAND
-        if isinstance(command, Power) and not self._job.equipment.effort_is_heat.all():
-            raise TypeError("Send setpoints: the model is not actuated by power.")
+        if isinstance(command, Power) and not self._job.equipment.most_effort.any(axis=0).all():
+            raise TypeError("Send setpoints: the model is not actuated by power or a signal.")
         values = np.empty((len(command), self._zones))
         for row, field in zip(values, command, strict=True):
             row[:] = field

@@ -13,8 +13,9 @@ from laxcosim.plants.fmu.backend import FmiInstance, Instance, RefusalError
 from laxcosim.plants.fmu.heat import zone_heat_kw
 from laxcosim.plants.fmu.job import CO_SIMULATION, READING_ROWS, ROWS, TOTALS, Job, Setting
 from laxcosim.plants.fmu.ports import Drives, Gauges, Ports
+from laxcosim.plants.fmu.signal_curve import SignalCurve
 from laxcosim.plants.fmu.solvers import CoSimulation, ModelExchange
-from laxcosim.plants.fmu.thermostat import Thermostat
+from laxcosim.plants.fmu.thermostat import SIDES, Thermostat
 
 _SETPOINT_ROWS = slice(layout.HEATING_SETPOINT, layout.COOLING_SETPOINT + 1)
 _PLAUSIBLE_C = (-70.0, 65.0)
@@ -26,6 +27,7 @@ class Memory(NamedTuple):
     position: int
     sample: Floats
     integral: Floats
+    curve: SignalCurve
 
 
 class Simulation:
@@ -50,6 +52,8 @@ class Simulation:
         self.effort = self._idle
         self._own_effort = equipment.runs_itself & equipment.most_effort.any(axis=0)
         self._has_own_effort = bool(self._own_effort.any())
+        self._most_signal = np.where(equipment.effort_is_heat, 0.0, equipment.most_effort)
+        self._has_signal = bool(self._most_signal.any())
         self._heat_is_measured = bool(equipment.heat_is_measured.all())
         # A range that is never sent need not lie within the input's limits.
         unsent = equipment.runs_itself & equipment.has_input
@@ -61,7 +65,9 @@ class Simulation:
         # False from an error on, which leaves the instance fit only to be freed.
         self._is_sound = True
         integral = thermostat.first_integral if thermostat else np.zeros((2, self._zones))
-        self._memory = Memory(0, np.zeros(len(job.gauges)), integral)
+        self._memory = Memory(
+            0, np.zeros(len(job.gauges)), integral, SignalCurve(*np.zeros((3, 2, self._zones)))
+        )
         try:
             solver = CoSimulation if job.binary.interface == CO_SIMULATION else ModelExchange
             self._initialize(solver.stop_s(job))
@@ -84,7 +90,11 @@ class Simulation:
         """Take a step under no numbers, or a power for each zone, or two setpoints for each."""
         if command.size == 2 * self._zones:
             return self.step(command.reshape(2, -1))
-        return self.step(effort=command.ravel() if command.size else None)
+        if not command.size:
+            return self.step()
+        heat_kw = command.ravel()
+        heating, cooling = self._memory.curve.signal(heat_kw) * self._most_signal
+        return self.step(effort=np.where(self._job.equipment.effort_is_heat, heat_kw, heating - cooling))
 
     def step(self, setpoints_c: Floats | None = None, effort: Floats | None = None) -> Floats:
         """Take a step, and return the reading's channels and the count of steps so far.
@@ -92,7 +102,7 @@ class Simulation:
         Setpoints are 2 × zones. With neither command, the zones have their baseline control.
         """
         commanded = setpoints_c is not None or effort is not None
-        position, sample, integral = self._memory
+        position, sample, integral, curve = self._memory
         time_s, row = self._job.start_s + position * self._job.step_s, self._job.table[position]
         self._on_step(time_s)
         held_c = self.preferred_c() if setpoints_c is None else self._within_limits(setpoints_c)
@@ -106,10 +116,16 @@ class Simulation:
             effort = np.where(self._own_effort, self._rows(channels)[layout.OWN_EFFORT], effort)
         if self._thermostat:
             integral = self._thermostat.follow(integral, effort)
-        self._memory, self.effort = Memory(position + 1, samples[-1], integral), effort
+        self._memory, self.effort = Memory(position + 1, samples[-1], integral, curve), effort
         if position == 0 or not math.isfinite(sum(channels.tolist())):
             self._check(samples[1:])
-        return self._reading(channels, self._preferred_c(channels) if setpoints_c is None else held_c, effort)
+        reading = self._reading(
+            channels, self._preferred_c(channels) if setpoints_c is None else held_c, effort
+        )
+        if self._has_signal:
+            signal = SIDES * effort / np.where(self._most_signal, self._most_signal, np.inf)
+            self._memory = self._memory._replace(curve=curve.after(signal, self._rows(channels)[layout.HEAT]))
+        return reading
 
     def save(self) -> Any:
         assert isinstance(self._instance, FmiInstance)

@@ -5,7 +5,7 @@ import pytest
 
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
-from laxcosim.plants.base import Setpoints
+from laxcosim.plants.base import Power, Setpoints
 from laxcosim.plants.fmu.building import FmuBuilding
 from laxcosim.plants.fmu.gains import ZoneResponse
 from laxcosim.plants.fmu.thermostat import Thermostat
@@ -146,3 +146,12 @@ def test_the_site_sends_power_only_where_it_reaches_the_air_at_once(three_zone, 
         with building.plant(WEEK) as plant:
             plant.reset()
     assert (floor.takes_power, air.takes_power) == (False, True)
+
+
+def test_a_signal_delivers_the_heat_that_is_asked_for(house):
+    wanted_kw = np.repeat([2.0, 0.0, 7.0, 50.0, 3.0], 4)
+    with FmuBuilding(house, actuate="signal").plant(WEEK) as plant:
+        plant.reset()
+        heat_kw = np.array([plant.step(Power(np.array([kw]))).heat_kw[0] for kw in wanted_kw])
+    assert heat_kw[wanted_kw < 50] == pytest.approx(wanted_kw[wanted_kw < 50], rel=0.03, abs=1e-6)
+    assert heat_kw[wanted_kw == 50].min() > 8
