@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from laxcosim.control.messages import Allocation, Requests
 from laxcosim.core.arrays import Values
 from laxcosim.core.levelling import level_tiers
@@ -20,7 +18,7 @@ _TAKE_BACK = 1.5
 
 def smoothed_llf(requests: Requests, allowed_kw: Values) -> Allocation:
     """The default dispatch: tier by tier, raise the least laxities to one level."""
-    spare_kw = np.subtract(allowed_kw, requests.base_kw) + _ROUNDING * np.abs(allowed_kw)
+    spare_kw = allowed_kw - requests.base_kw + _ROUNDING * abs(allowed_kw)
     return Allocation(*level_tiers(requests.laxity_h, requests.gain_h, requests.power_kw, spare_kw))
 
 

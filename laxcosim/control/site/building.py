@@ -11,7 +11,8 @@ from laxcosim.control.site.estimator import StateEstimator
 from laxcosim.control.site.known_inputs import Window, copy_window
 from laxcosim.control.site.load_forecast import LoadForecaster
 from laxcosim.control.site.many_zones import fill_all_requests
-from laxcosim.control.site.requests import STORE, Scratch, empty_requests, fill_grant
+from laxcosim.control.site.requests import BAND, RANGE, STORE, Scratch, empty_requests, fill_grant
+from laxcosim.control.site.supervisor import Plan, Supervisor
 from laxcosim.control.site.zone_models import ZoneModels, zone_models
 from laxcosim.core.arrays import Floats, Ints
 from laxcosim.plants.base import Command, Reading, Setpoints, Zones, metered_kw
@@ -47,6 +48,7 @@ class BuildingSite:
         self._meter, self._takes_power, self._holds_setpoints = meter, takes_power, holds_setpoints
         self._zones, self._is_loose = empty_requests(len(models.area)), False
         self._actuator = self._new_actuator()
+        self.supervisor, self._budget = Supervisor(self.estimator, self.band_k), Budget()
         # What is foreseen from the coming step on.
         self.window: Window
         self._step = 0
@@ -74,13 +76,20 @@ class BuildingSite:
     def observe(self, step: int, reading: Reading) -> None:
         """Take the reading from before step `step`. Step 0 starts afresh."""
         if step:
+            self.supervisor.read(reading, self.metered_kw(reading))
             # A net meter stops at zero, and what is exported shows how far below that the draw lay.
             drawn_kw = self.metered_kw(reading) - (self._meter == "net") * float(reading.exported_kw)
+            base_kw = self.estimator.base_kw(self.window)
             self.estimator.observe(reading, drawn_kw, self.window)
+            self.supervisor.observe(
+                step, drawn_kw, self.estimator.base_kw(self.window) - base_kw, self.window
+            )
             self._actuator.observe(reading, drawn_kw)
         else:
             self._make_room(step)
             self.estimator.start(reading.temperature_c, self.window)
+            self.supervisor = Supervisor(self.estimator, self.band_k)
+            self.supervisor.read(reading, self.metered_kw(reading))
             self._actuator = self._new_actuator()
         self._look_from(step)
         self.forecaster.observe(step, self.estimator, self.window)
@@ -104,6 +113,7 @@ class BuildingSite:
     def requests(self, budget: Budget) -> Requests:
         """What the zones ask for in the coming step. Without a limit, they ask for nothing to store."""
         requests, self._is_loose = self._all_requests(), isinstance(budget, LooseBudget)
+        self._budget = budget
         if budget.power_kw < np.inf:
             return requests
         return Requests(requests.power_kw * _NO_STORING, *requests[1:])
@@ -120,7 +130,7 @@ class BuildingSite:
                 self._scratch,
                 zones,
             )
-            base_kw = estimator.base_kw(self.window) + fixed_kw + self._actuator.overdraw_kw
+            base_kw = estimator.base_kw(self.window) + fixed_kw + self.supervisor.overdraw.kw
             firm_kw, request_kw = base_kw + band_kw, base_kw + band_kw + range_kw
             self._requests = Requests(zones.power_kw, zones.unserved_h, zones.gain_h, base_kw, firm_kw)
             self._status = Status(
@@ -138,22 +148,27 @@ class BuildingSite:
             self.estimator.models, self.window, zones, allocation.power_kw, level_h, granted_c
         )
         draw_kw = float(self._all_requests().base_kw) + served_kw
-        if level_h.item(STORE) > -np.inf:
-            self._actuator.will_store(draw_kw)
-        if self._actuator.is_plain:
-            return Setpoints(granted_c[1], granted_c[2])
-        return self._actuator.command(
-            zones, self.window, Grant(granted_c[0], level_h, draw_kw, self._is_loose)
-        )
+        command: Command = Setpoints(granted_c[1], granted_c[2])
+        if not self._actuator.is_plain:
+            command = self._actuator.command(
+                zones, self.window, Grant(granted_c[0], level_h, draw_kw, self._is_loose)
+            )
+        is_moved = level_h.item(RANGE) < np.inf or level_h.item(STORE) > -np.inf
+        is_urgent = is_moved and bool(level_h.item(BAND) < np.inf or zones.laxity_h.min() < 0)
+        is_exact = self._actuator.is_plain or not self._is_loose
+        plan = Plan(draw_kw, float(self._status.request_kw), is_moved, is_urgent, is_exact)
+        return self.supervisor.checked(command, self._budget, plan, self.window)
 
     def state(self) -> dict[str, Any]:
         """A copy of all that readings have changed, for `restore`."""
-        parts = {"estimator": self.estimator.state(), "forecaster": self.forecaster.state()}
+        parts = {name: getattr(self, name).state() for name in ("estimator", "forecaster", "supervisor")}
         return {"step": self._step, **parts, **self._actuator.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.estimator.restore(state["estimator"])
         self.forecaster.restore(state["forecaster"])
+        self.supervisor = Supervisor(self.estimator, self.band_k)
+        self.supervisor.restore(state["supervisor"])
         self._actuator.restore(state)
         self._make_room(state["step"])
         self._look_from(state["step"])

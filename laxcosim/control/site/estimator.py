@@ -30,8 +30,9 @@ _LASTING_H = 6.0
 # the equipment's power that agreed with the map. It never scales down: noise biases the regression
 # that way, which halved the small office's gain, and only a map that is too low breaks a cap.
 _SCALE_MEMORY_H, _SCALES, _SCALE_PRIOR = 72.0, (1.0, 1.7), 0.25
-# A zone this far inside its setpoint has not asked for the heat that it gets.
-_OFF_SETPOINT_K = 0.05
+# A zone this far inside its setpoint has not asked for the heat that it gets. One that is being eased lags
+# by up to half as much, and must not be taken for such a zone: its load would look fixed.
+_OFF_SETPOINT_K = 0.3
 # A zone this far short of its setpoint gets all that its system has, if that gives at least this share of its
 # capacity and so is not off. The capacity then moves towards that heat, by this share in a step.
 _SHORT_K, _AT_WORK, _CAPACITY_GAIN = 0.2, 0.3, 0.3
@@ -55,6 +56,8 @@ class StateEstimator:
         self.nodes_c, self.error_k = np.zeros((2, len(models.area), NODES))
         self._air_error_k = np.zeros(len(models.area))
         self.bias_kw, self.lasting_bias_kw = [0.0, 0.0], [0.0, 0.0]
+        # The part of `bias_kw` that is for heat which no thermostat asked for.
+        self._unasked_kw = [0.0, 0.0]
         self._prior = (
             float(_SCALE_PRIOR * (models.capacity_kw * models.electric).max(axis=0).sum()) ** 2 + 1e-12
         )
@@ -73,13 +76,13 @@ class StateEstimator:
         self.models = given._replace(capacity_kw=given.capacity_kw.copy(), movable=given.movable.copy())
         self.error_k[:], self._air_error_k[:] = 0.0, 0.0
         self.bias_kw, self.lasting_bias_kw = [0.0, 0.0], [0.0, 0.0]
-        self._regression = [0.0, 0.0, 0.0, 0.0, -1.0]
+        self._regression, self._unasked_kw = [0.0, 0.0, 0.0, 0.0, -1.0], [0.0, 0.0]
         _warm_up(self.models, window, np.array(temperature_c, dtype=float), self.error_k, self.nodes_c)
 
     def observe(self, reading: Reading, metered_kw: float, before: Window) -> None:
         """Learn from the step just taken, which was the first of the window `before`."""
         zones = np.array(reading[:4], dtype=float)
-        mapped_kw = _correct(
+        mapped_kw, unasked_kw = _correct(
             self.models,
             before,
             zones,
@@ -99,10 +102,17 @@ class StateEstimator:
         cross, square = kept * cross + change_kw * (asked_kw - last_asked_kw), kept * square + change_kw**2
         self._regression = [cross, square, mapped_kw, asked_kw, float(busy)]
         error_kw = asked_kw - self.meter_scale * mapped_kw
+        # Heat that stops or starts being asked for moves between the map and the bias at once.
+        self.bias_kw[busy] += unasked_kw - self._unasked_kw[busy]
+        self._unasked_kw[busy] = unasked_kw
         excess_kw = error_kw - self.bias_kw[busy]
         self.bias_kw[busy] += (_METER_RISE if excess_kw > 0 else _METER_FALL) * excess_kw
         share = min(self.models.step_h / _LASTING_H, 1.0)
         self.lasting_bias_kw[busy] += share * (error_kw - self.lasting_bias_kw[busy])
+
+    def missed_k(self) -> float:
+        """The zones' mean error in their last steps, given the heat that they got."""
+        return float(np.abs(self._air_error_k) @ self.models.area / self.models.area.sum())
 
     def base_kw(self, window: Window) -> float:
         """What the meter will show in the coming step if no zone asks for anything."""
@@ -115,6 +125,7 @@ class StateEstimator:
         return {
             "arrays": [array.copy() for array in arrays],
             "biases_kw": biases,
+            "unasked_kw": list(self._unasked_kw),
             "regression": list(self._regression),
         }
 
@@ -126,7 +137,7 @@ class StateEstimator:
         self.models = self._calibrated._replace(
             capacity_kw=capacity_kw, movable=self._calibrated.movable.copy()
         )
-        self._regression = list(state["regression"])
+        self._regression, self._unasked_kw = list(state["regression"]), list(state["unasked_kw"])
         self.bias_kw, self.lasting_bias_kw = list(state["biases_kw"][:2]), list(state["biases_kw"][2:])
 
 
@@ -159,9 +170,12 @@ def _correct(
     nodes_c: Floats,
     air_error_k: Floats,
     error_k: Floats,
-) -> float:
-    """Step each zone with the heat that it got, and correct it. Returns the electricity of that heat."""
-    mapped_kw, carry, per_kw = 0.0, models.carry, models.per_kw
+) -> tuple[float, float]:
+    """Step each zone with the heat that it got, and correct it.
+
+    Returns the electricity of the heat that was asked for, and of the rest.
+    """
+    mapped_kw, unasked_kw, carry, per_kw = 0.0, 0.0, models.carry, models.per_kw
     for zone in range(len(nodes_c)):
         air_c, heat_kw, group = readings[0, zone], readings[1, zone], models.group[zone]
         first, second, third = per_kw[zone, 0] * heat_kw, per_kw[zone, 1] * heat_kw, per_kw[zone, 2] * heat_kw
@@ -187,7 +201,9 @@ def _correct(
         inside_k = air_c - readings[2, zone] if side == 0 else readings[3, zone] - air_c
         steady = before.in_use[group, 0] and before.in_use[group, 1] and not models.lag[zone]
         unasked = steady and inside_k >= off_setpoint_k + models.swing_k[zone]
-        if not unasked:
+        if unasked:
+            unasked_kw += draw_kw(models, before, zone, 0, beyond_kw)
+        else:
             mapped_kw += draw_kw(models, before, zone, 0, beyond_kw)
         if not unasked and not models.lag[zone]:
             spare_kw = models.capacity_kw[side, zone] - abs(beyond_kw)
@@ -199,4 +215,4 @@ def _correct(
         for node in range(NODES):
             error_k[zone, node] = per_kw[zone, node] * beyond_kw * unasked
         error_k[zone, 0] += air_error_k[zone]
-    return mapped_kw
+    return mapped_kw, unasked_kw

@@ -8,6 +8,7 @@ from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.prices import GridSignals
 from laxcosim.control.record import Record
 from laxcosim.control.scoring import Outcome
+from laxcosim.control.site.safety_net import FAULTS, RETRY_H
 from laxcosim.core.arrays import Bools
 from laxcosim.core.billing import Rates, held_means
 from laxcosim.core.notes import Note
@@ -176,7 +177,9 @@ def cost_findings(
 
 
 def command_findings(case: BuildingCase, record: Record) -> Iterator[str]:
+    """Of the run that has just ended."""
     trace, commands = record.trace, record.commands
+    yield from fallback_findings(case)
     if isinstance(commands, Setpoints):
         heating = (trace.heating_c > NO_HEATING_C) & (
             abs(trace.heating_c - commands.heating_c) > _OVERRIDDEN_K
@@ -195,6 +198,15 @@ def command_findings(case: BuildingCase, record: Record) -> Iterator[str]:
         tolerance_kw = _UNDELIVERED_SHARE * abs(commands.heat_kw).max(axis=0) + 1e-3
         if (missed := abs(trace.heat_kw - commands.heat_kw) > tolerance_kw).any():
             yield f"The power delivered differed from the power dispatched in {_zones(case, missed)}."
+
+
+def fallback_findings(case: BuildingCase) -> Iterator[str]:
+    """Each way in which the site's safety net caught the run that has just ended."""
+    for fault, advice in FAULTS.items():
+        if steps := [step for step, one in case.site.supervisor.net.events if one == fault]:
+            when = case.timeline.wall[steps[0] - 1]
+            again = f" It fell back {len(steps)} times in all." * (len(steps) > 1)
+            yield f"{advice} It fell back on {when:%a %d %b at %H:%M}, for {RETRY_H / 24:g} days.{again}"
 
 
 def carryover_findings(case: BuildingCase, record: Record) -> Iterator[str]:
