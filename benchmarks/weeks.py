@@ -13,8 +13,11 @@ import click
 import numpy as np
 import pandas as pd
 
+from benchmarks.policy_variants import VARIANTS
 from laxcosim.control.case import Case
 from laxcosim.control.controllers.rule_search import cost_front
+from laxcosim.control.record import run_controller
+from laxcosim.control.scoring import Figures
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.study.setup.base import BuildingSetup
@@ -33,37 +36,52 @@ def read_weeks(file: Path, names: Sequence[str] = ()) -> list[Week]:
     return [weeks[name] for name in names or weeks]
 
 
+def options_of(week: Week) -> dict[str, Any]:
+    """The keywords of `run` that name a week's weather, tariff and days."""
+    weather, tariff = bundled_package() / "data" / "weather" / week["weather"], HERE / week["tariff"]
+    return {"weather": weather, "tariff": tariff, "start": week["start"], "days": week["days"], "quiet": True}
+
+
 @contextmanager
 def opened(
     week: Week, model: Path | None = None, **options: Any
 ) -> Iterator[tuple[Controllers, Case, Plant]]:
     """A week, ready to be played. `model` replaces the packaged one, and `options` are those of `run`."""
-    data = bundled_package() / "data"
-    own = {"weather": data / "weather" / week["weather"], "tariff": HERE / week["tariff"], "quiet": True}
-    own |= {"start": week["start"], "days": week["days"]}
-    setup = BuildingSetup(model or data / "model" / week["model"], Options.parse(own | options))
+    model = model or bundled_package() / "data" / "model" / week["model"]
+    setup = BuildingSetup(model, Options.parse(options_of(week) | options))
     with setup.plant(setup.period) as plant:
         case = setup.prepare(plant).case
         yield Controllers(setup, case), case, plant
 
 
+def row_of(week: Week, name: str, figures: Figures) -> Week:
+    """`over_rules` is a run's cost over that of the week's rules at its own ATD."""
+    usual, front = week["thermostat"], np.transpose(week["rule_front_atd_cost"])
+    return {
+        "week": week["name"],
+        "controller": name,
+        "over_rules": figures.cost / np.interp(figures.atd_k, *front),
+        "over_thermostat": figures.cost / usual["cost"],
+        "added_atd_k": figures.atd_k - usual["atd_k"],
+    }
+
+
 def score(week: Week, controllers: Sequence[Any], model: Path | None = None, **options: Any) -> list[Week]:
-    """One row for each controller. `over_rules` is its cost over that of the week's rules at its own ATD."""
-    usual, front, rows = week["thermostat"], np.transpose(week["rule_front_atd_cost"]), []
+    """One row for each controller, which may also be one of the default policy's `VARIANTS`."""
+    rows = []
     with opened(week, model, **options) as (players, case, plant):
         for controller in controllers:
-            figures = players.play(controller, plant).outcome.figures(case.grid.rates)
-            row = {
-                "week": week["name"],
-                "controller": controller_name(controller),
-                "over_rules": figures.cost / np.interp(figures.atd_k, *front),
-                "over_thermostat": figures.cost / usual["cost"],
-                "added_atd_k": figures.atd_k - usual["atd_k"],
-            }
+            if controller in VARIANTS:
+                run = run_controller(case, plant, VARIANTS[controller](case.grid))
+            else:
+                run = players.play(controller, plant)
+            rows.append(row_of(week, controller_name(controller), run.outcome.figures(case.grid.rates)))
             if controller == "setback":
-                own = cost_front(players.yardsticks.rules.values())
-                row["front_at_worst"] = (np.interp(front[0], *own.T) / front[1]).max()
-            rows.append(row)
+                own, front = (
+                    cost_front(players.yardsticks.rules.values()),
+                    np.array(week["rule_front_atd_cost"]),
+                )
+                rows[-1]["front_at_worst"] = (np.interp(front[:, 0], *own.T) / front[:, 1]).max()
     return rows
 
 
@@ -83,7 +101,12 @@ def score_all(weeks: Sequence[Week], score_one: Callable[[Week], list[Week]]) ->
 def choices(command: Callable[..., None]) -> click.Command:
     """The options that the scripts on weeks share."""
     for option in (
-        click.option("--controller", "controllers", multiple=True, help="As in `run`. Repeatable."),
+        click.option(
+            "--controller",
+            "controllers",
+            multiple=True,
+            help=f"As in `run`, or one of {', '.join(VARIANTS)}. Repeatable.",
+        ),
         click.option("--week", "names", multiple=True, help="Repeatable. [default: all]"),
         click.option("--policy", type=Path),
         click.option("--comfort-weight", type=float),

@@ -29,8 +29,8 @@ _MOMENTUM = 0.5
 _AVERAGING = 0.3
 # Pairs in a round.
 _LEAST_PAIRS, _MOST_PAIRS = 8, 16
-# One wild day must not steer a round: a worth counts up to this many times the round's mean size.
-_MOST_WORTH = 4.0
+# Heat that is stored on one day is used on the next, so a day answers for this share of the next one too.
+_CARRIED = 0.4
 # Of a day's inputs, every so many stand for the rest.
 _EVERY = 4
 
@@ -63,14 +63,17 @@ class Search:
                 if pair
             ]
         worths = [daily_worths(*pair) for _, pair in pairs]
-        if not worths or not (limit := _MOST_WORTH * abs(np.concatenate(worths)).mean()):
+        sizes = [np.sqrt(np.square(worth).mean()) for worth in worths]
+        if not worths or not (usual := np.mean(sizes)):
             return
         inputs, pulls = [], []
-        for (own, pair), worth in zip(pairs, worths, strict=True):
+        for (own, pair), worth, size in zip(pairs, worths, sizes, strict=True):
+            # One wild week must not steer a round.
+            pull = own * worth[:, None] * (len(own) / (size + usual))
             for played in pair:
                 seen, days = played.inputs[::_EVERY], played.days[::_EVERY]
                 inputs.append(seen)
-                pulls.append((own * worth.clip(-limit, limit)[:, None])[days] * len(own) / max(len(seen), 1))
+                pulls.append(pull[days] / max(len(seen), 1))
         self._step(policy, np.concatenate(inputs), np.concatenate(pulls), _STEP * (1 - 0.8 * done))
 
     def save(self, path: Path) -> None:
@@ -118,9 +121,8 @@ def daily_worths(first: Played, second: Played) -> Floats:
     own = running(second.outcome) - running(first.outcome)
     rest = first.gain.score - second.gain.score - own.sum()
     later = own[::-1].cumsum()[::-1] - own
-    return own + (_sets_peak(first.outcome, rates, days) | _sets_peak(second.outcome, rates, days)) * (
-        rest + later
-    )
+    sets_peak = _sets_peak(first.outcome, rates, days) | _sets_peak(second.outcome, rates, days)
+    return own + np.where(sets_peak, rest + later, _CARRIED * np.append(own[1:], 0.0))
 
 
 def _sets_peak(outcome: Outcome, rates: Rates, days: int) -> np.ndarray:

@@ -26,7 +26,7 @@ STORE_K, CLEAR_K = 3.0, 0.5
 # The time constant over which a zone's present error is taken to fade.
 ERROR_LASTS_H = 2.0
 # A need this far ahead counts 1/e as much as one now, in choosing between storing heat and storing cold.
-NEED_FADES_H = 10.0
+NEED_FADES_H = 6.0
 # Equipment that calibration never saw at work is taken to move its zone this much in a step, and equipment
 # with no limit this much.
 _LEAST_PUSH_K, _MOST_PUSH_K = 0.05, 1e3

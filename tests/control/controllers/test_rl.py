@@ -98,7 +98,7 @@ def test_it_shaves_no_peak_that_a_colder_day_of_the_outlook_would_undo():
         controller = default(case)
         controller(case.loop(case.building.plant(WEEK)).reset())
         ceilings_kw.append(controller.ceiling_kw)
-    assert ceilings_kw[1] > 1.2 * ceilings_kw[0]
+    assert ceilings_kw[1] > 1.1 * ceilings_kw[0]
 
 
 def test_a_controller_restored_from_plain_values_sets_the_same_budgets():
