@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from laxcosim.control.cap_guard import CapGuard
 from laxcosim.control.messages import Budget, LooseBudget, State
 from laxcosim.control.planning.ledger import Ledger
 from laxcosim.control.prices import GridSignals
@@ -23,6 +24,7 @@ class PlanningController(ABC):
 
     def __init__(self, grid: GridSignals) -> None:
         self.ledger, self._aim_kw = Ledger(grid), np.append(grid.aim_kw, np.inf)
+        self._guard = CapGuard(grid.timeline.step_h)
         self._around = [round(hours / grid.timeline.step_h) for hours in _AROUND_CAP_H]
         self.extra_kw, self.flexible_kw, self.ceiling_kw = 0.0, 0.0, np.inf
 
@@ -30,7 +32,7 @@ class PlanningController(ABC):
         self.ledger.observe(state)
         if state.step % self.ledger.slot == 0:
             self.decide(state)
-        return self.budget(state)
+        return self._guard(state, self.budget(state), self._aim_kw.item(state.step))
 
     def budget(self, state: State) -> Budget:
         """The slot's decision as the total for the coming step."""
@@ -61,8 +63,10 @@ class PlanningController(ABC):
 
     def state(self) -> dict[str, Any]:
         """All that it remembers, as plain values, for `restore`."""
-        return {"ledger": self.ledger.state(), "slot": [self.extra_kw, self.flexible_kw, self.ceiling_kw]}
+        slot = [self.extra_kw, self.flexible_kw, self.ceiling_kw]
+        return {"ledger": self.ledger.state(), "slot": slot, "guard": self._guard.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.ledger.restore(state["ledger"])
+        self._guard.restore(state["guard"])
         self.extra_kw, self.flexible_kw, self.ceiling_kw = state["slot"]
