@@ -25,6 +25,7 @@ from laxcosim.study.setup.base import BuildingSetup
 from laxcosim.study.setup.controllers import Controllers
 from laxcosim.study.setup.options import Options
 
+ROOT = Path(__file__).resolve().parents[1]
 DATA = bundled_package() / "data"
 MODEL = DATA / "model" / "RefBldgMediumOfficeNew2004_Chicago.idf"
 WEATHER = DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
@@ -68,6 +69,7 @@ api.runtime.callback_end_zone_timestep_after_zone_reporting(state, mark(last))
 assert not api.runtime.run_energyplus(state, ["-w", sys.argv[1], "in.idf"])
 print(last[0] - first[0], last[1] - first[1])
 """
+COMPILE = "import sys, laxcosim; laxcosim.run(sys.argv[1], days=2, quiet=True)"
 ZONES = {"observation": "zones", "action": "setpoints"}
 
 
@@ -118,7 +120,7 @@ def family_mb() -> float:
     return sum(status_mb(pid, "Pss:", "smaps_rollup") for pid in (os.getpid(), *descendants(os.getpid())))
 
 
-def controlled_pass(setup: BuildingSetup, case: BuildingCase) -> tuple[float, float, float]:
+def controlled_pass(setup: BuildingSetup, case: BuildingCase, controller: str) -> tuple[float, float, float]:
     """As `bare_engine`, with the engine's start-up, the site's preparation, and the engine's own files."""
     case = replace(case)
     gc.collect()
@@ -131,27 +133,29 @@ def controlled_pass(setup: BuildingSetup, case: BuildingCase) -> tuple[float, fl
             if next(calls) == plant.steps - 2:
                 engine_mb[0] = status_mb(worker, "VmHWM")
 
-        run_controller(case, plant, Controllers(setup, case).make("rl"), watch_memory)
+        run_controller(case, plant, Controllers(setup, case).make(controller), watch_memory)
     return time.perf_counter() - began, cpu_s() - began_cpu, status_mb(os.getpid(), "VmHWM") + engine_mb[0]
 
 
-def year(days: str = "365", rounds: str = "5") -> None:
-    """The two take turns, since a shared machine's speed drifts."""
+def year(days: str = "365", rounds: str = "1") -> None:
+    """Pinned to one core. `llf` without a cap plans nothing, so it shows the cost of the step alone."""
     setup = BuildingSetup(MODEL, Options(weather=WEATHER, start=date(2017, 1, 1), days=int(days), quiet=True))
     with setup.building.plant(setup.period) as plant:
         case = setup.prepare(plant).case
-    found = []
+    # In a process of its own, so that the memory that compiling takes does not count.
+    subprocess.run([sys.executable, "-c", COMPILE, ROOT / "examples" / "office.idf"], check=True)
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    found: dict[str, list[tuple[float, float, float]]] = {"rl": [], "llf": []}
     for _ in range(int(rounds)):
         bare_s, bare_cpu_s, bare_mb = bare_engine(setup.period)
-        wall_s, used_s, total_mb = controlled_pass(setup, case)
-        found.append((wall_s / bare_s, used_s / bare_cpu_s, total_mb - bare_mb))
-        print(
-            f"bare {bare_s:.1f} s and {bare_mb:.0f} MB, controlled {wall_s:.1f} s and {total_mb:.0f} MB",
-            flush=True,
-        )
-    print(
-        "medians: {:.2f} x the time, {:.2f} x the CPU time, {:.0f} MB more".format(*np.median(found, axis=0))
-    )
+        print(f"bare: {bare_s:.1f} s, {bare_cpu_s:.1f} CPU s, {bare_mb:.0f} MB", flush=True)
+        for name, ratios in found.items():
+            wall_s, used_s, total_mb = controlled_pass(setup, case, name)
+            ratios.append((wall_s / bare_s, used_s / bare_cpu_s, total_mb - bare_mb))
+            print(f"{name}: {wall_s:.1f} s, {used_s:.1f} CPU s, {total_mb:.0f} MB", flush=True)
+    for name, ratios in found.items():
+        wall, cpu, more_mb = np.median(ratios, axis=0)
+        print(f"{name}: {wall:.2f} x the time, {cpu:.2f} x the CPU time, {more_mb:.0f} MB more")
 
 
 def environment(days: int, version: int = 0, **keywords: Any) -> Any:

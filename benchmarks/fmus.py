@@ -1,7 +1,7 @@
 """The figures of docs/fmus.md.
 
 python -m benchmarks.fmus saving MODEL.fmu     the default controller, by each actuation
-python -m benchmarks.fmus speed MODEL.fmu      a controlled week against a bare FMPy loop
+python -m benchmarks.fmus speed MODEL.fmu      a controlled week against a bare FMPy loop, on one core
 python -m benchmarks.fmus backends MODEL.fmu   FMPy against PyFMI
 python -m benchmarks.fmus memory MODEL.fmu     over 1,500 resets
 
@@ -61,6 +61,7 @@ def saving(model: Path, keywords: dict[str, Any]) -> None:
 
 def speed(model: Path, keywords: dict[str, Any], rounds: int = 5) -> None:
     """The bare loop replays the controlled run's setpoints, so that the FMU's solver has the same work."""
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     setup = BuildingSetup(model, Options.parse(keywords))
     with setup.building.plant(setup.period) as plant:
         case, ratios = setup.prepare(plant).case, []

@@ -2,7 +2,7 @@
 
 agreement  the plugin in the plain program against `run`: under the exported weather, under another city's,
            and after the folder has moved
-year       the processor time of a year with the plugin, service included, over the plain program's
+year       the time of the medium office's year with the plugin, service included, over the plain program's
 step       the processor time of a served step of 100 zones, and the service's peak memory
 """
 
@@ -15,11 +15,13 @@ import tempfile
 from datetime import date, datetime
 from importlib.util import find_spec
 from pathlib import Path
+from time import perf_counter
 
 import click
 import numpy as np
 
 import laxcosim
+from benchmarks.engine_speed import MODEL as MEDIUM_OFFICE
 from benchmarks.plain_engine import PlainRun, _edit_idf, read_database
 from benchmarks.plugin_host import HOW, plugin_host
 from laxcosim.core.clock import Period, Timeline
@@ -115,7 +117,7 @@ def agreement(work: Path, models: tuple[str, ...]) -> None:
 
 
 @main.command()
-@click.argument("model", default=MODELS[0])
+@click.argument("model", default=str(MEDIUM_OFFICE))
 @click.option("--days", default=365)
 @click.pass_obj
 def year(work: Path, model: str, days: int) -> None:
@@ -126,11 +128,11 @@ def year(work: Path, model: str, days: int) -> None:
     (plain := work / "plain.idf").write_text(_with_days(path, exported.model_file), encoding="latin-1")
     times_s = []
     for one in (plain, exported.model_file):
-        before_s = children_s()
+        before_s, began = children_s(), perf_counter()
         subprocess.run([program, "-w", HOME, "-d", work / one.stem, one], capture_output=True, check=True)
-        times_s.append(children_s() - before_s)
-    plain_s, plugin_s = times_s
-    print(f"{path.stem}, {days} days: {plain_s:.1f} s plain, {plugin_s:.1f} s, {plugin_s / plain_s:.2f} ×")
+        times_s.append((perf_counter() - began, children_s() - before_s))
+    for name, (plain_s, plugin_s) in zip(("by the clock", "in CPU time"), np.transpose(times_s), strict=True):
+        print(f"{days} days {name}: {plain_s:.1f} s plain, {plugin_s:.1f} s, {plugin_s / plain_s:.2f} ×")
 
 
 def _with_days(model: Path, exported: Path) -> str:

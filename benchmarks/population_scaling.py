@@ -1,6 +1,6 @@
 """A step of laxity and dispatch beside `numpy.argsort`, and a day's time and memory, up to a million zones.
 
-Run from the checkout: python -m benchmarks.population_scaling
+Run from the checkout: python -m benchmarks.population_scaling [ZONES...]
 """
 
 import resource
@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from time import process_time
+from time import perf_counter, process_time
 from timeit import repeat
 
 import numpy as np
@@ -18,10 +18,12 @@ from benchmarks.population_sizes import WEEKS, make_case, play
 from laxcosim.control.aggregator import smoothed_llf
 from laxcosim.control.messages import Budget
 from laxcosim.control.site.building import BuildingSite
+from laxcosim.control.site.many_zones import MANY_ZONES
 from laxcosim.core.clock import Period
+from laxcosim.core.machine import cores
 
 SIZES = (10_000, 100_000, 1_000_000)
-MOST_RATIO, MOST_GROWTH, MOST_MB = 2, 12, 2000
+MOST_RATIO, MOST_GROWTH, MOST_MB = 0.5, 12, 1000
 
 
 def peak_mb() -> float:
@@ -30,8 +32,8 @@ def peak_mb() -> float:
     )
 
 
-def median_ms(work: Callable[[], object]) -> float:
-    return 1000 * float(np.median(repeat(work, timer=process_time, number=1, repeat=9)))
+def median_ms(work: Callable[[], object], timer: Callable[[], float] = process_time) -> float:
+    return 1000 * float(np.median(repeat(work, timer=timer, number=1, repeat=9)))
 
 
 def dispatch(site: BuildingSite, share: float) -> None:
@@ -49,9 +51,10 @@ def measure(zones: int) -> dict[str, float]:
     day_s = process_time() - ready
     case.loop(case.plant).reset()
     # The slower of shedding and storing.
-    step_ms = max(median_ms(partial(dispatch, case.site, share)) for share in (0.7, 1.3))
+    steps = [partial(dispatch, case.site, share) for share in (0.7, 1.3)]
     return {
-        "laxity and dispatch, ms": step_ms,
+        "laxity and dispatch, ms": max(map(median_ms, steps)),
+        "the same by the clock, ms": max(median_ms(one, perf_counter) for one in steps),
         "set-up, s": ready - started,
         "day, s": day_s,
         "added MB": peak_mb() - imported_mb,
@@ -61,12 +64,18 @@ def measure(zones: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    # Each size has a fresh process, for its own peak of memory.
+    sizes = [int(word) for word in sys.argv[1:]] or SIZES
+    # Each size has a fresh process, for its own peak of memory. One more goes first, and compiles.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        table = pd.DataFrame(pool.map(measure, SIZES), index=SIZES)
+        table = pd.DataFrame(list(pool.map(measure, [MANY_ZONES, *sizes]))[1:], index=sizes)
     growth, most = (table / table.shift()).dropna(), table.iloc[-1]
-    ratio = most["laxity and dispatch, ms"] / most["argsort, ms"]
-    print(f"CPU time and memory\n{table.round(2).to_string()}\n\nFor ten times the zones")
-    print(f"{growth.round(1).to_string()}\n\nLaxity and dispatch of a million zones: {ratio:.2f} × argsort")
+    print(f"CPU time and memory\n{table.round(2).to_string()}\n")
+    if len(growth):
+        print(f"Over the size before\n{growth.round(1).to_string()}\n")
+    cpu, clock = most.iloc[:2] / most["argsort, ms"]
+    print(
+        f"Laxity and dispatch of {sizes[-1]:,} zones: {clock:.2f} × argsort by the clock on {cores()} cores, "
+        f"and {cpu:.2f} × in CPU time. A day takes {most['peak MB']:.0f} MB."
+    )
     steep = (growth[["day, s", "peak MB"]] > MOST_GROWTH).any(axis=None)
-    sys.exit(bool(ratio > MOST_RATIO or most["peak MB"] > MOST_MB or steep))
+    sys.exit(bool(clock > MOST_RATIO or most["peak MB"] > MOST_MB or steep))

@@ -15,6 +15,8 @@ from rich.text import Text
 from laxcosim.report.units import Degrees
 
 RUNS = ("baseline", "controlled")
+# The text of this many rows takes about 30 MB.
+_ROWS_AT_ONCE = 50_000
 _FORMULA_STARTS = ("=", "+", "-", "@")
 # The names of figures whose change is given in percent.
 _AMOUNTS = {
@@ -48,18 +50,28 @@ Row = tuple[str, str, str, str]
 
 def write_csv(path: Path, table: pd.DataFrame, *, append: bool = False, digits: int = 7) -> None:
     """With times in ISO 8601, and with names that a spreadsheet won't take for formulas."""
-    plain = table.copy(deep=False)
-    for name, column in table.items():
-        if column.dtype.kind not in "iub":
-            # Each value is spelt once, which is several times quicker than pandas's float_format.
-            codes, values = pd.factorize(column)
-            spell = f"%.{digits}g".__mod__ if column.dtype.kind == "f" else _text
-            # A missing value has the code -1.
-            plain[name] = pd.Series(
-                np.array([*map(spell, values.tolist()), ""], object)[codes], table.index, object
-            )
-    header = False if append and path.exists() else [_text(name) for name in table.columns]
-    plain.to_csv(path, mode="a" if append else "w", header=header, index=False)
+    is_new = not (append and path.exists())
+    with path.open("w" if is_new else "a", encoding="utf-8") as file:
+        if is_new:
+            file.write(",".join(map(_cell, table.columns)) + "\n")
+        for first in range(0, len(table), _ROWS_AT_ONCE):
+            part = table.iloc[first : first + _ROWS_AT_ONCE]
+            rows = map(",".join, zip(*(_cells(column, digits) for _, column in part.items()), strict=True))
+            # A blank line would be read as no row.
+            file.writelines(f"{row}\n" if row else '""\n' for row in rows)
+
+
+def _cells(column: pd.Series, digits: int) -> list[str]:
+    """Each value is spelt once, which is several times quicker than pandas's own writer."""
+    codes, values = pd.factorize(column)
+    spell = f"%.{digits}g".__mod__ if column.dtype.kind == "f" else _cell
+    # A missing value has the code -1.
+    return list(np.array([*map(spell, values.tolist()), ""], object)[codes])
+
+
+def _cell(value: Any) -> str:
+    text = _text(value)
+    return '"{}"'.format(text.replace('"', '""')) if any(mark in text for mark in ',"\n') else text
 
 
 def _text(value: Any) -> str:

@@ -11,8 +11,9 @@ import numpy as np
 from laxcosim.calibrate.exposure import exposed_step
 from laxcosim.calibrate.result import Calibration, MeterMap
 from laxcosim.control.site.known_inputs import Window
-from laxcosim.core.arrays import Bools, Floats, Ints, blocks
+from laxcosim.core.arrays import Bools, Floats, Ints, Values, blocks
 from laxcosim.core.compiled import compiled, compiled_in_place, inlined
+from laxcosim.core.exponential import discretize
 from laxcosim.core.rc import AIR, HEAT
 from laxcosim.plants.base import Zones
 
@@ -78,7 +79,10 @@ def site_meter(calibration: Calibration) -> MeterMap:
 def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: float) -> ZoneModels:
     """Discretise a calibration at the plant's step."""
     count, model, meter = len(zones.weights), calibration.model, site_meter(calibration)
-    own_carry, drive = exposed_step(model, calibration.exposure_gains, step_h)
+    if calibration.exposure_gains is None:
+        own_carry, drive = discretize(*model.matrices(), step_h)
+    else:
+        own_carry, drive = exposed_step(model, calibration.exposure_gains, step_h)
     # Inputs after the last that any zone feels cost neither time nor memory.
     inputs = int(np.flatnonzero(drive.any(axis=(0, 1))).max())
     nodes = own_carry.shape[-1]
@@ -86,10 +90,11 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
     per_kw = np.zeros((count, NODES))
     carry[:, :nodes, :nodes], gains[:, :nodes] = own_carry, drive[..., 1 : inputs + 1]
     per_kw[:, :nodes] = drive[..., HEAT]
+    del own_carry, drive
     lag, k_per_kw = np.zeros(count, np.int64), np.empty(count)
     for part in blocks(count):
         lag[part], k_per_kw[part] = _lags(carry[part], per_kw[part], round(_LONGEST_LAG_H / step_h))
-    idle_kw = np.zeros(count) + meter.idle_kw
+    idle_kw = _each(meter.idle_kw, count)
     most_kw, steady_kw = calibration.capacity_kw, calibration.full_output_kw
     steady_kw = np.array([most_kw, most_kw]) if steady_kw is None else steady_kw
     # Into a cold slab a system gives a peak that it can't keep up.
@@ -102,18 +107,23 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
         lag,
         k_per_kw,
         group,
-        np.array(zones.weights, dtype=float),
-        np.zeros(count) + zones.gap_k,
+        np.require(zones.weights, float, "CW"),
+        _each(zones.gap_k, count),
         idle_kw,
         np.ascontiguousarray(np.clip(spare_kw, _LEAST_PUSH_K / k_per_kw, _MOST_PUSH_K / k_per_kw)),
-        np.array(meter.electric, dtype=float, order="C"),
-        np.array(meter.fuel, dtype=float, order="C"),
-        np.zeros((2, count)) + meter.running_kw,
+        np.require(meter.electric, float, "CW"),
+        _each(meter.fuel, 2, count),
+        _each(meter.running_kw, 2, count),
         np.full(count, 1e-9) + meter.running_from_kw,
         np.ascontiguousarray(steady_kw[0] >= _OFF_SHARE * most_kw),
-        np.zeros(count) + calibration.swing_k,
+        _each(calibration.swing_k, count),
         np.ascontiguousarray(meter.electric >= LEAST_ELECTRIC),
     )
+
+
+def _each(values: Values, *shape: int) -> Floats:
+    """The values in this shape. Zeros are left unwritten, since then they take no memory."""
+    return np.zeros(shape) + values if np.any(values) else np.zeros(shape)
 
 
 def _lags(carry: Floats, per_kw: Floats, most: int) -> tuple[Ints, Floats]:
