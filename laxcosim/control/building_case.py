@@ -27,7 +27,6 @@ from laxcosim.core.billing import Rates
 from laxcosim.core.clock import Period, Timeline
 from laxcosim.core.metrics import deviation_k
 from laxcosim.plants.base import Building, Plant, Reading, Setpoints, Zones, metered_kw
-from laxcosim.plants.rc_building import RcBuilding
 from laxcosim.plants.trace import Trace, record
 from laxcosim.progress import Advance
 
@@ -76,6 +75,8 @@ class BuildingCase:
         step_s, meter_map = self.timeline.step_s, site_meter(self.calibration)
         forecaster = None if self.building.has_forecast else like_yesterday(conditions, step_s)
         forecaster = with_errors(forecaster, self.forecast_error, self.seed, self.timeline)
+        # Behind a slab or a radiator, no setpoint stands for a power as well as the power itself does.
+        lags = self.calibration.model.nodes > 2
         return BuildingSite.of(
             self.calibration,
             self.zones,
@@ -84,7 +85,7 @@ class BuildingCase:
             self.timeline.step_h,
             band_k=self.band_k,
             meter=self.meter,
-            takes_power=self.building.takes_power or _lags(self.building),
+            takes_power=self.building.takes_power or (self.building.accepts_power and lags),
             holds_setpoints=self.building.holds_setpoints,
         )
 
@@ -211,8 +212,3 @@ class BuildingCase:
         tally = self.tally()
         tally.add(slice(None), trace)
         return tally.outcome()
-
-
-def _lags(building: Building) -> bool:
-    """An RC network takes power as it is. Behind a heater node, no setpoint could stand for that."""
-    return isinstance(building, RcBuilding) and building.model.nodes > 2

@@ -146,6 +146,8 @@ class Building(ABC):
     actuations: tuple[Actuation, ...] = ("setpoint",)
     # True where the site is to send `Power`. Every plant takes `Setpoints`, by a thermostat of its own.
     takes_power: bool = False
+    # True where `Power` is obeyed, as through a signal. The site then sends it if its zones are slow.
+    accepts_power: bool = False
     # False where a thermostat may be a P or PI controller, which does not reach its setpoint within a step.
     holds_setpoints: bool = True
     # Of local standard time, where the place is known.

@@ -144,6 +144,12 @@ def fill_zone(
     air_c = now_c, free_c[0, 0], free_c[0, lag]
     side, bounds_c = choose_bounds(models, window, zone, air_c, need_k, band_k, tightest_c)
     unaided_c, later = free_c[side, lag], slice(lag + 1, steps)
+    if lag:
+        # Behind a slab, the band of later hours depends on this step's heat, which is then as firm.
+        due_kw = _due_kw(free_c[side], rise_k[side], per_kw_k, edges_c[side], band_k, lag)
+        due_c = unaided_c + due_kw * models.k_per_kw[zone] if due_kw else -np.inf
+        due_c = min(max(due_c, edges_c[side, lag] - band_k), bounds_c[3])
+        bounds_c = bounds_c[0], max(bounds_c[1], due_c), max(bounds_c[2], due_c), bounds_c[3]
     after_c, ahead_k, behind_k = free_c[side, later], per_kw_k[lag + 2 :], per_kw_k[1:]
     for bound in range(1, 4):
         extra_kw = (bounds_c[bound] - unaided_c) / models.k_per_kw[zone]
@@ -277,6 +283,19 @@ def _fill_setpoints(models: ZoneModels, window: Window, side: Ints, targets_c: F
         # Where they clash, heating gives way. NumPy's extremes pass on the NaN of a model that has failed.
         out[1, zone] = np.minimum(cooling_c, NO_COOLING_C)
         out[0, zone] = np.minimum(np.maximum(heating_c, NO_HEATING_C), out[1, zone] - models.gap_k[zone])
+
+
+@inlined
+def _due_kw(
+    free_c: Floats, rise_k: Floats, per_kw_k: Floats, edge_c: Floats, band_k: float, lag: int
+) -> float:
+    """The least heat in this step after which full power keeps the band, from `lag` steps on."""
+    due_kw = 0.0
+    for step in range(lag + 1, len(edge_c)):
+        short_k = edge_c[step] - band_k - free_c[step] - rise_k[step]
+        if short_k > 0:
+            due_kw = max(due_kw, short_k / (per_kw_k[step + 1] - per_kw_k[step]))
+    return due_kw
 
 
 @inlined

@@ -34,6 +34,8 @@ _LEAST_PUSH_K, _MOST_PUSH_K = 0.05, 1e3
 _LONGEST_LAG_H = 3.0
 # A system that gives less than this share of its capacity during setbacks is off then.
 _OFF_SHARE = 0.02
+# A thermostat that calibration never saw modulate is taken to give all its power this far from its setpoint.
+_USUAL_DROOP_K = 1.5
 
 
 class ZoneModels(NamedTuple):
@@ -69,6 +71,9 @@ class ZoneModels(NamedTuple):
     swing_k: Floats
     # Whether a budget may move each side's setpoint.
     movable: Bools
+    # The thermostat's PI law: its droop, and the share by which its integral nears the heat in a step.
+    droop_k_per_kw: Floats
+    reset_share: Floats
 
 
 def site_meter(calibration: Calibration) -> MeterMap:
@@ -99,6 +104,7 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
     steady_kw = np.array([most_kw, most_kw]) if steady_kw is None else steady_kw
     # Into a cold slab a system gives a peak that it can't keep up.
     spare_kw = np.where(lag > 0, steady_kw[1], most_kw) - np.array([idle_kw, -idle_kw])
+    capacity_kw = np.ascontiguousarray(np.clip(spare_kw, _LEAST_PUSH_K / k_per_kw, _MOST_PUSH_K / k_per_kw))
     return ZoneModels(
         step_h,
         carry,
@@ -110,7 +116,7 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
         np.require(zones.weights, float, "CW"),
         _each(zones.gap_k, count),
         idle_kw,
-        np.ascontiguousarray(np.clip(spare_kw, _LEAST_PUSH_K / k_per_kw, _MOST_PUSH_K / k_per_kw)),
+        capacity_kw,
         np.require(meter.electric, float, "CW"),
         _each(meter.fuel, 2, count),
         _each(meter.running_kw, 2, count),
@@ -118,6 +124,10 @@ def zone_models(calibration: Calibration, zones: Zones, group: Ints, step_h: flo
         np.ascontiguousarray(steady_kw[0] >= _OFF_SHARE * most_kw),
         _each(calibration.swing_k, count),
         np.ascontiguousarray(meter.electric >= LEAST_ELECTRIC),
+        np.where(
+            calibration.droop_k_per_kw, calibration.droop_k_per_kw, _USUAL_DROOP_K / capacity_kw.max(axis=0)
+        ),
+        _each(-np.expm1(-step_h * calibration.reset_per_h), count),
     )
 
 

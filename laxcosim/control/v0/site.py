@@ -11,12 +11,12 @@ import numpy as np
 
 from laxcosim.calibrate.result import Calibration
 from laxcosim.control.messages import Allocation, Requests
-from laxcosim.control.site.setpoint_lead import SetpointLead
 from laxcosim.control.v0.chunk_cache import ChunkCache
 from laxcosim.control.v0.estimator import StateEstimator
 from laxcosim.control.v0.known_inputs import KnownInputs
 from laxcosim.control.v0.load_forecast import LoadForecaster
 from laxcosim.control.v0.messages import Forecast
+from laxcosim.control.v0.setpoint_lead import SetpointLead
 from laxcosim.control.v0.setpoint_limits import HORIZON_H, SetpointLimits
 from laxcosim.core.arrays import Floats, Values
 from laxcosim.core.laxity import heating_time_h

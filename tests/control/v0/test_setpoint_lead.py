@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from laxcosim.control.site.setpoint_lead import SetpointLead
+from laxcosim.control.v0.setpoint_lead import SetpointLead
 
 RISE_K, KW_PER_K, PLANNED_KW = np.array([0.1]), np.array([20.0]), 2.0
 
