@@ -140,12 +140,15 @@ class Session:
         self._budgets = self._budgets or Budgets(self._exported, self.clock, self._forecasts, step)
         budget, cap = self._budgets.decide(site, step, site.metered_kw(reading), resumed=not before)
         budget_kw, command = share_out(site, budget, budget.power_kw, cap)
-        assert isinstance(command, Setpoints)
         band_k, faults = self._exported.band_k, sample.faults
+        if not isinstance(command, Setpoints):
+            command = Setpoints(*preferred_c)
+            faults = dict.fromkeys(range(self._count), "commands did the opposite of what was meant") | faults
         setpoints_c = np.minimum(np.maximum(command, preferred_c[0] - band_k), preferred_c[1] + band_k)
         if (lost := np.isnan(setpoints_c)).any():
             faults = dict.fromkeys(np.flatnonzero(lost.any(axis=0)).tolist(), "its model has failed") | faults
         warnings = sample.warnings + [_NO_PRICE] * self._budgets.lacks_price
+        warnings += site.supervisor.warnings(self._exported.zones.names)
         setpoints_c = _with_released(setpoints_c, preferred_c, faults)
         return Answer(step, setpoints_c, float(budget_kw), site.laxity_h().copy(), faults, warnings)
 
