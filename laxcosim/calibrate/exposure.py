@@ -21,6 +21,7 @@ from laxcosim.inputs.weather import Weather
 # which heavy walls still pass on. Outdoors less indoors, in K, times the wind in excess of the usual, and
 # times whether the zone is in use, which changes its infiltration, and times both. Whether it is in use.
 # The sky's long-wave radiation, in kW/m², above that of a usual sky at the same air temperature.
+# The sun on a roof and a wall, times the share by which it warms them more than in the usual wind.
 EXPOSURES = (
     "north",
     "east",
@@ -33,7 +34,9 @@ EXPOSURES = (
     "wind_in_use",
     "in_use",
     "sky",
+    "calm_sun",
 )
+_USE, _SKY, _CALM_SUN = map(EXPOSURES.index, ("use", "sky", "calm_sun"))
 # The share of horizontal sun that is taken off each of the first five.
 SUN_SHARES = np.array([0.2, 0.2, 0.2, 0.2, 0.4])
 # How long heavy walls take to pass the weather on.
@@ -41,6 +44,8 @@ _LAG_H = 12.0
 # Typical values, which only centre the exposures: the fitted gains make up any difference.
 _INDOOR_C = 22.0
 _USUAL_WIND_M_S = 4.0
+# The wind that doubles an outer surface's loss of heat: 5.7 + 3.8 v W/m²K, at 40% of a station's wind.
+_DOUBLING_WIND_M_S = 4.0
 # The dew point of the air that leaves a cooling coil.
 _COIL_C = 12.0
 _STEFAN_BOLTZMANN_KW_M2_K4 = 5.67e-11
@@ -56,17 +61,21 @@ def exposures(weather: Weather | None, timeline: Timeline, in_use: Bools) -> Flo
     outdoor_c = weather.series("outdoor_c", timeline)
     walls = weather.series("direct_normal_kw_m2", timeline) * _wall_cosines(weather, timeline)
     suns = np.vstack((walls, weather.series("diffuse_kw_m2", timeline)))
-    suns -= SUN_SHARES[:, None] * weather.series("solar_kw_m2", timeline)
+    solar_kw_m2 = weather.series("solar_kw_m2", timeline)
+    suns -= SUN_SHARES[:, None] * solar_kw_m2
     lift_k = outdoor_c - _INDOOR_C
-    wind = lift_k * (weather.series("wind_speed_m_s", timeline) - _USUAL_WIND_M_S)
+    wind_m_s = weather.series("wind_speed_m_s", timeline)
+    wind = lift_k * (wind_m_s - _USUAL_WIND_M_S)
     use = np.where(in_use.all(axis=0), 0.0, in_use - 0.5)
-    found[..., :-4] = np.vstack((suns, _lately_c(outdoor_c, timeline.step_h) - outdoor_c, wind)).T[:, None]
-    found[..., -4:-1] = np.stack((lift_k, wind, np.ones_like(wind)), axis=-1)[:, None] * use[..., None]
+    found[..., :_USE] = np.vstack((suns, _lately_c(outdoor_c, timeline.step_h) - outdoor_c, wind)).T[:, None]
+    found[..., _USE:_SKY] = np.stack((lift_k, wind, np.ones_like(wind)), axis=-1)[:, None] * use[..., None]
+    calm = (_USUAL_WIND_M_S - wind_m_s) / (_DOUBLING_WIND_M_S + wind_m_s)
+    found[..., _CALM_SUN] = (calm * (solar_kw_m2 + walls.mean(axis=0)))[:, None]
     # Many weather files leave the sky's radiation out.
     with suppress(InputError):
         black_kw_m2 = _STEFAN_BOLTZMANN_KW_M2_K4 * (outdoor_c + 273.15) ** 4
         if (sky_kw_m2 := weather.series("infrared_kw_m2", timeline)).all():
-            found[..., -1] = (sky_kw_m2 - black_kw_m2 + _USUAL_SKY_KW_M2)[:, None]
+            found[..., _SKY] = (sky_kw_m2 - black_kw_m2 + _USUAL_SKY_KW_M2)[:, None]
     return found
 
 

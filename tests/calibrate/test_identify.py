@@ -70,6 +70,18 @@ def test_the_sun_reaches_the_east_wall_in_the_morning_and_the_west_wall_later():
     assert north.max() <= 0
 
 
+def test_the_sun_counts_for_more_in_calm_air_and_for_less_in_a_strong_wind():
+    weather = read_weather(next((ROOT / "weather").glob("*.epw")))
+    timeline = Timeline(replace(WEEK, days=14), 3600)
+    calm_sun = exposures(weather, timeline, np.ones((336, 1), bool))[:, 0, EXPOSURES.index("calm_sun")]
+    sunny, wind_m_s = (
+        weather.series("solar_kw_m2", timeline) > 0.1,
+        weather.series("wind_speed_m_s", timeline),
+    )
+    assert calm_sun[sunny & (wind_m_s < 3)].min() > 0 > calm_sun[sunny & (wind_m_s > 5)].max()
+    assert not calm_sun.reshape(14, 24)[:, :5].any()
+
+
 def test_a_stored_calibration_follows_the_models_zone_order():
     stored = identified().calibration
     laid = adapt(stored, ("SOUTH", "north"), "rc.json")

@@ -101,8 +101,8 @@ def test_what_stored_gains_multiply_is_as_format_1_has_it(root):
         [-0.034, -0.032, -0.034, -0.034, 0.1, -0.204, -1.88, 2.35, -0.94, 0.5],
         [-0.012, -0.048, -0.048, 0.13, 0.069, -2.597, 1.02, 5.1, 0.51, 0.5],
     ]
-    np.testing.assert_allclose(found[:, :-1], stored, atol=1e-3)
-    assert found[0, -1] == pytest.approx(0.049, abs=1e-3)
+    np.testing.assert_allclose(found[:, :10], stored, atol=1e-3)
+    assert found[0, 10] == pytest.approx(0.049, abs=1e-3)
     assert (GROUND_C, humid_k(weather, timeline)[9]) == (20, pytest.approx(9.7))
 
 

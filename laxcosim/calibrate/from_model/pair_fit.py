@@ -48,6 +48,7 @@ _WARMING = [
         for node, usual in ((AIR, 15.0), (MASS, 1.0), (HEATER, 3.0))
         for name in _RADIATION
     ),
+    *((node, "calm_sun", usual) for node, usual in ((AIR, 5.0), (MASS, 0.5), (HEATER, 1.5))),
     (MASS, "lag", 0.02),
     (HEATER, "lag", 0.05),
 ]
