@@ -82,15 +82,19 @@ class BuildingSite:
             base_kw = self.estimator.base_kw(self.window)
             self.estimator.observe(reading, drawn_kw, self.window)
             self.supervisor.observe(
-                step, drawn_kw, self.estimator.base_kw(self.window) - base_kw, self.window
+                step,
+                drawn_kw,
+                self.estimator.base_kw(self.window) - base_kw,
+                self._actuator.scheduled(self.window),
             )
-            self._actuator.observe(reading, drawn_kw)
+            self._actuator.observe(reading)
         else:
             self._make_room(step)
             self.estimator.start(reading.temperature_c, self.window)
             self.supervisor = Supervisor(self.estimator, self.band_k)
             self.supervisor.read(reading, self.metered_kw(reading))
-            self._actuator = self._new_actuator()
+            self._actuator, self._is_loose = self._new_actuator(), False
+            self._actuator.start(reading)
         self._look_from(step)
         self.forecaster.observe(step, self.estimator, self.window)
 
@@ -112,8 +116,9 @@ class BuildingSite:
 
     def requests(self, budget: Budget) -> Requests:
         """What the zones ask for in the coming step. Without a limit, they ask for nothing to store."""
-        requests, self._is_loose = self._all_requests(), isinstance(budget, LooseBudget)
-        self._budget = budget
+        if isinstance(budget, LooseBudget) != self._is_loose:
+            self._set_loose(not self._is_loose)
+        requests, self._budget = self._all_requests(), budget
         if budget.power_kw < np.inf:
             return requests
         return Requests(requests.power_kw * _NO_STORING, *requests[1:])
@@ -150,19 +155,18 @@ class BuildingSite:
         draw_kw = float(self._all_requests().base_kw) + served_kw
         command: Command = Setpoints(granted_c[1], granted_c[2])
         if not self._actuator.is_plain:
-            command = self._actuator.command(
-                zones, self.window, Grant(granted_c[0], level_h, draw_kw, self._is_loose)
-            )
+            grant = Grant(granted_c[0], level_h, allocation.power_kw, self._is_loose)
+            command = self._actuator.command(self.estimator, zones, self.window, grant)
         is_moved = level_h.item(RANGE) < np.inf or level_h.item(STORE) > -np.inf
         is_urgent = is_moved and bool(level_h.item(BAND) < np.inf or zones.laxity_h.min() < 0)
         is_exact = self._actuator.is_plain or not self._is_loose
         plan = Plan(draw_kw, float(self._status.request_kw), is_moved, is_urgent, is_exact)
-        return self.supervisor.checked(command, self._budget, plan, self.window)
+        return self.supervisor.checked(command, self._budget, plan, self._actuator.scheduled(self.window))
 
     def state(self) -> dict[str, Any]:
         """A copy of all that readings have changed, for `restore`."""
         parts = {name: getattr(self, name).state() for name in ("estimator", "forecaster", "supervisor")}
-        return {"step": self._step, **parts, **self._actuator.state()}
+        return {"step": self._step, "is_loose": self._is_loose, **parts, **self._actuator.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.estimator.restore(state["estimator"])
@@ -170,8 +174,16 @@ class BuildingSite:
         self.supervisor = Supervisor(self.estimator, self.band_k)
         self.supervisor.restore(state["supervisor"])
         self._actuator.restore(state)
+        self._set_loose(state.get("is_loose", False))
         self._make_room(state["step"])
         self._look_from(state["step"])
+
+    def _set_loose(self, is_loose: bool) -> None:
+        """Bursts change what a heat draws, in requests and forecasts alike."""
+        models, running_from_kw = self.estimator.models, self._actuator.running_from_kw(is_loose)
+        if running_from_kw is not models.running_from_kw:
+            self.estimator.models, self._requests = models._replace(running_from_kw=running_from_kw), None
+        self._is_loose = is_loose
 
     def _make_room(self, step: int) -> None:
         self.window = Window._make(series.copy() for series in self.known.window(step))
@@ -180,7 +192,10 @@ class BuildingSite:
     def _look_from(self, step: int) -> None:
         self._step, self._requests = step, None
         copy_window(*self.known.ahead(step), self.estimator.meter_scale, self.window)
+        self._actuator.tighten(self.window)
 
     def _new_actuator(self) -> Actuator:
         models = self.estimator.models
-        return Actuator(models, takes_power=self._takes_power, holds_setpoints=self._holds_setpoints)
+        return Actuator(
+            models, self.band_k, takes_power=self._takes_power, holds_setpoints=self._holds_setpoints
+        )
