@@ -50,6 +50,12 @@ class CappedBudget(Budget):
     least_share: float = 0.0
 
 
+def storing_limit_kw(state: State, limit_kw: float) -> float:
+    """The most that storing may bring the coming step to, on its way to a limit."""
+    metered_kw = float(state.metered_kw)
+    return max(float(state.request_kw), metered_kw + _STORING_ROOM * (limit_kw - metered_kw))
+
+
 @dataclass
 class _Memory:
     error: float = _FIRST_ERROR
@@ -86,7 +92,7 @@ class CapGuard:
         self._widen(metered_kw, cap_kw)
         firm_kw, request_kw, asked_kw = float(state.firm_kw), float(state.request_kw), float(budget.power_kw)
         limit_kw = cap_kw * (1 - min(_MARGIN_PER_ERROR * memory.error, _MOST_MARGIN))
-        limit_kw = min(limit_kw, max(request_kw, metered_kw + _STORING_ROOM * (limit_kw - metered_kw)))
+        limit_kw = min(limit_kw, storing_limit_kw(state, limit_kw))
         # Where the bands can't hold the cap, the aggregator weighs whether shedding is worth it.
         power_kw = asked_kw if firm_kw > cap_kw else max(min(asked_kw, limit_kw), firm_kw)
         memory.planned_kw = power_kw * (firm_kw < limit_kw < asked_kw and not memory.widened)

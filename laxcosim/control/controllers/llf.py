@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from laxcosim.control.cap_guard import storing_limit_kw
 from laxcosim.control.controllers.planning import PlanningController
-from laxcosim.control.messages import State
+from laxcosim.control.messages import Budget, State
 from laxcosim.control.planning.plan import make_plan
 
 # The plan takes later load to be this share above its forecast, since a cap that is missed costs more than
@@ -11,10 +12,21 @@ from laxcosim.control.planning.plan import make_plan
 _LOAD_MARGIN = 0.1
 # Deviation outweighs the energy that storing takes: a kelvin is worth this many times the running cost.
 _COMFORT_WEIGHT = 3.0
+# Storing aims at this share of the peak that the thermostats would have made.
+_STORING_AIM = 0.9
 
 
 class Llf(PlanningController):
     """It never sheds of its own accord, and takes no notice of prices."""
+
+    def budget(self, state: State) -> Budget:
+        """Storing ahead of a cap nears the ceiling in steps, since an overshoot would be a new peak."""
+        budget = super().budget(state)
+        if self.extra_kw > 0 and self.ceiling_kw < np.inf:
+            return Budget(
+                min(float(budget.power_kw), storing_limit_kw(state, _STORING_AIM * self.ceiling_kw))
+            )
+        return budget
 
     def decide(self, state: State) -> None:
         self.extra_kw, self.ceiling_kw = 0.0, np.inf
