@@ -31,8 +31,8 @@ _FALL_K, _EXCESS_FALL_K = 1.5, 4.0
 # Plain feedback widens setpoints by this many bands for an excess as large as the cap, and at least by the
 # second. It narrows them by the third for as much room.
 _WIDEN, _LEAST_WIDEN, _NARROW = 8.0, 1 / 3, 0.7
-# It pauses for a day if, this many steps after it began, the meter has not fallen by this share of the
-# excess. The load then ignores setpoints.
+# It pauses if, this many steps after it began, the meter has not fallen by this share of the excess. The load
+# then ignores setpoints, so zones also come back into their bands. The pause ends with the excess or a day.
 _TRIAL_STEPS, _WORTHWHILE, _PAUSE_H = 3, 0.15, 24.0
 
 
@@ -82,7 +82,7 @@ class CapGuard:
         memory = self._memory = self._memory if state.step else _Memory()
         metered_kw, planned_kw = float(state.metered_kw), memory.planned_kw
         recent_kw, memory.metered_kw, memory.planned_kw = max(metered_kw, memory.metered_kw), metered_kw, 0.0
-        memory.paused_steps = max(memory.paused_steps - 1, 0)
+        memory.paused_steps = max(memory.paused_steps - 1, 0) * (metered_kw > cap_kw)
         if not 0 < cap_kw < inf:
             memory.widened, memory.tried_steps, memory.spare_kw = 0.0, 0, inf
             return budget
@@ -99,8 +99,10 @@ class CapGuard:
         memory.spare_kw = max(min(power_kw, request_kw, cap_kw) - firm_kw, 0.0)
         if not state.step or (max(metered_kw, request_kw) < _NEAR * cap_kw and not memory.widened):
             return Budget(power_kw)
+        if memory.paused_steps:
+            return CappedBudget(power_kw, fall_k=-inf)
         share = recent_kw / cap_kw
-        rise_k = inf if memory.paused_steps else max(_RISE_K * (1 - share), _LEAST_RISE_K)
+        rise_k = max(_RISE_K * (1 - share), _LEAST_RISE_K)
         fall_k = _FALL_K * (share - _NEAR) + _EXCESS_FALL_K * max(share - 1, 0.0)
         return CappedBudget(power_kw, memory.widened, rise_k, fall_k, _WORTHWHILE * (1 - 1 / max(share, 1.0)))
 

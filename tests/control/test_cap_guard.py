@@ -68,3 +68,4 @@ def test_plain_feedback_pauses_for_a_day_on_a_load_that_ignores_it():
     budgets = [guard(state(step, 120.0, 120.0, 120.0), Budget(), CAP_KW) for step in range(104)]
     widened = [step for step, one in enumerate(budgets) if getattr(one, "widened", 0.0)]
     assert widened == [1, 2, 3, 100, 101, 102]
+    assert budgets[50].fall_k == -np.inf
