@@ -107,7 +107,8 @@ class BuildingZones:
 
     def outdoor_c(self, start_s: int, window_s: int) -> tuple[float, Floats]:
         step, into_s = divmod(start_s, self._step_s)
-        foreseen_c = self._case.site.known.window(step).inputs[0, 0]
+        series, first = self._case.site.known.ahead(step)
+        foreseen_c = series.inputs[0, 0, first : first + DAY_S // self._step_s]
         middles = np.arange(into_s + window_s // 2, into_s + DAY_S, window_s) // self._step_s
         return self._case.outdoor_c.item(max(step - 1, 0)), foreseen_c.take(middles, mode="clip")
 
