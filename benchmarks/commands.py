@@ -1,6 +1,7 @@
 """What whole commands cost, from start-up to the report: python -m benchmarks.commands FIGURE. Linux only.
 
-repeat      `run examples/office.idf`: the very first, an uncached and a repeated run, beside release 0.1.0
+repeat      `run examples/office.idf`: the very first, an uncached and a repeated run, beside release 0.1.0;
+            a number after it sets the rounds
 neighbours  four such runs at once, beside a lone one
 zones       a day of 10,000 zones from an rc.json
 """
@@ -22,7 +23,6 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[1]
 OFFICE = ROOT / "examples" / "office.idf"
 FIRST_RELEASE = "7a8ee3f"
-ROUNDS = 3
 
 
 class Cost(NamedTuple):
@@ -58,7 +58,7 @@ def timed(folder: Path, *words: object, count: int = 1, package: Path = ROOT, **
     return Cost(time.perf_counter() - started, processor_s, max(one.ru_maxrss for one in used) / 1024)
 
 
-def repeat(folder: Path) -> None:
+def repeat(folder: Path, count: str = "3") -> None:
     archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder / "old")
@@ -71,7 +71,7 @@ def repeat(folder: Path) -> None:
             timed(folder, OFFICE, "--no-cache", **kernels),
             timed(folder, OFFICE, **kernels),
         )
-        for _ in range(ROUNDS)
+        for _ in range(int(count))
     ]
     old, uncached, repeated = map(Cost._make, np.median(rounds, axis=0))
     print(f"release 0.1.0: {old}\nuncached: {uncached}\nrepeated: {repeated}")
@@ -103,4 +103,4 @@ def zones(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        {run.__name__: run for run in (repeat, neighbours, zones)}[sys.argv[1]](Path(scratch))
+        {run.__name__: run for run in (repeat, neighbours, zones)}[sys.argv[1]](Path(scratch), *sys.argv[2:])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laxcosim.calibrate.exposure import SUN_SHARES
+from laxcosim.calibrate.exposure import EXPOSURES, SUN_SHARES
 from laxcosim.control.site.known_inputs import FORESEEN_DAYS, Conditions, Forecaster
 from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S, Timeline
@@ -114,7 +114,7 @@ def with_errors(
         outdoor_k, sun_w_m2, occupancy = errors(step * step_s // 3600, day)
         sun_factor = np.clip(1 - sun_w_m2 / 1000 / np.maximum(known.solar_kw_m2, 1e-9), *_SUN_LIMITS)
         exposures = known.exposures.copy()
-        exposures[:, : len(SUN_SHARES)] *= sun_factor
+        exposures[:, [*range(len(SUN_SHARES)), EXPOSURES.index("calm_sun")]] *= sun_factor
         return known._replace(
             outdoor_c=known.outdoor_c - outdoor_k,
             solar_kw_m2=known.solar_kw_m2 * sun_factor,
