@@ -44,6 +44,7 @@ MODELS = [
     ("RefBldgMediumOfficeNew2004_Chicago", "Sterling", "08-07", False),
     ("RefBldgMidriseApartmentNew2004_Chicago", "Newark", "08-07", True),
     ("RefBldgStand-aloneRetailNew2004_Chicago", "Willard", "06-05", True),
+    ("RefBldgStripMallNew2004_Chicago", "Newark", "08-07", False),
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Boulder", "02-06", True),
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Chicago", "11-27", False),
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Tampa", "08-07", True),

@@ -22,7 +22,10 @@ from laxcosim.plants.base import Command, Plant, Reading
 
 
 class Nudged(Policy):
-    """A policy whose actions are moved by a row of `nudges` for each day. It keeps what it saw, and when."""
+    """A policy whose actions are moved by a row of `nudges` for each day. It keeps what it saw, and when.
+
+    Under a demand charge, its day stays the first.
+    """
 
     nudges: Floats
     seen: list[Floats]
@@ -46,7 +49,7 @@ def play_episode(case: Case, plant: Plant, policy: Policy, comfort_weight: float
     def keep_the_day(step: int, *_: object) -> None:
         vars(policy)["day"] = (step + 1) // steps_a_day
 
-    watcher = keep_the_day if isinstance(policy, Nudged) else None
+    watcher = keep_the_day if isinstance(policy, Nudged) and not case.grid.rates.demand else None
     controller = play_policy(case.grid, policy, comfort_weight)
     return run_controller(case, plant, controller, watcher=watcher).outcome, policy
 

@@ -1,9 +1,12 @@
 """Learns from pairs of whole episodes, with no critic and no torch.
 
-A demand charge is settled by one half-hour in a week, which a critic is slow to learn. Here the engine plays
-a week twice from the same snapshot under the same prices, with each day's actions nudged one way and then
-the other. The difference is the exact worth of those nudges, and is booked day by day. The network then
-takes a step of fixed size, in its outputs, towards the nudges that paid.
+The engine plays a week twice from the same snapshot under the same prices, with the policy's outputs nudged
+one way and then the other. The difference is the exact worth of that nudge. The network then takes a step of
+fixed size, in its outputs, towards the nudges that paid.
+
+Under prices of energy alone, each day has a nudge of its own, which tells seven times as much. Under a demand
+charge, one nudge holds all week: a peak is set by the worst day, so daily nudges would spoil it in both
+episodes, and teach that shaving does not pay.
 """
 
 from collections.abc import Sequence
@@ -15,14 +18,14 @@ import numpy as np
 from laxcosim.control.policy_file import Layer, Policy
 from laxcosim.control.scoring import Outcome
 from laxcosim.core.arrays import Floats
-from laxcosim.core.billing import Rates
+from laxcosim.core.clock import DAY_S
 from laxcosim.learn.building_task import Nudged, TrainingCase
 from laxcosim.learn.evaluator import Evaluator, Played
 from laxcosim.learn.network import backward, forward
 
-# The standard deviation of a nudge, and the first step's size, for outputs between -1 and 1. The step falls
+# The size of a nudge, and the first step's size, for outputs between -1 and 1. The step falls
 # in a line, to a fifth.
-_NUDGE, _STEP = 0.3, 0.12
+_NUDGE, _STEP = 0.25, 0.12
 # The share of the last step's direction that carries on.
 _MOMENTUM = 0.5
 # The policy is a running mean of the weights, which wander. This is the share of the newest.
@@ -62,14 +65,14 @@ class Search:
                 for own, pair in zip(nudges, self._evaluator.play(cases, rivals, rng), strict=True)
                 if pair
             ]
-        worths = [daily_worths(*pair) for _, pair in pairs]
-        sizes = [np.sqrt(np.square(worth).mean()) for worth in worths]
+        worths = [worths_of_nudges(*pair) for _, pair in pairs]
+        sizes = [np.linalg.norm(worth) for worth in worths]
         if not worths or not (usual := np.mean(sizes)):
             return
         inputs, pulls = [], []
         for (own, pair), worth, size in zip(pairs, worths, sizes, strict=True):
             # One wild week must not steer a round.
-            pull = own * worth[:, None] * (len(own) / (size + usual))
+            pull = own[: len(worth)] * worth[:, None] * (len(worth) / (size + usual))
             for played in pair:
                 seen, days = played.inputs[::_EVERY], played.days[::_EVERY]
                 inputs.append(seen)
@@ -105,32 +108,19 @@ class Search:
         return replace(self._start, layers=tuple(layers))
 
 
-def daily_worths(first: Played, second: Played) -> Floats:
-    """By how much each day's actions in the first episode lowered the objective, against the second's.
+def worths_of_nudges(first: Played, second: Played) -> Floats:
+    """By how much each nudge of the first episode lowered the objective, against that of the second."""
+    rates, nudges = first.rates, int(first.days.max(initial=0)) + 1
+    if nudges == 1:
+        return np.array([first.gain.score - second.gain.score])
 
-    A day answers for its own energy and comfort. One that set a new peak in either episode also answers for
-    the demand charge, and for the later days, which lived under that peak.
-    """
-    rates, days = first.rates, round(len(first.rates.price) * first.rates.step_s / 86400)
-
-    def running(outcome: Outcome) -> Floats:
+    def by_day(outcome: Outcome) -> Floats:
         cost = (rates.price * outcome.metered_kw + rates.fuel_price * outcome.fuel_kw) * rates.step_s / 3600
         loss = cost / first.usual_cost + first.comfort_weight * outcome.deviation_k / len(cost)
-        return loss.reshape(days, -1).sum(axis=1)
+        return loss.reshape(-1, DAY_S // rates.step_s).sum(axis=1)
 
-    own = running(second.outcome) - running(first.outcome)
-    rest = first.gain.score - second.gain.score - own.sum()
-    later = own[::-1].cumsum()[::-1] - own
-    sets_peak = _sets_peak(first.outcome, rates, days) | _sets_peak(second.outcome, rates, days)
-    return own + np.where(sets_peak, rest + later, _CARRIED * np.append(own[1:], 0.0))
-
-
-def _sets_peak(outcome: Outcome, rates: Rates, days: int) -> np.ndarray:
-    sets = np.zeros(days, bool)
-    for charge in rates.demand:
-        daily_kw = [rates.peak_kw(day_kw) for day_kw in (outcome.metered_kw * charge.steps).reshape(days, -1)]
-        sets |= np.diff(np.maximum.accumulate(daily_kw), prepend=0.0) > 0
-    return sets
+    own = by_day(second.outcome) - by_day(first.outcome)
+    return own + _CARRIED * np.append(own[1:], 0.0)
 
 
 def _flat(layers: Sequence[Layer]) -> Floats:

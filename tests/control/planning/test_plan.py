@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from laxcosim.control.messages import Forecast
+from laxcosim.control.planning.blocks import block_edges
 from laxcosim.control.planning.plan import Costs, Peak, make_plan
 
 SLOTS = 24
@@ -59,3 +60,29 @@ def test_a_cap_outranks_the_band_unless_that_is_hard(hard_band, is_held):
 def test_it_stores_what_the_buildings_own_generation_has_to_spare():
     sunny = STEADY._replace(electric_kw=np.where(np.arange(SLOTS) == 0, -4.0, 10.0))
     assert make_plan(sunny, FLAT).extra_kw == pytest.approx(4, abs=0.02)
+
+
+def test_it_flattens_a_peak_no_further_than_a_later_day_could_follow():
+    spike = STEADY._replace(electric_kw=np.where(np.arange(SLOTS) == 6, 18.0, 10.0))
+    dear, cheap = (
+        make_plan(spike, FLAT._replace(peaks=[Peak(ONES > 0, 5.0, 0.0, [(15.0, per_kw)])])).peaks_kw[0]
+        for per_kw in (6.0, 1.0)
+    )
+    assert dear == pytest.approx(15, abs=0.02)
+    assert cheap < 12
+
+
+def test_it_stores_no_heat_for_dear_hours_that_need_cooling():
+    dear = FLAT._replace(price=np.where(np.arange(SLOTS) == 1, 1.0, 0.1))
+    turning = STEADY._replace(heated=1.0 * (np.arange(SLOTS) < 1))
+    assert make_plan(STEADY, dear).extra_kw > 0 >= make_plan(turning, dear).extra_kw
+
+
+def test_a_short_spike_late_in_the_day_gets_a_block_of_its_own():
+    load_kw = np.where(np.arange(SLOTS) == 17, 18.0, 10.0)
+    free, limited = (
+        block_edges(STEADY._replace(electric_kw=load_kw), FLAT.price, 0.1, ONES > least, 1.0, 0).tolist()
+        for least in (1, 0)
+    )
+    assert free[-5:] == [16, 18, 20, 22, 24]
+    assert limited[-6:] == [16, 17, 18, 20, 22, 24]
