@@ -46,7 +46,7 @@ OUTPUTS = {
     # The share by which the load of the outlook's later days is taken to exceed its forecast.
     "later_margin": (-0.2, 0.2),
     # The share by which the meter may pass the planned peak.
-    "peak_slack": (-0.15, 0.15),
+    "peak_slack": (-0.2, 0.2),
     # The fields of `Costs`.
     "store_loss": (0.01, 1.0),
     "setback_store_loss": (0.04, 4.0),
