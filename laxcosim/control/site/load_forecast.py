@@ -199,9 +199,9 @@ def _simulate(
             own_kw, own_c = abs(heat_kw[step]), sign * air_c[step]
             per_heat = models.electric[side, zone] * window.lift[side, step]
             running_kw = models.running_kw[int(in_use), zone]
-            if models.lag[zone]:
+            if models.running_from_kw[zone] >= capacity_kw:
                 # It runs in bursts at full power, so its fixed draw goes with its heat.
-                per_heat += running_kw / capacity_kw
+                per_heat += running_kw / models.running_from_kw[zone]
             else:
                 rows[_START, step] += running_kw * max(1 - own_kw / models.running_from_kw[zone], 0.0)
             short_k = window.edges_c[group, side, step] - own_c
