@@ -89,25 +89,27 @@ def excite(
     With a `twin` of the plant, the excited run follows the untouched one at a day's distance, and gives the
     same readings.
     """
-    recorder, recorded, per_day = Recorder(plant.steps), 0, DAY_S // plant.step_s
+    recorder, per_day = Recorder(plant.steps), DAY_S // plant.step_s
+    # The untouched run up to the end of each day. The other thread reads only these, and never the recorder.
+    days: list[Trace] = []
 
     def untouched(advance: Advance) -> None:
-        nonlocal recorded
         plant.reset()
         for step in range(plant.steps):
             recorder.add(step, plant.step(None))
-            recorded += 1
+            if (step + 1) % per_day == 0:
+                days.append(cut(recorder.trace, slice(step + 1)))
             advance(1 / plant.steps)
 
     def excited(on: Plant, size: float, advance: Advance) -> Trace | LaxcosimError:
         def commands() -> Iterator[Setpoints]:
             rng = np.random.default_rng(seed)
             shift_k, kind = random_moves(plant.steps, len(on.zones.names), plant.step_s, rng)
-            for end in range(per_day, plant.steps + 1, per_day):
-                while recorded < end:
+            for day in range(plant.steps // per_day):
+                while len(days) <= day:
                     advance(0)
                     time.sleep(_WAIT_S)
-                so_far, today = cut(recorder.trace, slice(end)), slice(end - per_day, end)
+                so_far, today = days[day], slice(day * per_day, (day + 1) * per_day)
                 yield from map(Setpoints, *moved_setpoints(so_far, shift_k[today], kind[today], size))
 
         on.reset()
