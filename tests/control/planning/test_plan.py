@@ -81,7 +81,7 @@ def test_it_stores_no_heat_for_dear_hours_that_need_cooling():
 def test_a_short_spike_late_in_the_day_gets_a_block_of_its_own():
     load_kw = np.where(np.arange(SLOTS) == 17, 18.0, 10.0)
     free, limited = (
-        block_edges(STEADY._replace(electric_kw=load_kw), FLAT.price, 0.1, ONES > least, 1.0, 0).tolist()
+        block_edges(STEADY._replace(electric_kw=load_kw), FLAT.price, 0.1, least < ONES, 1.0, 0).tolist()
         for least in (1, 0)
     )
     assert free[-5:] == [16, 18, 20, 22, 24]
