@@ -1,6 +1,7 @@
 """The aggregator shares the controller's budget among the sites' requests."""
 
 from collections.abc import Callable
+from typing import Any
 
 from laxcosim.control.messages import Allocation, Requests
 from laxcosim.core.arrays import Values
@@ -18,7 +19,8 @@ _TAKE_BACK = 1.5
 
 def smoothed_llf(requests: Requests, allowed_kw: Values) -> Allocation:
     """The default dispatch: tier by tier, raise the least laxities to one level."""
-    spare_kw = allowed_kw - requests.base_kw + _ROUNDING * abs(allowed_kw)
+    size_kw: Any = abs(allowed_kw)
+    spare_kw = allowed_kw - requests.base_kw + _ROUNDING * size_kw
     return Allocation(*level_tiers(requests.laxity_h, requests.gain_h, requests.power_kw, spare_kw))
 
 

@@ -111,7 +111,7 @@ class Supervisor:
         """What is amiss just now, in a site whose zones have these names."""
         found = [FAULTS[self.net.fault]] if self.net.fault else []
         if self.any_held:
-            zones = ", ".join(names[zone] for zone in np.flatnonzero(self.held.any(axis=0)))
+            zones = ", ".join(names[zone] for zone in self.held.any(axis=0).nonzero()[0].tolist())
             found.append(f"Something else holds a setpoint of {zones}, so it does not count as flexible.")
         return found
 
