@@ -1,6 +1,7 @@
 """Stands between a site's model and its building: checks each command on its way out, and what came of it."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,7 +112,7 @@ class Supervisor:
         """What is amiss just now, in a site whose zones have these names."""
         found = [FAULTS[self.net.fault]] if self.net.fault else []
         if self.any_held:
-            zones = ", ".join(names[zone] for zone in self.held.any(axis=0).nonzero()[0].tolist())
+            zones = ", ".join(compress(names, self.held[0] | self.held[1]))
             found.append(f"Something else holds a setpoint of {zones}, so it does not count as flexible.")
         return found
 
