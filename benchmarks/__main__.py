@@ -41,6 +41,7 @@ OUTSIDE_FMUS = [f"$BOPTEST_FMUS/{name}.fmu" for name in ("house", "vav", "rc")]
 # By script: the arguments of each of its runs, and what that run needs.
 RUNS: dict[str, dict[str, list[Need]]] = {
     "calibration": {"errors": []},
+    "caps": {"": [shared("data/models.tar.xz")]},
     "commands": {"repeat": [LINUX], "neighbours": [LINUX], "zones": [LINUX]},
     "energyplus_models": {"packaged --days 1": [], "archive": [shared("data/models.tar.xz")]},
     "energyplus_replay": {"": [shared("benchmark")]},
