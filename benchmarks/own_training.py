@@ -16,7 +16,12 @@ from benchmarks.weeks import HERE, Week, options_of, read_weeks, score, score_al
 from laxcosim.plants.energyplus.engine import bundled_package
 
 # Four buildings. The first two weeks have a demand charge.
-WEEKS = ("small-office-july", "heat-pump-office-january", "strip-mall-july-market", "fast-food-san-francisco-autumn")
+WEEKS = (
+    "small-office-july",
+    "heat-pump-office-january",
+    "strip-mall-july-market",
+    "fast-food-san-francisco-autumn",
+)
 
 
 def trained(week: Week, **settings: Any) -> list[Week]:

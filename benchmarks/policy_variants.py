@@ -1,7 +1,6 @@
 """Variants of the default controller, which show what each of its parts adds."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,20 +11,12 @@ from laxcosim.control.messages import State
 from laxcosim.control.planning.weighing import ENCODING, INPUTS, SIZES
 from laxcosim.control.policy_file import Policy
 from laxcosim.control.prices import GridSignals
-from laxcosim.control.v0.policy import HAND_WRITTEN
 from laxcosim.learn.network import random_policy
 
 
 def _random(grid: GridSignals) -> Controller:
     """The weights that `make policy` starts from."""
     return play_policy(grid, random_policy(ENCODING, SIZES, 0))
-
-
-def _mid_range(grid: GridSignals) -> Controller:
-    """No network: each of the planner's weights is at the middle of its range."""
-    policy = load_policy()
-    zeros = tuple(one._replace(weights=0 * one.weights, biases=0 * one.biases) for one in policy.layers)
-    return play_policy(grid, replace(policy, layers=zeros))
 
 
 def _without_laxity(grid: GridSignals) -> Controller:
@@ -54,10 +45,8 @@ def _weighted(comfort_weight: float, grid: GridSignals) -> Controller:
 
 VARIANTS: dict[str, Callable[[GridSignals], Controller]] = {
     "random-weights": _random,
-    "mid-range": _mid_range,
     "without-laxity": _without_laxity,
     "without-outlook": _WithoutOutlook,
-    "hand-written": lambda grid: play_policy(grid, load_policy(HAND_WRITTEN)),
     "weight-0.05": partial(_weighted, 0.05),
     "weight-2": partial(_weighted, 2.0),
 }

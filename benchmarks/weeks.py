@@ -18,6 +18,7 @@ from laxcosim.control.case import Case
 from laxcosim.control.controllers.rule_search import cost_front
 from laxcosim.control.record import run_controller
 from laxcosim.control.scoring import Figures
+from laxcosim.control.v0.policy import HAND_WRITTEN
 from laxcosim.plants.base import Plant
 from laxcosim.plants.energyplus.engine import bundled_package
 from laxcosim.study.setup.base import BuildingSetup
@@ -25,6 +26,7 @@ from laxcosim.study.setup.controllers import Controllers
 from laxcosim.study.setup.options import Options, controller_name
 
 HERE = Path(__file__).parent
+FIRST_RELEASE = "hand-written"
 Week = dict[str, Any]
 
 
@@ -67,8 +69,13 @@ def row_of(week: Week, name: str, figures: Figures) -> Week:
 
 
 def score(week: Week, controllers: Sequence[Any], model: Path | None = None, **options: Any) -> list[Week]:
-    """One row for each controller, which may also be one of the default policy's `VARIANTS`."""
+    """One row for each controller, which may also be `FIRST_RELEASE` or one of the `VARIANTS`."""
     rows = []
+    if FIRST_RELEASE in controllers:
+        # Its sites need a calibration of their own.
+        [row] = score(week, ["rl"], model, **options | {"policy": HAND_WRITTEN})
+        rows.append(row | {"controller": FIRST_RELEASE})
+        controllers = [one for one in controllers if one != FIRST_RELEASE]
     with opened(week, model, **options) as (players, case, plant):
         for controller in controllers:
             if controller in VARIANTS:
@@ -105,7 +112,7 @@ def choices(command: Callable[..., None]) -> click.Command:
             "--controller",
             "controllers",
             multiple=True,
-            help=f"As in `run`, or one of {', '.join(VARIANTS)}. Repeatable.",
+            help=f"As in `run`, or one of {FIRST_RELEASE}, {', '.join(VARIANTS)}. Repeatable.",
         ),
         click.option("--week", "names", multiple=True, help="Repeatable. [default: all]"),
         click.option("--policy", type=Path),

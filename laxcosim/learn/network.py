@@ -9,6 +9,8 @@ from laxcosim.control.policy_file import ACTIVATIONS, OBSERVATION_LIMIT, Layer, 
 from laxcosim.core.arrays import Floats
 
 HIDDEN = 16
+# The factor by which each layer scales its signals at first.
+_FIRST_SIZES = (0.1, 1.0)
 # Each activation's slope, from its output.
 _SLOPES: dict[str, Callable[[Floats], np.ndarray]] = {
     "tanh": lambda y: 1 - y**2,
@@ -18,11 +20,14 @@ _SLOPES: dict[str, Callable[[Floats], np.ndarray]] = {
 
 
 def random_policy(encoding: str, sizes: tuple[int, int], seed: int) -> Policy:
-    """One hidden layer, whose weights are normal, and of a size that keeps its signals near 0.5."""
+    """One hidden layer, and normal weights. The first layer's are small, so the outputs start near zero.
+
+    Outputs that swing with the inputs by chance would take long to unlearn, and each swing can raise a peak.
+    """
     rng = np.random.default_rng([seed, 2])
     layers = tuple(
-        Layer(rng.normal(0, 0.7 / np.sqrt(inputs), (inputs, outputs)).round(6), np.zeros(outputs), "tanh")
-        for inputs, outputs in pairwise((sizes[0], HIDDEN, sizes[1]))
+        Layer(rng.normal(0, size / np.sqrt(inputs), (inputs, outputs)).round(6), np.zeros(outputs), "tanh")
+        for size, (inputs, outputs) in zip(_FIRST_SIZES, pairwise((sizes[0], HIDDEN, sizes[1])), strict=True)
     )
     return Policy(encoding, layers, {"made_by": [f"random weights from seed {seed}"]})
 
@@ -43,3 +48,15 @@ def backward(layers: Sequence[Layer], signals: Sequence[Floats], pulls: Floats) 
         gradient.insert(0, layer._replace(weights=before.T @ pulls, biases=pulls.sum(axis=0)))
         pulls = pulls @ layer.weights.T
     return gradient
+
+
+def centred(gradient: Sequence[Layer], signals: Sequence[Floats]) -> list[Layer]:
+    """The gradient as if each layer's inputs had a mean of zero, turned back into a step of the layers.
+
+    What holds for all inputs alike then goes into the biases, and weights learn only from differences.
+    """
+    steps = []
+    for layer, before in zip(gradient, signals, strict=False):
+        weights = layer.weights - np.outer(mean := before.mean(axis=0), layer.biases)
+        steps.append(layer._replace(weights=weights, biases=layer.biases - mean @ weights))
+    return steps

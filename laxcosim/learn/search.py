@@ -21,15 +21,15 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S
 from laxcosim.learn.building_task import Nudged, TrainingCase
 from laxcosim.learn.evaluator import Evaluator, Played
-from laxcosim.learn.network import backward, forward
+from laxcosim.learn.network import backward, centred, forward
 
 # The size of a nudge, and the first step's size, for outputs between -1 and 1. The step falls
 # in a line, to a fifth.
-_NUDGE, _STEP = 0.25, 0.12
+_NUDGE, _STEP = 0.25, 0.08
 # The share of the last step's direction that carries on.
 _MOMENTUM = 0.5
 # The policy is a running mean of the weights, which wander. This is the share of the newest.
-_AVERAGING = 0.3
+_AVERAGING = 0.25
 # Pairs in a round.
 _LEAST_PAIRS, _MOST_PAIRS = 8, 16
 # Heat that is stored on one day is used on the next, so a day answers for this share of the next one too.
@@ -91,7 +91,7 @@ class Search:
         if not len(inputs):
             return
         signals = forward(policy.layers, inputs)
-        gradient = _flat(backward(policy.layers, signals, pulls))
+        gradient = _flat(centred(backward(policy.layers, signals, pulls), signals))
         small = 1e-6 / (np.linalg.norm(gradient) + 1e-300)
         moved = forward(self._policy(self._weights + small * gradient).layers, inputs)[-1] - signals[-1]
         if moved.any():

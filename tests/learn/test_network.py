@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from laxcosim.learn.network import backward, forward, random_policy
+from laxcosim.learn.network import backward, centred, forward, random_policy
 
 
 def test_one_seed_gives_one_random_policy():
@@ -18,3 +18,17 @@ def test_the_gradient_agrees_with_finite_differences():
             before = (pulls * policy(inputs)).sum()
             values.flat[1] += 1e-7
             assert ((pulls * policy(inputs)).sum() - before) / 1e-7 == pytest.approx(slopes.flat[1], abs=1e-5)
+
+
+def test_a_random_policy_hardly_answers_its_inputs():
+    outputs = random_policy("any", (12, 9), 0)(np.random.default_rng(0).uniform(-1, 1, (100, 12)))
+    assert 0 < outputs.std(axis=0).max() < 0.1
+
+
+def test_a_pull_that_holds_for_all_inputs_moves_only_the_biases_of_the_last_layer():
+    policy, inputs = random_policy("any", (3, 2), 0), np.random.default_rng(0).normal(2, 1, (50, 3))
+    signals = forward(policy.layers, inputs)
+    # These pulls are alike once they have passed back through the last activation.
+    step = centred(backward(policy.layers, signals, 1 / (1 - signals[-1] ** 2)), signals)[-1]
+    assert step.weights == pytest.approx(0, abs=1e-9)
+    assert step.biases == pytest.approx([50, 50])
