@@ -103,7 +103,8 @@ def main(folder: Path) -> None:
         cases, held_out, trained_on = prepare(folder, stack)
         plan = Plan(episodes=EPISODES, notes={"trained_on": trained_on})
         start = random_policy(ENCODING, SIZES, plan.seed)
-        train_policy(cases, held_out, start, plan, folder, Progress(), draw_weight)
+        # One week's peak can outweigh all that the validation weeks show, so they choose nothing.
+        train_policy(cases, held_out, start, plan, folder, Progress(), draw_weight, keep_last=True)
     shutil.copyfile(folder / "policy.json", BUNDLED)
 
 

@@ -46,8 +46,9 @@ def train_policy(
     folder: Path,
     progress: Progress = QUIET,
     draw_weight: Callable[[np.random.Generator], float] | None = None,
+    keep_last: bool = False,
 ) -> History:
-    """Write the best policy so far to `folder/policy.json`, and a checkpoint after every round."""
+    """Write the best or the last validated policy to `folder/policy.json`, and a checkpoint after every round."""
     evaluator = Evaluator(plan.comfort_weight, draw_weight)
     learner: Any
     if plan.learner == "search":
@@ -65,7 +66,7 @@ def train_policy(
         means = dict(zip(Gain._fields, np.mean(gains, axis=0).tolist(), strict=True))
         history.curve.append(point := {"episodes": history.rounds * each, **means})
         history.scores.append([gain.score for gain in gains])
-        if history.best is point:
+        if keep_last or history.best is point:
             write_policy(folder / "policy.json", replace(policy, notes=_notes(start, plan, point)))
         progress.note(
             f"After {point['episodes']} episodes: cost {-point['saving']:+.1%}, "
