@@ -48,7 +48,7 @@ def train_policy(
     draw_weight: Callable[[np.random.Generator], float] | None = None,
     keep_last: bool = False,
 ) -> History:
-    """Write the best or the last validated policy to `folder/policy.json`, and a checkpoint after every round."""
+    """Write the best or the last policy to `folder/policy.json`, and a checkpoint after every round."""
     evaluator = Evaluator(plan.comfort_weight, draw_weight)
     learner: Any
     if plan.learner == "search":
