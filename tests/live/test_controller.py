@@ -155,11 +155,11 @@ def test_a_cap_in_the_forecast_lowers_the_load_from_its_start(folder):
 
 def test_prices_in_the_forecast_move_load_out_of_dear_hours(folder):
     day, prices = Period(WEEK.start, 1), {"step_s": 3600, "price": [0.1] * 10 + [5.0] + [0.1] * 30}
-    usual_kw, dear_kw = (
-        sum(one.hvac_kw for one in drive(load_controller(folder), day, forecast=sent)[0][40:44])
-        for sent in (None, prices)
-    )
-    assert dear_kw < 0.5 * usual_kw
+    usual, dear = (drive(load_controller(folder), day, forecast=sent)[0][40:44] for sent in (None, prices))
+    assert sum(one.hvac_kw for one in dear) < 0.75 * sum(one.hvac_kw for one in usual)
+    # The demand charge leaves no room to store, so the whole band is used.
+    assert dear[-1].temperature_c == pytest.approx(19.5, abs=0.05)
+    assert (usual[-1].temperature_c > 20).all()
 
 
 @pytest.mark.parametrize(
