@@ -73,13 +73,15 @@ class SafetyNet:
         moved_kw, error_kw = planned_kw - request_kw, drawn_kw - planned_kw
         meant_kw, surprise_kw = moved_kw - seen.moved_kw, error_kw - seen.error_kw
         change_kw = drawn_kw - seen.drawn_kw
+        # Storing can start a system that cycles, and that answers a step late, as if in reverse.
+        keeps_storing = min(moved_kw, seen.moved_kw) > 0
         seen.moved_kw, seen.error_kw, seen.drawn_kw = moved_kw, error_kw, drawn_kw
         seen.peak_kw = max(self._kept * seen.peak_kw, abs(drawn_kw))
         if abs(meant_kw) <= _PLAIN_MOVE * seen.peak_kw + 1e-6:
             seen.noise_kw += _NOISE_GAIN * (abs(surprise_kw) - seen.noise_kw)
         elif abs(meant_kw) > _OVER_NOISE * seen.noise_kw:
             followed = 1 + surprise_kw / meant_kw
-            is_against = max(followed, change_kw / meant_kw) < -_AGAINST
+            is_against = max(followed, change_kw / meant_kw) < -_AGAINST and not keeps_storing
             seen.against = max(seen.against + is_against - (followed > _AGAINST), 0.0)
         if seen.against >= _MOST_AGAINST:
             self._fall_back(step, Fault.OPPOSITE)
