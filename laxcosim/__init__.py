@@ -6,7 +6,7 @@ from typing import Any
 from laxcosim.errors import EngineError, InputError, LaxcosimError
 from laxcosim.learn.registration import register_environment
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that `--help` and the engines' worker processes stay light.
 _HOMES = {
