@@ -6,6 +6,7 @@ import pytest
 
 from laxcosim.control.population_case import PopulationCase
 from laxcosim.control.site import many_zones
+from laxcosim.control.site.courses import make_room
 from laxcosim.control.site.requests import Scratch, empty_requests, fill_requests
 from laxcosim.core import machine
 from laxcosim.core.clock import Period
@@ -24,7 +25,7 @@ def few_zones_count_as_many(monkeypatch):
     monkeypatch.setattr(many_zones, "_PART", 100)
 
 
-def arguments(month, light_mass=False):
+def arguments(month, light_mass=False, spread_k=1.5):
     """Homes in and around their bands, of which some have too little equipment, or two preferred ranges."""
     rng = np.random.default_rng(month)
     homes = Population(ZONES, read_weather(WEATHER), {"heating_w_per_m2": [10, 110]}).draw(ZONES)
@@ -36,7 +37,7 @@ def arguments(month, light_mass=False):
     case = PopulationCase.of(plant, read_tariff(None).rates(plant.timeline), 1.5)
     case.loop(plant).reset()
     models, window = case.site.estimator.models, case.site.window
-    nodes_c = case.site.estimator.nodes_c + rng.normal(0, 1.5, (ZONES, 1))
+    nodes_c = case.site.estimator.nodes_c + rng.normal(0, spread_k, (ZONES, 1))
     return models, window, nodes_c, rng.normal(0, 0.05, (ZONES, 3)), 1.5, Scratch.of(window)
 
 
@@ -70,3 +71,14 @@ def test_the_result_does_not_depend_on_the_cores(monkeypatch):
         monkeypatch.setattr(machine, "cores", lambda cores=cores: cores)
         found.append(many_zones.fill_all_requests(*given, empty_requests(ZONES)))
     assert found[0] == found[1]
+
+
+@pytest.mark.parametrize(("month", "most_steps"), [(1, 48), (4, 96)])
+def test_courses_stop_early_only_where_the_weather_leaves_no_doubt(month, most_steps, monkeypatch):
+    rooms = []
+    monkeypatch.setattr(many_zones, "make_room", lambda *given: rooms.append(make_room(*given)) or rooms[-1])
+    models, *others = arguments(month, spread_k=0.1)
+    ample = models._replace(capacity_kw=models.capacity_kw + 20)
+    plain, fast = both_ways((ample, *others))
+    assert np.array_equal(plain.bounds_c, fast.bounds_c)
+    assert most_steps / 4 < max(blocks["followed"][0] for blocks, _ in rooms) <= most_steps
