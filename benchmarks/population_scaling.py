@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.population_sizes import WEEKS, make_case, play
+from laxcosim import method
 from laxcosim.control.aggregator import smoothed_llf
 from laxcosim.control.messages import Budget
 from laxcosim.control.site.building import BuildingSite
@@ -43,6 +44,23 @@ def dispatch(site: BuildingSite, share: float) -> None:
     smoothed_llf(site.requests(budget), budget.power_kw)
 
 
+def method_ms(zones: int) -> dict[str, float]:
+    """The public functions, on the paper's one-node zones in and around their bands on a cold day."""
+    rng = np.random.default_rng(0)
+    now_c, a, b, full_kw, gain_h = (
+        rng.uniform(*span, zones) for span in ((19, 24), (0.05, 0.3), (0.5, 1), (15, 20), (0.1, 1))
+    )
+    given = {"a_per_h": a, "b_k_per_kwh": b, "heating_kw": full_kw, "cooling_kw": full_kw}
+    laxity = partial(method.laxity_h, now_c, 0.0, heating_c=21.0, cooling_c=24.0, **given)
+    share = partial(method.least_laxity_first, laxity(), full_kw, full_kw.sum() / 2)
+    return {
+        "method.laxity_h, ms": median_ms(laxity),
+        "method.least_laxity_first, ms": median_ms(share),
+        "the same smoothed, ms": median_ms(partial(share, gain_h)),
+        "laxity_h and Algorithm 1 by the clock, ms": median_ms(lambda: (laxity(), share()), perf_counter),
+    }
+
+
 def measure(zones: int) -> dict[str, float]:
     imported_mb, started = peak_mb(), process_time()
     case = make_case(zones, Period(WEEKS["winter"].start, 1))
@@ -60,6 +78,7 @@ def measure(zones: int) -> dict[str, float]:
         "added MB": peak_mb() - imported_mb,
         "peak MB": peak_mb(),
         "argsort, ms": median_ms(np.random.default_rng(0).random(zones).argsort),
+        **method_ms(zones),
     }
 
 
@@ -69,9 +88,9 @@ if __name__ == "__main__":
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         table = pd.DataFrame(list(pool.map(measure, [MANY_ZONES, *sizes]))[1:], index=sizes)
     growth, most = (table / table.shift()).dropna(), table.iloc[-1]
-    print(f"CPU time and memory\n{table.round(2).to_string()}\n")
+    print(f"CPU time and memory\n{table.T.round(2).to_string()}\n")
     if len(growth):
-        print(f"Over the size before\n{growth.round(1).to_string()}\n")
+        print(f"Over the size before\n{growth.T.round(1).to_string()}\n")
     cpu, clock = most.iloc[:2] / most["argsort, ms"]
     print(
         f"Laxity and dispatch of {sizes[-1]:,} zones: {clock:.2f} × argsort by the clock on {cores()} cores, "

@@ -4,8 +4,8 @@ Zones lie on the last axis. Temperatures are in °C, power in kW and time in hou
 
     dx/dt = a (outdoor - x) + b u
 
-with u between minus its cooling power and its heating power. `laxity_h` runs the kernel that `laxcosim.run`
-does, where the zones have up to three nodes and free gains. docs/method.md walks through both.
+with u between minus its cooling power and its heating power. `laxity_h` is the laxity of `laxcosim.run`,
+where the zones have up to three nodes and free gains. docs/method.md walks through both.
 """
 
 from typing import NamedTuple
@@ -13,11 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from laxcosim.core import deadline, dispatch, levelling, rc
+from laxcosim.core import deadline, dispatch, levelling, one_node, rc
 from laxcosim.core.arrays import Floats
 from laxcosim.errors import InputError
 
 __all__ = ["Aggregate", "aggregate", "laxity_h", "least_laxity_first", "rc_step"]
+
+# From this many requests, least laxity first does without sorting them, which takes a second to compile.
+_MANY = 10_000
 
 
 class Aggregate(NamedTuple):
@@ -66,24 +69,17 @@ def laxity_h(
     """
     given = _positive(a_per_h=a_per_h, b_k_per_kwh=b_k_per_kwh, step_h=step_h)
     powers = _positive(zero=True, heating_kw=heating_kw, cooling_kw=cooling_kw, band_k=band_k)
-    now_c, a, b, *full_kw = _alike(*_numbers(temperature_c=temperature_c), *given[:2], *powers[:2])
-    shape, steps = now_c.shape, max(round(deadline.HORIZON_H / step_h), 1)
-    now_c, a, b = now_c.ravel(), a.ravel(), b.ravel()
-    outside_c, lower_c, upper_c = _numbers(outdoor_c=outdoor_c, heating_c=heating_c, cooling_c=cooling_c)
-    outside_c, lower_c, upper_c = (
-        _alike(np.atleast_2d(one).take(range(steps), axis=0, mode="clip"), now_c)[0]
-        for one in (outside_c.reshape(-1, 1), lower_c, upper_c)
+    each = *given[:2], *powers[:2]
+    now_c = _alike(*_numbers(temperature_c=temperature_c), *each)[0]
+    steps = max(round(deadline.HORIZON_H / step_h), 1)
+    outside_c, *range_c = _numbers(outdoor_c=outdoor_c, heating_c=heating_c, cooling_c=cooling_c)
+    zones = one_node.OneNodeZones(
+        _plain(now_c).ravel(),
+        *(_plain(one if one.size == 1 else _alike(one, now_c)[0]).ravel() for one in each),
+        *(_schedule(one, now_c.size, steps) for one in range_c),
     )
-    free_c, course_c = np.empty((steps, len(now_c))), now_c
-    for step in range(steps):
-        free_c[step] = course_c = rc.step(course_c, 0.0, outside_c[step], a, b, step_h)
-    per_kw_k = b / a * -np.expm1(-a * step_h * np.arange(steps + 1)[:, None])
-    found = np.full(len(now_c), np.inf)
-    for sign, edge_c, power_kw in ((1.0, lower_c, full_kw[0].ravel()), (-1.0, upper_c, full_kw[1].ravel())):
-        for zone in range(len(now_c)):
-            series = sign * free_c[:, zone], per_kw_k[:, zone] * power_kw[zone], sign * edge_c[:, zone]
-            found[zone] = min(found[zone], deadline.laxity(sign * now_c[zone], *series, float(band_k)))
-    return np.clip(step_h * found, -deadline.HORIZON_H, deadline.HORIZON_H).reshape(shape)
+    outside_c = _schedule(outside_c.reshape(-1, 1), 1, steps).take(range(steps), mode="clip")
+    return one_node.laxities_h(zones, outside_c, float(band_k), float(step_h)).reshape(now_c.shape)
 
 
 def aggregate(laxity_h: ArrayLike, request_kw: ArrayLike) -> Aggregate:
@@ -103,10 +99,36 @@ def least_laxity_first(
     """
     laxities, requests = _alike(*map(np.atleast_1d, _numbers(laxity_h=laxity_h, request_kw=request_kw)))
     [budget] = _positive(zero=True, budget_kw=budget_kw)
+    is_one_queue = laxities.ndim == 1 and not budget.ndim and len(laxities) >= _MANY
+    if gain_h is None and is_one_queue:
+        return dispatch.serve_many(_plain(laxities), _plain(requests), float(budget))
     if gain_h is None:
         return dispatch.algorithm_1(laxities, requests, budget)
     gains = _alike(*_positive(zero=True, gain_h=gain_h), laxities)[0]
-    return np.copysign(levelling.level(laxities, gains, abs(requests), budget)[0], requests)
+    if not np.isfinite(laxities.sum() + gains.sum()):
+        raise InputError("With gain_h, laxity_h and gain_h must be finite.")
+    if is_one_queue:
+        laxities, gains, asked_kw = (_plain(one)[None] for one in (laxities, gains, abs(requests)))
+        served_kw = levelling.level_tiers(laxities, gains, asked_kw, budget)[0][0]
+    else:
+        served_kw = levelling.level(laxities, gains, abs(requests), budget)[0]
+    return np.copysign(served_kw, requests)
+
+
+def _schedule(values: Floats, zones: int, steps: int) -> Floats:
+    """Steps × zones, with one row or one column where that stands for all."""
+    rows = np.atleast_2d(values)[:steps]
+    if rows.ndim > 2 or not len(rows) or rows.shape[1] not in (1, zones):
+        raise InputError(
+            f"A forecast or schedule of the shape {values.shape} and {zones:,} zones don't match.\n"
+            "Give a number, a value for each zone, or steps × zones."
+        )
+    return _plain(rows[:1] if (rows[1:] == rows[0]).all() else rows)
+
+
+def _plain(array: Floats) -> Floats:
+    """As compiled code takes it."""
+    return array if array.flags.owndata and array.flags.carray else array.copy()
 
 
 def _numbers(**given: ArrayLike) -> list[Floats]:
@@ -116,7 +138,7 @@ def _numbers(**given: ArrayLike) -> list[Floats]:
             arrays.append(np.asarray(value, dtype=float))
         except (TypeError, ValueError):
             raise InputError(f"{name} is not a number or a regular array of numbers.") from None
-        if np.isnan(arrays[-1]).any():
+        if np.isnan(arrays[-1].min(initial=0.0)):
             raise InputError(f"{name} holds NaN.")
     return arrays
 

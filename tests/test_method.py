@@ -56,3 +56,20 @@ def test_algorithm_1_serves_whole_requests_and_the_smoothed_form_levels_them():
 def test_bad_input_is_named(changes, cause):
     with pytest.raises(InputError, match=cause):
         method.laxity_h([20, 21], 0, heating_c=21, **ZONE | changes)
+
+
+@pytest.mark.parametrize("gain_h", [None, 0.5])
+def test_many_copies_of_some_zones_are_served_as_those_zones_are(gain_h):
+    laxity_h, request_kw, copies = [2, 1, 3], [4, -4, 4], 5000
+    served_kw = method.least_laxity_first(laxity_h * copies, request_kw * copies, 6 * copies, gain_h)
+    assert served_kw.reshape(copies, 3).mean(axis=0) == pytest.approx([2, -4, 0])
+
+
+def test_equipment_with_no_limit_and_a_side_with_no_thermostat_are_infinite():
+    unlimited = ZONE | {"heating_kw": math.inf, "cooling_c": math.inf}
+    assert method.laxity_h([21, 15], 0, heating_c=21, **unlimited) == pytest.approx([0.74, 0], abs=0.01)
+
+
+def test_the_smoothed_form_refuses_an_infinite_laxity():
+    with pytest.raises(InputError, match="finite"):
+        method.least_laxity_first([1, math.inf], [1, 1], 1, gain_h=1)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from laxcosim.core.dispatch import algorithm_1
+from laxcosim.core.dispatch import algorithm_1, serve_many
 from laxcosim.core.laxity import paper_augmented_laxity, paper_laxity
 from laxcosim.core.levelling import level_tiers
 
@@ -75,3 +75,19 @@ def test_episodes_side_by_side_are_dispatched_each_on_its_own():
     budget_kw = np.array([0.0, 1.0, 2.5, np.inf])
     alone = [algorithm_1(laxity[n], request_kw[n], budget_kw[n]) for n in range(4)]
     assert np.array_equal(algorithm_1(laxity, request_kw, budget_kw), alone)
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 1, np.inf])
+@pytest.mark.parametrize("kind", ["smooth", "tied", "all alike", "infinite", "far apart"])
+def test_a_long_queue_is_served_without_sorting_as_with_it(kind, share):
+    laxity, request_kw = np.random.default_rng(0).normal(size=(2, 20_000))
+    laxity = {
+        "smooth": laxity,
+        "tied": laxity.round(),
+        "all alike": 0 * laxity,
+        "infinite": np.where(abs(laxity) > 1, laxity * np.inf, laxity),
+        "far apart": laxity**21,
+    }[kind]
+    budget_kw = share * abs(request_kw).sum()
+    served_kw = serve_many(laxity, request_kw, budget_kw)
+    assert abs(served_kw - algorithm_1(laxity, request_kw, budget_kw)).max() < 1e-8
