@@ -149,17 +149,17 @@ class Network:
 
     def __init__(self, model: RcModel, step_h: float) -> None:
         dynamics, inputs = model.matrices()
-        # With zones adjacent in memory, NumPy's inner loops run over them and not over two or three nodes.
-        self._inputs = np.asfortranarray(inputs)
-        self._coupled = model.coupling_per_h is not None
-        self._has_gains = bool(self._inputs[..., SOLAR:].any())
+        self._has_gains = bool(inputs[..., SOLAR:].any())
+        # Separate zones take their inputs through `_drive` alone. Coupled ones take rates, which these give.
+        self._inputs: Floats | None = None
         if model.coupling_per_h is not None:
             *episodes, zones, nodes, _ = dynamics.shape
             whole = np.einsum("...imn,ij->...imjn", dynamics, np.eye(zones))
             whole[..., AIR, :, AIR] += coupling_dynamics(model.coupling_per_h)
-            dynamics = whole.reshape(*episodes, zones * nodes, zones * nodes)
-        identity = np.broadcast_to(np.eye(dynamics.shape[-1]), dynamics.shape)
-        self._take(*discretize(dynamics, identity, step_h))
+            dynamics, self._inputs = whole.reshape(*episodes, zones * nodes, zones * nodes), inputs
+            inputs = np.broadcast_to(np.eye(zones * nodes), dynamics.shape)
+        self._zones = model.a_per_h.shape
+        self._take(*discretize(dynamics, inputs, step_h))
 
     def longer(self, steps: int) -> Self:
         """The network whose one step is `steps` of this one's."""
@@ -172,29 +172,36 @@ class Network:
         return other
 
     def _take(self, carry: Floats, drive: Floats) -> None:
-        lay_out = np.ascontiguousarray if self._coupled else np.asfortranarray
+        # With zones adjacent in memory, NumPy's inner loops run over them and not over two or three nodes.
+        lay_out = np.asfortranarray if self._inputs is None else np.ascontiguousarray
         self.carry, self._drive = lay_out(carry), lay_out(drive)
         # With all zones heated alike. No zone's own effect is larger, so the thermostat's rounds converge.
-        self.air_k_per_kw = self.rise_k(np.ones(self._inputs.shape[:-2]))[..., AIR]
+        per_kw = self._drive[..., HEAT] if self._inputs is None else self.rise_k(np.ones(self._zones))
+        self.air_k_per_kw = per_kw[..., AIR]
 
     def drift_c(self, nodes_c: Floats, now: Conditions) -> Floats:
         """The nodes after a step with no heat."""
-        rate = self._inputs[..., OUTDOOR] * np.asarray(now.outdoor_c)[..., None, None]
+        inputs = self._drive if self._inputs is None else self._inputs
+        pushed = inputs[..., OUTDOOR] * np.asarray(now.outdoor_c)[..., None, None]
         if self._has_gains:
-            rate = (
-                rate
-                + self._inputs[..., SOLAR] * np.asarray(now.solar_kw_m2)[..., None, None]
-                + self._inputs[..., OCCUPANCY] * np.asarray(now.occupancy)[..., None]
-                + self._inputs[..., CONSTANT]
+            pushed = (
+                pushed
+                + inputs[..., SOLAR] * np.asarray(now.solar_kw_m2)[..., None, None]
+                + inputs[..., OCCUPANCY] * np.asarray(now.occupancy)[..., None]
+                + inputs[..., CONSTANT]
             )
-        return self._apply(self.carry, nodes_c) + self._apply(self._drive, rate)
+        if self._inputs is None:
+            return np.einsum("...mn,...n->...m", self.carry, nodes_c) + pushed
+        return _coupled(self.carry, nodes_c) + _coupled(self._drive, pushed)
 
     def rise_k(self, heat_kw: Floats) -> Floats:
         """What a step of heat adds to the nodes."""
-        return self._apply(self._drive, self._inputs[..., HEAT] * heat_kw[..., None])
+        if self._inputs is None:
+            return self._drive[..., HEAT] * heat_kw[..., None]
+        return _coupled(self._drive, self._inputs[..., HEAT] * heat_kw[..., None])
 
-    def _apply(self, matrix: Floats, nodes: Floats) -> Floats:
-        if not self._coupled:
-            return np.einsum("...mn,...n->...m", matrix, nodes)
-        product = matrix @ nodes.reshape(*nodes.shape[:-2], -1, 1)
-        return product.reshape(*product.shape[:-2], *nodes.shape[-2:])
+
+def _coupled(matrix: Floats, nodes: Floats) -> Floats:
+    """The product of a matrix over all zones' nodes with an array of zones × nodes."""
+    product = matrix @ nodes.reshape(*nodes.shape[:-2], -1, 1)
+    return product.reshape(*product.shape[:-2], *nodes.shape[-2:])
