@@ -81,4 +81,4 @@ def test_courses_stop_early_only_where_the_weather_leaves_no_doubt(month, most_s
     ample = models._replace(capacity_kw=models.capacity_kw + 20)
     plain, fast = both_ways((ample, *others))
     assert np.array_equal(plain.bounds_c, fast.bounds_c)
-    assert most_steps / 4 < max(blocks["followed"][0] for blocks, _ in rooms) <= most_steps
+    assert most_steps / 4 < min(blocks["followed"][0] for blocks, _ in rooms) <= most_steps
