@@ -177,16 +177,18 @@ class BuildingCase:
         weights = self.zones.weights
         return float(deviation_k(reading.temperature_c, *self.preferred_c(step)) @ weights / weights.sum())
 
-    def predicted_relief_kw(self, steps: slice, length: int) -> Floats | None:
-        """What the site expects to spare from now on, if it eases by the band for `length` of the `steps`.
+    def predicted_relief_kw(self, steps: slice, eased_k: Floats) -> Floats | None:
+        """What the site expects to spare in these steps, which start now, if its setpoints are eased.
 
-        None where its model is the plant itself.
+        `eased_k` is the first steps × 2 × zones. None where the site's model is the plant itself.
         """
         estimator, window = self.site.estimator, self.site.window
-        eased = window._replace(edges_c=window.edges_c - self.band_k * (np.arange(len(window.use)) < length))
+        models, (group, first) = estimator.models, schedule_groups(estimator.models.group[None], *eased_k)
+        own = {name: getattr(window, name)[models.group[first]] for name in ("edges_c", "inputs", "in_use")}
+        own["edges_c"][..., : len(eased_k)] -= eased_k[..., first].T
         usual_kw, eased_kw = (
-            run_zones(estimator.models, one, estimator.nodes_c.copy(), estimator.error_k)[0]
-            for one in (window, eased)
+            run_zones(*one, estimator.nodes_c.copy(), estimator.error_k)[0]
+            for one in ((models, window), (models._replace(group=group), window._replace(**own)))
         )
         return (usual_kw - eased_kw)[: steps.stop - steps.start]
 

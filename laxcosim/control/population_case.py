@@ -77,7 +77,7 @@ class PopulationCase(BuildingCase):
         lower_c, upper_c = self.plant.building.preferred_c
         return lower_c, upper_c
 
-    def predicted_relief_kw(self, steps: slice, length: int) -> None:
+    def predicted_relief_kw(self, steps: slice, eased_k: Floats) -> None:
         return None
 
     def carryover_kwh(self, trace: Trace) -> None:

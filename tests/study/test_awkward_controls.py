@@ -65,6 +65,13 @@ def test_a_setpoint_that_ems_holds_is_named_and_the_shed_is_told_to_be_missed(tm
     assert result.controlled.cost == pytest.approx(result.baseline.cost)
 
 
+def test_flex_predicts_no_relief_from_a_setpoint_that_ems_holds(tmp_path):
+    (tmp_path / "model.idf").write_text(ROOM.read_text() + HELD)
+    table = laxcosim.flex(tmp_path / "model.idf", weather=WEATHER, days=1, hours=1, quiet=True).table
+    assert table["baseline_kw"].min() > 0
+    assert table[["shed_kw", "predicted_shed_kw"]].abs().max().max() < 1e-6
+
+
 def test_a_cap_on_the_net_meter_is_held(tmp_path):
     result = run(tmp_path, ROOM.read_text() + PANELS, controller="llf", meter="net", cap="85%")
     assert result.controlled.peak_kw <= 0.85 * result.baseline.peak_kw

@@ -46,14 +46,19 @@ def try_shedding(case: BuildingCase, plant: Plant, events: int, hours: int, adva
 
 
 def _trial(case: BuildingCase, plant: Plant, steps: slice, length: int, laxity_h: float) -> Trial:
-    rows = []
+    rows, eased_k, listed = [], [], case.baseline.temperature_c.shape[1]
     with plant.branch():
         for step in range(steps.start, steps.stop):
             reading = plant.step(case.eased(step, case.band_k) if step < steps.start + length else None)
-            strayed_k = deviation_k(reading.temperature_c, *case.preferred_c(step))
+            lower_c, upper_c = case.preferred_c(step)
+            if step < steps.start + length:
+                # As read back: a setpoint that the model's own EMS holds does not move.
+                sides_k = lower_c - reading.heating_c, reading.cooling_c - upper_c
+                eased_k.append(np.array([one[:listed] for one in sides_k]))
+            strayed_k = deviation_k(reading.temperature_c, lower_c, upper_c)
             rows.append((case.site.metered_kw(reading), case.strayed_k(step, reading), strayed_k.max()))
     metered_kw, mean_k, worst_k = np.transpose(rows)
     relief_kw = case.usual.metered_kw[steps] - metered_kw
-    predicted_kw = case.predicted_relief_kw(steps, length)
+    predicted_kw = case.predicted_relief_kw(steps, np.clip(eased_k, 0.0, case.band_k))
     predicted_kw = relief_kw if predicted_kw is None else predicted_kw
     return Trial(relief_kw, predicted_kw, mean_k[:length].mean(), laxity_h, worst_k.max())

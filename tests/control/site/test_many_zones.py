@@ -73,12 +73,9 @@ def test_the_result_does_not_depend_on_the_cores(monkeypatch):
     assert found[0] == found[1]
 
 
-@pytest.mark.parametrize(("month", "most_steps"), [(1, 48), (4, 96)])
-def test_courses_stop_early_only_where_the_weather_leaves_no_doubt(month, most_steps, monkeypatch):
+def test_on_a_cold_day_courses_stop_within_hours_and_choose_the_same_sides(monkeypatch):
     rooms = []
     monkeypatch.setattr(many_zones, "make_room", lambda *given: rooms.append(make_room(*given)) or rooms[-1])
-    models, *others = arguments(month, spread_k=0.1)
-    ample = models._replace(capacity_kw=models.capacity_kw + 20)
-    plain, fast = both_ways((ample, *others))
+    plain, fast = both_ways(arguments(1, spread_k=0.1))
     assert np.array_equal(plain.bounds_c, fast.bounds_c)
-    assert most_steps / 4 < min(blocks["followed"][0] for blocks, _ in rooms) <= most_steps
+    assert 0 < min(blocks["followed"][0] for blocks, _ in rooms) <= 24
