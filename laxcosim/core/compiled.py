@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
 
 from laxcosim.core.kernel_cache import KernelCache
@@ -43,8 +45,30 @@ def inlined(function: Function) -> Function:
     return register_jitable(**_OPTIONS, _nrt=False, forceinline=True)(function)
 
 
+class _Callee(CPUDispatcher):
+    """A kernel as other kernels call it."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Numba would compile it again for each constant among its arguments.
+        return super().get_call_template([numba.types.unliteral(one) for one in args], kws)
+
+
+class _Kernel(CPUDispatcher):
+    """Python's way into a kernel takes longer to compile than most kernels, so other kernels go without."""
+
+    @cached_property
+    def _callee(self) -> _Callee:
+        return _Callee(self.py_func, targetoptions=self.targetoptions | {"no_cpython_wrapper": True})
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._callee._numba_type_
+
+
 def _compile(function: Function, options: dict[str, Any]) -> Function:
-    kernel: Any = numba.njit(**options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    kernel = _Kernel(function, targetoptions=options | {"nopython": True})
     # Where no folder can be written to, each process compiles for itself.
     with suppress(RuntimeError):
         kernel._cache = KernelCache(function, options)
