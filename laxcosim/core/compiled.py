@@ -57,7 +57,7 @@ class _Kernel(CPUDispatcher):
     """Python's way into a kernel takes longer to compile than most kernels, so other kernels go without."""
 
     @cached_property
-    def _callee(self) -> _Callee:
+    def _callee(self) -> Any:
         return _Callee(self.py_func, targetoptions=self.targetoptions | {"no_cpython_wrapper": True})
 
     @property
@@ -66,9 +66,9 @@ class _Kernel(CPUDispatcher):
 
 
 def _compile(function: Function, options: dict[str, Any]) -> Function:
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    kernel = _Kernel(function, targetoptions=options | {"nopython": True})
+    kernel: Any = _Kernel(function, targetoptions=options | {"nopython": True})
     # Where no folder can be written to, each process compiles for itself.
     with suppress(RuntimeError):
         kernel._cache = KernelCache(function, options)

@@ -11,7 +11,18 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from laxcosim.core.arrays import Floats
-from laxcosim.report.page import BLUE, GREEN, GREY, RED, figure, label, legend_above, svg, time_axis
+from laxcosim.report.page import (
+    BLUE,
+    GREEN,
+    GREY,
+    RED,
+    colour_bar,
+    figure,
+    label,
+    legend_above,
+    svg,
+    time_axis,
+)
 from laxcosim.report.units import Degrees
 from laxcosim.report.zones import strayed
 
@@ -72,7 +83,7 @@ def comfort_map(time: pd.Series, grids: ZoneGrids, names: list[str], degrees: De
         axes.set(xlabel="Hour of the day", xticks=range(0, 25, 6), yticks=[])
         axes.grid(False)
     _name_rows(panels[0], names)
-    drawing.colorbar(image, label=f"Deviation, {degrees.gap_unit}", pad=0.02)
+    colour_bar(panels[1], image, label=f"Deviation, {degrees.gap_unit}")
     return svg(drawing)
 
 
@@ -110,7 +121,7 @@ def laxity_map(time: pd.Series, laxity_h: Floats, names: list[str]) -> Markup:
         extent=(first, last, len(names) - 0.5, -0.5),
         **_CELLS,
     )
-    drawing.colorbar(image, label="Hours to spare", extend="min", ticks=[0, 1, 4, 12, 24], pad=0.01)
+    colour_bar(axes, image, label="Hours to spare", extend="min", ticks=[0, 1, 4, 12, 24])
     _name_rows(axes, names)
     axes.grid(False)
     time_axis(axes)

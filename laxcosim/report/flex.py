@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from laxcosim.report.page import BLUE, ORANGE, figure, legend_above, svg, time_axis, write_report
+from laxcosim.report.page import BLUE, ORANGE, colour_bar, figure, legend_above, svg, time_axis, write_report
 from laxcosim.report.tables import amount, moment, write_csv
 from laxcosim.report.units import Degrees
 
@@ -53,7 +53,7 @@ def write_flexibility(folder: Path, summary: dict[str, Any], table: pd.DataFrame
     for axes, (key, (name, colours)) in zip(panels, _MAPS.items(), strict=True):
         values = grid[key].reindex(columns=range(24)).to_numpy(float)
         image = axes.imshow(values, cmap=colours, aspect="auto", vmin=0, vmax=max(table[key].max(), 1e-3))
-        maps.colorbar(image, pad=0.01)
+        colour_bar(axes, image)
         axes.set_title(name, loc="left", fontsize=11)
         axes.set_yticks(range(0, len(grid), every), grid.index.strftime("%a %d %b")[::every])
         axes.grid(False)

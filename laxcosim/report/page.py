@@ -9,13 +9,16 @@ from typing import Any
 
 import matplotlib
 import matplotlib.dates as dates
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from laxcosim import __version__
 from laxcosim.report.folder import write_json
+from laxcosim.report.layout import POINTS_PER_INCH, lay_out
 from laxcosim.report.tables import amount
 from laxcosim.report.units import METER_NAMES, Degrees
 
@@ -28,6 +31,10 @@ _SVG: Any = {
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
 }
+# Near what `lay_out` will make of a figure, since the panels' sizes decide how many ticks they get.
+_FIRST_LAYOUT: Any = {"left": 0.06, "right": 0.98, "bottom": 0.16, "top": 0.9, "wspace": 0.15, "hspace": 0.15}
+# Its distance from its panel, and its width.
+_COLOUR_BAR_POINTS = (8, 9)
 
 _TEMPLATES = Environment(
     loader=PackageLoader("laxcosim.report"),
@@ -51,9 +58,13 @@ def figure(
     ratios: Sequence[float] | None = None,
 ) -> tuple[Figure, list[Axes]]:
     """A page-wide figure, `height` inches tall, and its axes in reading order. `ratios` size its rows."""
-    drawing = Figure(figsize=(10, height), layout="constrained")
-    axes = list(drawing.subplots(rows, columns, sharex=share_x, squeeze=False, height_ratios=ratios).flat)
+    drawing = Figure(figsize=(10, height), dpi=POINTS_PER_INCH)
+    drawing.set_layout_engine("none")
+    grid = drawing.add_gridspec(rows, columns, height_ratios=ratios, **_FIRST_LAYOUT)
+    axes = list(np.ravel(grid.subplots(sharex=share_x, squeeze=False)))
     for one in axes:
+        # A title with a place of its own saves Matplotlib from measuring the panel for it.
+        one.set_title("", y=1)
         one.spines[["top", "right"]].set_visible(False)
         one.grid(alpha=0.25)
     return drawing, axes
@@ -72,11 +83,18 @@ def time_axis(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(
         dates.ConciseDateFormatter(locator, formats=formats, zero_formats=days, show_offset=False)
     )
-    axes.margins(x=0)
+    for shared in axes.get_shared_x_axes().get_siblings(axes):
+        shared.margins(x=0)
 
 
 def legend_above(axes: Axes) -> None:
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False, borderaxespad=0)
+
+
+def colour_bar(axes: Axes, image: AxesImage, **style: Any) -> None:
+    """The scale of an image, at the right of its panel."""
+    gap, width = np.divide(_COLOUR_BAR_POINTS, axes.bbox.width)
+    axes.figure.colorbar(image, axes.inset_axes((1 + gap, 0, width, 1)), **style)
 
 
 def svg(drawing: Figure) -> Markup:
@@ -88,10 +106,7 @@ def svg(drawing: Figure) -> Markup:
     ):
         # The browser draws the text, in its own fonts. Matplotlib's only measure it.
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not support")
-        # Left to `savefig`, the layout would cost a whole drawing more.
-        if layout := drawing.get_layout_engine():
-            layout.execute(drawing)
-            drawing.set_layout_engine(None)
+        lay_out(drawing)
         drawing.savefig(text, format="svg", metadata=blank, dpi=130)
     document = text.getvalue()
     return Markup(document[document.index("<svg") :])
