@@ -21,6 +21,8 @@ from laxcosim.cli._endings import StopError, report_failure, stop_on_signals
 # Python looks for garbage after 700 new objects. Imports, compiling and charts make millions that last, and
 # looking at those, and once more at exit, took a seventh of a short run.
 _OBJECTS_PER_COLLECTION = 100_000
+# Idle BLAS threads spin for 2 to this power of cycles. By default that is a tenth of a second on every core.
+_BLAS_SPIN = "20"
 
 
 class _Commands(click.Group):
@@ -49,6 +51,7 @@ def commands() -> None:
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", _BLAS_SPIN)
     for stream in (sys.stdout, sys.stderr):
         # A console that lacks a letter of some name must not cost a finished run its summary.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,6 +1,7 @@
 """The contract that every plant obeys. `tests/plants/test_contract.py` checks it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -116,6 +117,13 @@ class Plant(ABC):
     @abstractmethod
     def step(self, command: Command) -> Reading: ...
 
+    def play(self, commands: Iterable[Command]) -> Iterator[Reading]:
+        """As `step` for each command. A plant may take commands ahead, so none may depend on a reading.
+
+        After taking only some of the readings, reset the plant.
+        """
+        return map(self.step, commands)
+
     @abstractmethod
     def branch(self) -> AbstractContextManager[None]:
         """Try something out: steps taken inside the block are undone when it ends."""
@@ -158,6 +166,9 @@ class Building(ABC):
     weather: Weather | None = None
     # False where the weather is hidden inside the model, so that controllers get no forecast.
     has_forecast: bool = True
+    # True where `files` and the options alone decide the readings and the engine's files, and where running a
+    # plant teaches the building nothing. Its baseline may then be cached.
+    is_self_contained: bool = False
     # Those of `METERS` that the model can give.
     meters: tuple[str, ...] = ("hvac", "facility")
     # Unlike `warnings`, these may change a study's verdict, as a calibration's doubts do.

@@ -16,6 +16,7 @@ from enum import IntEnum
 from typing import Any, BinaryIO, NoReturn
 
 _HEADER = struct.Struct("<BI")
+HEADER_BYTES = _HEADER.size
 _PR_SET_PDEATHSIG = 1
 
 

@@ -16,7 +16,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import DAY_S, Period
 from laxcosim.errors import EngineError, InputError
 from laxcosim.plants.base import Command, Plant, Reading
-from laxcosim.plants.channel import Message
+from laxcosim.plants.channel import HEADER_BYTES, Message
 from laxcosim.plants.process import Worker, WorkerError
 
 STEP_LIMIT_S = 120.0
@@ -88,8 +88,7 @@ class RemotePlant(Plant):
     def step(self, command: Command) -> Reading:
         self._require_steps(1)
         payload = self.encode(command).tobytes()
-        self._commands.append(payload)
-        return self._reading(self._ask(Message.STEP, payload))
+        return self._take(payload, Message.STEP)
 
     def play(self, commands: Iterable[Command]) -> Iterator[Reading]:
         """As `step` for each command, but they are sent ahead, so that the engine never waits for one.
@@ -97,22 +96,19 @@ class RemotePlant(Plant):
         After reading only some of the readings, reset the plant.
         """
         sent: deque[bytes] = deque()
-
-        def take() -> Reading:
-            self._commands.append(sent.popleft())
-            return self._reading(self._ask(None))
-
+        waiting_bytes = 0
         try:
             for command in commands:
                 self._require_steps(len(sent) + 1)
                 assert self._worker
                 sent.append(self.encode(command).tobytes())
                 self._worker.send(Message.STEP, sent[-1])
-                # Twice the payload leaves room for each message's header.
-                if 2 * len(sent[-1]) * (len(sent) + 1) > _PIPE_BYTES:
-                    yield take()
+                waiting_bytes += HEADER_BYTES + len(sent[-1])
+                while waiting_bytes > _PIPE_BYTES // 2:
+                    waiting_bytes -= HEADER_BYTES + len(sent[0])
+                    yield self._take(sent.popleft())
             while sent:
-                yield take()
+                yield self._take(sent.popleft())
         finally:
             if sent:
                 self._stop()
@@ -140,6 +136,11 @@ class RemotePlant(Plant):
     def close(self) -> None:
         self._closed = True
         self._stop()
+
+    def _take(self, command: bytes, kind: Message | None = None) -> Reading:
+        """The reading that follows a command. Without a `kind`, that has been sent already."""
+        self._commands.append(command)
+        return self._reading(self._ask(kind, command))
 
     def _require_steps(self, count: int) -> None:
         started = self._facts is not None and (self._depth or not self.snapshots)

@@ -54,8 +54,8 @@ def record(
     """Run a whole period without feedback: by default, under the building's own thermostats."""
     recorder = Recorder(plant.steps, listed)
     plant.reset()
-    for step in range(plant.steps):
-        recorder.add(step, plant.step(command(step)))
+    for step, reading in enumerate(plant.play(map(command, range(plant.steps)))):
+        recorder.add(step, reading)
         if advance:
             advance(1 / plant.steps)
     return recorder.trace

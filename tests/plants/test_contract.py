@@ -101,3 +101,11 @@ def test_a_branch_is_undone_exactly(plant):
     with plant.branch():
         assert not np.array_equal(steps(plant, hold(plant, 27.0)), straight[8:])
     assert np.array_equal(steps(plant, hold(plant, 22.0)), straight[8:])
+
+
+def test_commands_that_are_played_give_the_readings_of_single_steps(plant):
+    commands = [hold(plant, 23.0) if step % 3 else None for step in range(plant.steps)]
+    plant.reset()
+    stepped = [plant.step(command).temperature_c for command in commands]
+    plant.reset()
+    np.testing.assert_array_equal([reading.temperature_c for reading in plant.play(commands)], stepped)

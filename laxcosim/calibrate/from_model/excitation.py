@@ -95,8 +95,8 @@ def excite(
 
     def untouched(advance: Advance) -> None:
         plant.reset()
-        for step in range(plant.steps):
-            recorder.add(step, plant.step(None))
+        for step, reading in enumerate(plant.play([None] * plant.steps)):
+            recorder.add(step, reading)
             if (step + 1) % per_day == 0:
                 days.append(cut(recorder.trace, slice(step + 1)))
             advance(1 / plant.steps)

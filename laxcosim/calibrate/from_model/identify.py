@@ -3,15 +3,16 @@
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
+from importlib import import_module
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from laxcosim.calibrate.exposure import exposed_step, exposures, humid_k
 from laxcosim.calibrate.from_model.cache import load, store
 from laxcosim.calibrate.from_model.cache_key import cache_key
 from laxcosim.calibrate.from_model.equipment_fit import fit_equipment
 from laxcosim.calibrate.from_model.excitation import Experiment, choose_periods, excite
+from laxcosim.calibrate.from_model.linear import one_blas_thread
 from laxcosim.calibrate.from_model.meter_fit import MeterReadings, fit_meter, meter_errors
 from laxcosim.calibrate.from_model.side_by_side import side_by_side
 from laxcosim.calibrate.from_model.thermostat_fit import fit_thermostats
@@ -93,6 +94,8 @@ def _calibrate(
         # A second engine costs a second warm-up, and nearly halves the wait.
         doubled = alone and len(plants) == 1 < cores() and isinstance(plants[0], RemotePlant)
         twin = stack.enter_context(building.plant(periods[0])) if doubled else None
+        # The fit needs it, and the engines are still warming up.
+        import_module("scipy.optimize")
         passes = [partial(excite, plant, (seed, number), twin=twin) for number, plant in enumerate(plants)]
         results = side_by_side(passes, advance)
         zones, step_s = plants[0].zones, plants[0].step_s
@@ -108,8 +111,7 @@ def _calibrate(
     return Identified(calibration, validation, zones, experiments, warnings)
 
 
-# The matrices are so small that more BLAS threads only spin, and take cores from other runs.
-@threadpool_limits.wrap(limits=1, user_api="blas")
+@one_blas_thread()
 def fit_models(
     experiments: dict[Period, Experiment], step_s: int, weather: Weather | None, nodes: int | None = None
 ) -> tuple[RcModel, Floats, Validation]:
@@ -135,7 +137,7 @@ def fit_models(
     )
 
 
-@threadpool_limits.wrap(limits=1, user_api="blas")
+@one_blas_thread()
 def fit(
     experiments: dict[Period, Experiment],
     zones: Zones,

@@ -12,12 +12,17 @@ from pathlib import Path
 from laxcosim.errors import InputError
 from laxcosim.plants.energyplus.model.schema import Version
 
+# Making a state takes five times as long as the rest, so it is left to engines that have no other way.
 _ASK_VERSION = """
-import sys
+import ctypes, sys
 sys.path.insert(0, sys.argv[1])
 from pyenergyplus.api import EnergyPlusAPI
 api = EnergyPlusAPI()
-api.runtime.run_energyplus(api.state_manager.new_state(), ["--version"])
+if hasattr(api.api, "energyPlusVersion"):
+    api.api.energyPlusVersion.restype = ctypes.c_char_p
+    print(api.api.energyPlusVersion().decode())
+else:
+    api.runtime.run_energyplus(api.state_manager.new_state(), ["--version"])
 """
 
 

@@ -9,6 +9,7 @@ from laxcosim.core.arrays import Floats
 from laxcosim.core.clock import Period
 from laxcosim.errors import InputError
 from laxcosim.plants.base import Command, Reading, Zones
+from laxcosim.plants.channel import Message
 from laxcosim.plants.energyplus.codec import Codec
 from laxcosim.plants.energyplus.engine import Engine
 from laxcosim.plants.energyplus.signals import Signals
@@ -85,8 +86,8 @@ class EnergyPlusPlant(RemotePlant):
         """Those of the `variables` that are what a step added, such as its energy."""
         return self.facts["extras"]["amounts"]
 
-    def step(self, command: Command) -> Reading:
-        reading = super().step(command)
+    def _take(self, command: bytes, kind: Message | None = None) -> Reading:
+        reading = super()._take(command, kind)
         if self._outputs and len(self._commands) == self.steps:
             self.finish()
             shutil.copytree(self._scratch.path / "out", self._outputs, dirs_exist_ok=True)
