@@ -133,7 +133,7 @@ zones = combine(
         "storage. [default: hvac]",
     ),
     once("--rc", type=PATH, help="An rc.json from `calibrate`. [default: calibrate on the spot]"),
-    click.option("--no-cache", is_flag=True, help="Calibrate afresh."),
+    click.option("--no-cache", is_flag=True, help="Use no cached calibration or baseline."),
 )
 
 case = combine(

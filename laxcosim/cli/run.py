@@ -21,9 +21,11 @@ def command(models: tuple[Path, ...], **options: Any) -> None:
     MODEL is an IDF, an epJSON, an FMU or an rc.json. Several, or a fleet's TOML, run as one fleet.
     """
     from laxcosim.report.tables import comparison_rows
-    from laxcosim.report.verdict import verdict
     from laxcosim.study.run import run
 
     result = run(*models, save=True, **shared.given(options))
+    # Only now, so that `run` can load the report's libraries while its engines warm up.
+    from laxcosim.report.verdict import verdict
+
     header = ("", "Baseline", result.summary["controller"], "Change")
     shared.conclude(result, header, comparison_rows(result.summary), verdict(result.summary))

@@ -22,6 +22,7 @@ from laxcosim.report.folder import STOPPED, staged
 from laxcosim.report.tables import write_csv
 from laxcosim.report.units import Degrees
 from laxcosim.report.zones import ZoneSheet
+from laxcosim.study.baseline_cache import BaselineCache
 from laxcosim.study.fleet.setup import FleetSetup, open_setup
 from laxcosim.study.results.audit import (
     cap_findings,
@@ -79,16 +80,20 @@ def run(*models: Any, save: bool = False, **keywords: Any) -> RunResult:
 
     Files are written only to an `output_directory`, or with `save` to a new folder.
     """
-    from laxcosim.report.run import write_run
-
     options = Options.parse(keywords)
     setup = open_setup(models, options)
     with ExitStack() as stack:
         directory, stage = stack.enter_context(setup.results(save))
         # Both engines warm up at once. One that keeps no files can simply be reset.
-        plant = stack.enter_context(setup.plant(setup.period, stage and stage / "baseline"))
-        second = stack.enter_context(setup.plant(setup.period, stage / "controlled")) if stage else plant
+        baselines = BaselineCache(setup, stage and stage / "baseline")
+        second = plant = stack.enter_context(baselines.plant())
+        if stage or baselines.is_found:
+            second = stack.enter_context(setup.plant(setup.period, stage and stage / "controlled"))
+        if stage:
+            # Matplotlib takes as long to load as the engines to warm up.
+            from laxcosim.report.run import write_run
         prepared = setup.prepare(plant)
+        baselines.keep(prepared.case)
         own_kpis = {"baseline": plant.kpis()}
         case, grid = prepared.case, prepared.case.grid
         watcher = stack.enter_context(_keeping(case, options, directory))

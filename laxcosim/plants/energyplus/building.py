@@ -87,6 +87,9 @@ class EnergyPlusBuilding(Building):
         self.weather = replace(read_weather(weather), by_year=timing.reads_by_year(self._model))
         self.utc_offset_h = timing.utc_offset_h(self._model, self.weather)
         self.daylight_saving = daylight_saving(self._model, self.weather)
+        self._has_plugins = bool(self._wired.family("PythonPlugin:") or python_boreholes(self._wired))
+        # Other programs may read what they like.
+        self.is_self_contained = not (self._has_plugins or self._wired.family("ExternalInterface"))
         self.files = (source.path,) * source.on_disk + (self.weather.path, *self._side_files.files.values())
         if not self._model["RunPeriod"]:
             self.warnings.append(
@@ -138,7 +141,7 @@ class EnergyPlusBuilding(Building):
             limit_s=self._step_limit_s,
             remedy=remedy,
             variables=self._variables,
-            plugins=bool(model.family("PythonPlugin:") or python_boreholes(model)),
+            plugins=self._has_plugins,
         )
 
     def models(self, period: Period) -> tuple[Model, Model]:
