@@ -1,5 +1,6 @@
 """What calibration learns of a building: all that a site needs in order to control it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -85,7 +86,7 @@ class MeterMap:
 class Calibration:
     """The zones' models, their equipment, and the map from their heat to the meter."""
 
-    names: tuple[str, ...]
+    names: Sequence[str]
     model: RcModel
     # The most heat that each zone was seen to get, 2 × zones: heating, then cooling, both positive.
     capacity_kw: Floats

@@ -1,7 +1,7 @@
 """The contract that every plant obeys. `tests/plants/test_contract.py` checks it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -89,7 +89,7 @@ Command = Setpoints | Power | None
 class Zones:
     """The controlled zones. `weights` are floor area × multipliers, or all alike where unknown."""
 
-    names: tuple[str, ...]
+    names: Sequence[str]
     weights: Floats
     # The least distance from heating to cooling setpoint that each thermostat accepts.
     gap_k: Values = 0.0
