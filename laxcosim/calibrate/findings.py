@@ -1,5 +1,6 @@
 """What `calibrate` found, in one form for traces and for models."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -143,7 +144,7 @@ def _held_c(indoor_c: Floats, heat_kw: Floats) -> list[float | None]:
     )
 
 
-def _doubts(names: tuple[str, ...], zones: list[dict[str, Any]]) -> list[str]:
+def _doubts(names: Sequence[str], zones: list[dict[str, Any]]) -> list[str]:
     doubts = []
     by_name = dict(zip(names, zones, strict=True))
     if beaten := [

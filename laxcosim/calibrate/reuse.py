@@ -1,5 +1,6 @@
 """Calibrations that need no experiment: a stored one, and that of a building which is an RC model."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 
 import numpy as np
@@ -42,7 +43,7 @@ def own_errors(calibration: Calibration, baseline: Trace, zones: Zones, step_s: 
     return {name: value for name, value in errors.items() if not name.startswith("response")}
 
 
-def adapt(calibration: Calibration, names: tuple[str, ...], source: str) -> Calibration:
+def adapt(calibration: Calibration, names: Sequence[str], source: str) -> Calibration:
     """The calibration in the order of `names`. Zones match by name, or as the only one on both sides."""
     count = len(calibration.names)
     if len(names) == count == 1:

@@ -56,7 +56,7 @@ class LiveController:
     @property
     def zones(self) -> tuple[str, ...]:
         """The zones' names, in the order that lists of readings have."""
-        return self._exported.zones.names
+        return tuple(self._exported.zones.names)
 
     @property
     def step_s(self) -> int:

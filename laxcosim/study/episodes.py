@@ -1,6 +1,6 @@
 """The episodes of `Laxity-v1`: drawn from lists of models, weather and starts, each set up as `run` does."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -191,7 +191,7 @@ class DrawnEpisodes:
             )
 
 
-def _never_run(names: tuple[str, ...]) -> Calibrated:
+def _never_run(names: Sequence[str]) -> Calibrated:
     """A case must have RC models. Where no episode runs them, any will do, which saves calibrating."""
     ones, sides = np.ones(len(names)), np.ones((2, len(names)))
     return Calibrated(Calibration(names, RcModel(ones, ones), sides, MeterMap(sides, sides)), None, [])

@@ -62,7 +62,7 @@ class Forecaster(Protocol):
         """What is foreseen at this step of the `true` 24 hours that start `day` days later."""
 
 
-def schedule_groups(*schedules: Floats) -> tuple[Ints, Ints]:
+def schedule_groups(*schedules: Floats | Ints) -> tuple[Ints, Ints]:
     """Each zone's group, and one zone of each group. Schedules are steps × zones."""
     columns = np.ascontiguousarray(np.concatenate(schedules).T.round(4), dtype=np.float32)
     rows = columns.view(np.dtype((np.void, columns.strides[0]))).ravel()
