@@ -1,8 +1,9 @@
 """Populations: RC buildings of many separate zones, drawn from ranges or after the zones of a model."""
 
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -131,7 +132,7 @@ def _homes(values: list[Floats], weather: Weather) -> RcBuilding:
         name="homes",
         files=(weather.path,),
         weather=weather,
-        zone_names=_names(len(area)),
+        zone_names=_Numbered(len(area)),
         model=RcModel(
             a_per_h=loss / air,
             b_k_per_kwh=1000 / (air * area),
@@ -161,7 +162,7 @@ def pick(building: RcBuilding, zones: Ints) -> RcBuilding:
     areas_m2 = building.floor_area_m2
     return replace(
         building,
-        zone_names=_names(len(zones)),
+        zone_names=_Numbered(len(zones)),
         model=RcModel(**{key: value[zones] for key, value in _parameters(building).items()}),
         preferred_c=building.preferred_c.take(zones, axis=1),
         capacity_kw=building.capacity_kw.take(zones, axis=1),
@@ -181,8 +182,18 @@ def _parameters(building: RcBuilding) -> dict[str, Floats]:
     }
 
 
-def _names(count: int) -> tuple[str, ...]:
-    return tuple(f"zone {n + 1}" for n in range(count))
+@dataclass(frozen=True)
+class _Numbered(Sequence[str]):
+    """Zone 1, zone 2 and so on. Kept as text, a million names would take 67 MB."""
+
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, index: Any) -> Any:
+        numbers = range(1, self.length + 1)[index]
+        return f"zone {numbers}" if isinstance(numbers, int) else tuple(f"zone {n}" for n in numbers)
 
 
 def _range(key: str, value: object) -> tuple[float, float]:

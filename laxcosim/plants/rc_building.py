@@ -1,7 +1,9 @@
 """A building that is nothing but its RC model, under a weather file and plain thermostats."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +39,7 @@ class RcBuilding(Building):
     name: str
     files: tuple[Path, ...]
     weather: Weather
-    zone_names: tuple[str, ...]
+    zone_names: Sequence[str]
     model: RcModel
     preferred_c: Floats
     capacity_kw: Floats
@@ -112,8 +114,12 @@ class MeteredPlant(RcPlant):
         )
         steps = max(round(_LOOK_AHEAD_S / self.step_s), 1)
         self._ahead = self.network.longer(steps) if self._lagging.any() else self.network
-        self.k_per_kw = np.where(self._lagging, self._ahead.air_k_per_kw, self.network.air_k_per_kw)
         self._warm_up()
+
+    @cached_property
+    def k_per_kw(self) -> Floats:
+        """See `unaided_c`."""
+        return np.where(self._lagging, self._ahead.air_k_per_kw, self.network.air_k_per_kw)
 
     def step(self, command: Command) -> Reading:
         reading = super().step(command)
