@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,16 @@ def fmus():
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     """Tests share calibrations with each other, and leave the user's cache alone."""
+    folder = tmp_path_factory.getbasetemp()
+    # Under `pytest -n`, each worker's folder lies in that of the whole session.
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_CACHE_HOME", str(folder / "cache"))
         yield
+
+
+@pytest.fixture
+def short_training(monkeypatch):
+    """`train` takes two weeks and validates on one, and a round plays each once."""
+    monkeypatch.setattr("laxcosim.study.train._WEEKS", 3)
+    monkeypatch.setattr("laxcosim.learn.search._LEAST_PAIRS", 1)

@@ -3,6 +3,7 @@
 import inspect
 import re
 from dataclasses import fields
+from operator import attrgetter
 from pathlib import Path
 from typing import get_type_hints
 
@@ -13,8 +14,12 @@ from gymnasium.spaces import Box
 
 import laxcosim
 from laxcosim.cli import commands
+from laxcosim.control.scoring import Figures
 from laxcosim.control.v0.encoding import OBSERVATIONS
 from laxcosim.inputs.table.options import TableOptions
+from laxcosim.live.controller import Decision, LiveController
+from laxcosim.study.compare import CompareResult
+from laxcosim.study.run import RunResult
 from laxcosim.study.setup.options import Options
 from tests.kit import ColdOffice
 
@@ -84,7 +89,34 @@ FUNCTIONS = {
     "flex": ("flex", "*models save", "summary table warnings directory"),
     "train": ("train", "*models", "policy summary curve warnings directory"),
     "fit_rc": ("calibrate", "source save", "zones intervals holdout warnings directory"),
+    "export": ("export", "*models", "directory controller_file model_file warnings"),
     "inspect": ("inspect", "*models", "facts zones skipped warnings"),
+}
+
+# Since 0.2.0. Parameters that may be given by place, in their order; after *, those given by name.
+SIGNATURES = {
+    "method.rc_step": "temperature_c power_kw outdoor_c a_per_h b_k_per_kwh step_h",
+    "method.laxity_h": "temperature_c outdoor_c * heating_c cooling_c a_per_h b_k_per_kwh heating_kw "
+    "cooling_kw band_k=1.5 step_h=0.25",
+    "method.aggregate": "laxity_h request_kw",
+    "method.least_laxity_first": "laxity_h request_kw budget_kw gain_h=None",
+    "method.Aggregate": "laxity_sum_h request_kw",
+    "Agent": "predict observation=None action=None name=agent",
+    "Budget": "power_kw=inf",
+    "Setpoints": "heating_c cooling_c",
+    "save_policy": "model path=policy.json * observation=None action=None",
+    "load_controller": "directory",
+}
+FIELDS = {
+    laxcosim.View: "time step window_h price prices_ahead outdoor_c outdoor_ahead_c metered_kw peak_kw "
+    "cap_kw request_kw requests_ahead_kw least_kw most_kw laxity_sum_h zones",
+    laxcosim.ZoneView: "names area_m2 band_k temperature_c laxity_h heating_c cooling_c",
+    RunResult: "bills",
+    CompareResult: "verdict",
+    Figures: "cost electricity_kwh fuel_kwh peak_kw atd_k discomfort_kh worst_zone_kh occupied_atd_k "
+    "occupied_hours_over_1k worst_deviation_k emissions_kg carbon_cost",
+    LiveController: "zones step_s due step describe start state restore",
+    Decision: "time until heating_c cooling_c released budget_kw laxity_h warnings",
 }
 
 
@@ -158,6 +190,29 @@ def test_the_package_keeps_its_names():
     assert list(inspect.signature(laxcosim.attach).parameters)[:3] == ["api", "state", "model"]
     assert {laxcosim.LaxcosimError, ValueError} <= set(laxcosim.InputError.__mro__)
     assert {laxcosim.LaxcosimError, RuntimeError} <= set(laxcosim.EngineError.__mro__)
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_a_later_function_keeps_its_parameters_and_their_defaults(name):
+    by_place, by_name = [], []
+    for one in inspect.signature(attrgetter(name)(laxcosim)).parameters.values():
+        word = one.name if one.default is one.empty else f"{one.name}={one.default}"
+        (by_name if one.kind is one.KEYWORD_ONLY else by_place).append(word)
+    placed, _, named = (words.split() for words in SIGNATURES[name].partition("*"))
+    assert by_place[: len(placed)] == placed and set(named) <= set(by_name)
+    assert all("=" in word for word in {*by_place, *by_name} - {*placed, *named})
+
+
+@pytest.mark.parametrize("kind", FIELDS, ids=lambda kind: kind.__name__)
+def test_what_users_are_handed_keeps_its_fields(kind):
+    assert set(FIELDS[kind].split()) <= {*dir(kind), *kind.__annotations__}
+
+
+def test_the_method_the_environments_and_a_controllers_error_keep_their_names():
+    assert {f"method.{name}" for name in laxcosim.method.__all__} == {one for one in SIGNATURES if "." in one}
+    ours = {name for name in gymnasium.registry if name.startswith("laxcosim/")}
+    assert ours == {"laxcosim/Laxity-v0", "laxcosim/Laxity-v1"}
+    assert issubclass(laxcosim.ControllerError, laxcosim.InputError)
 
 
 def test_the_environment_keeps_its_name_keywords_and_spaces():

@@ -28,6 +28,8 @@ from laxcosim.study.setup.options import Options
 from tests.kit import ROOT
 
 SAMPLES = Path(__file__).with_name("samples")
+# What release 0.2.0 added. Its results are those of the same commands, and of a few more.
+LATER = Path(__file__).with_name("samples-0.2")
 CASE = "rc.json --rc rc.json --start 2018-01-15 --days 1 --tariff tariff.toml"
 # The tests of `paper` hold its summary against the sample, to save training twice.
 RESULTS = {
@@ -37,6 +39,9 @@ RESULTS = {
     "flex": f"flex {CASE} --hours 1",
     "train": f"train {CASE} --episodes 1",
     "calibrate": "calibrate log.csv",
+    "run-carbon": f"run {CASE} --tariff later/tariff.toml --cap later/cap.csv --hard-band"
+    " --policy later/policy.json --carbon later/carbon.csv --carbon-price 100 --forecast-error low",
+    "flex-bid": f"flex {CASE} --cap-hours 16:00-17:00",
 }
 # Their keys are the user's own names, or the libraries in use.
 OPEN_TABLES = ("sha256", "skipped_zones", "versions")
@@ -53,6 +58,7 @@ def desk(tmp_path, monkeypatch):
 def lay_out(folder):
     for sample in SAMPLES.glob("*.*"):
         shutil.copy(sample, folder)
+    shutil.copytree(LATER, folder / "later")
     shutil.copy(next((ROOT / "weather").glob("*.epw")), folder / "site.epw")
     generate(House(), rows=400).to_csv(folder / "log.csv", index=False)
 
@@ -83,10 +89,10 @@ def agrees(new, old):
 
 
 @pytest.mark.parametrize("name", RESULTS)
-def test_a_result_has_every_file_key_and_column_that_it_had(desk, name):
+def test_a_result_has_every_file_key_and_column_that_it_had(desk, short_training, name):
     commands([*RESULTS[name].split(), "-d", "out", "--quiet"], standalone_mode=False)
     assert Path("out/report.html").is_file()
-    samples = list((SAMPLES / name).iterdir())
+    samples = [*SAMPLES.glob(f"{name}/*"), *LATER.glob(f"results/{name}/*")]
     assert samples
     for sample in samples:
         written = Path("out", sample.name)
@@ -196,6 +202,7 @@ def test_a_scenario_opens_whole():
         ("map.toml", "run FMU --map map.toml"),
         ("fleet.toml", "run fleet.toml"),
         ("scenario.json", "paper --scenario scenario.json"),
+        ("later/controller.json", "serve later/controller.json"),
     ],
 )
 def test_a_newer_format_is_refused_by_name(desk, fmus, capsys, name, words):

@@ -120,7 +120,7 @@ def test_train_keeps_off_the_scored_days_and_writes_a_policy_that_run_takes(fmus
     assert result.controlled != result.baseline
 
 
-def test_train_learns_the_papers_state_from_random_weights_and_run_plays_it(tmp_path):
+def test_train_learns_the_papers_state_from_random_weights_and_run_plays_it(tmp_path, short_training):
     keywords = {"learner": "ddpg", "observation": "paper", "episodes": 1, "quiet": True}
     result = laxcosim.train(ColdOffice(), output_directory=tmp_path, **keywords)
     policy = load_policy(result.policy)
@@ -136,7 +136,7 @@ def test_train_learns_the_papers_state_from_random_weights_and_run_plays_it(tmp_
         laxcosim.train(ColdOffice(), policy=result.policy, observation="planner", quiet=True)
 
 
-def test_train_tells_when_it_repeats_a_short_price_series(tmp_path):
+def test_train_tells_when_it_repeats_a_short_price_series(tmp_path, short_training):
     hours = pd.date_range("2017-02-06", periods=7 * 24, freq="h")
     prices = pd.DataFrame({"time": hours, "price_per_kwh": 0.1 + 0.2 * (hours.hour > 16)})
     prices.to_csv(tmp_path / "prices.csv", index=False)

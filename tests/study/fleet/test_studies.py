@@ -165,9 +165,7 @@ def test_a_fleets_branch_is_undone(tmp_path):
     assert drawn == list(case.usual.metered_kw[:4])
 
 
-def test_train_takes_a_fleet(tmp_path, monkeypatch):
-    monkeypatch.setattr("laxcosim.study.train._WEEKS", 3)
-    monkeypatch.setattr("laxcosim.learn.search._LEAST_PAIRS", 1)
+def test_train_takes_a_fleet(tmp_path, short_training):
     path = write_fleet(tmp_path, *[f"[[member]]\ncount = {count}\nstep_min = 60\n" for count in (3, 4)])
     result = laxcosim.train(path, episodes=1, output_directory=tmp_path / "out", quiet=True)
     assert [week.split(",")[0] for week in result.summary["trained_on"]] == ["fleet"] * 2
