@@ -92,6 +92,11 @@ def read_caps(path: Path, options: TableOptions) -> CapSeries:
             start_s, end_s = _until_next(table, times, start_s, power_kw, sheds)
         else:
             end_s = end_s[rows]
+            if (unread := np.isnan(end_s) & np.isfinite(power_kw)).any():
+                raise InputError(
+                    f"The end or duration at {table.line_at(rows[unread.argmax()])} is no time.\n"
+                    "Give an end such as 19:00, or a duration such as 3:00 or 90 min."
+                )
             if (wrong := ~(end_s > start_s) | (end_s > np.append(start_s[1:], np.inf))).any():
                 raise InputError(
                     f"The row at {table.line_at(rows[wrong.argmax()])} must end after it starts, and before "

@@ -56,6 +56,13 @@ def test_one_event_however_it_is_written(tmp_path, text):
     assert by_hour(tmp_path, text) == (True, pytest.approx(EVENT))
 
 
+@pytest.mark.parametrize(
+    "text", ["start,minutes,cap_kw\n16:00,1.2E+02,9\n", "```csv\nstart,hours,cap_kw\n16:00,2,9\n```"]
+)
+def test_a_lone_event_may_have_an_exponent_or_a_code_fence(tmp_path, text):
+    assert by_hour(tmp_path, text) == (False, dict.fromkeys([16, 17, 40, 41], 9))
+
+
 def test_a_limit_holds_until_the_next_row_and_the_last_to_the_end(tmp_path):
     sheds, caps = by_hour(tmp_path, "time,cap_kw\n2017-07-14 06:00,90\n2017-07-15 12:00,0\n")
     assert (sheds, caps) == (False, dict.fromkeys(range(6, 36), 90) | dict.fromkeys(range(36, 48), 0))
@@ -73,6 +80,7 @@ def test_times_with_no_date_hold_on_every_day_of_the_wall_clock(tmp_path, text):
         ("time,kw\n2017-07-14 16:00,200\n", "Head one cap_kw"),
         ("time,cap_kw\n2017-07-14 16:00,-200\n", "line 2 is negative"),
         ("date,hours,shed_kw\n2017-07-14,3,200\n", "start and end"),
+        ("start,minutes,shed_kw\n2017-07-14 16:00,n/a,200\n", "duration at line 2 is no time"),
         ("start,duration,shed_kw\n2017-07-14 16:00,3,200\n", "'duration' has no unit"),
         ("time,shed_kw\n2017-07-14 22:00-06:00,200\n", "range or a time with its offset"),
         ('date,time,shed_kw\n2017-07-14,"06:00-09:00,16:00-19:00",200\n', "each range a row"),

@@ -23,6 +23,8 @@ _TWO_TIMES = re.compile(r"(.*?\d:\d\d.*?)\s*(?:\s-\s|[–—/]|\bto\b|\buntil\b)
 _LIKE_OFFSET = re.compile(r".*?(\d\d?:\d\d)(:\d\d)?-(0\d:[03]0|1[0-2]:00)")
 _DURATION = r"\b(duration|length|dauer|duree|hours|hrs|minutes|mins|seconds|secs)\b"
 _AMOUNT = r"(\d+(?:[.,]\d+)?)\s*([a-z]+)[\s,]*"
+# The e of an exponent is no unit.
+_CLOCK_OR_UNIT = r"[:a-df-z]|e(?![-+]?\d)"
 _SECONDS = SECONDS | {"m": 60}
 
 
@@ -52,7 +54,7 @@ def read_durations_s(table: Table, heading: str) -> Floats:
     """From `3:00`, `3 h`, `2h 30min` or `PT3H`, or from plain numbers with the unit in the heading."""
     units = [SECONDS[word] for word in plain(heading).split() if word in SECONDS]
     texts = table.cells[heading].astype(str).str.strip().str.lower()
-    if not any(re.search("[:a-z]", text) for text in texts if not is_missing(text)):
+    if not any(re.search(_CLOCK_OR_UNIT, text) for text in texts if not is_missing(text)):
         if len(units) != 1:
             raise InputError(f"{heading!r} has no unit.\nHead it duration_h or duration_min.")
         return read_numbers(table, heading) * units[0]

@@ -12,7 +12,8 @@ from laxcosim.inputs.table.dates import looks_like_date
 from laxcosim.inputs.table.headings import UNIT_WORDS, plain
 from laxcosim.inputs.table.numbers import is_missing, looks_like_number
 
-COMMENT = re.compile(r"""^[ \t]*"?(?:#(?![A-Z/]+[!?0]|N/A)|//).*$""", re.MULTILINE)
+# Also the fence of a code block, which comes along when a table is copied from a README.
+COMMENT = re.compile(r"""^[ \t]*"?(?:#(?![A-Z/]+[!?0]|N/A)|//|```).*$""", re.MULTILINE)
 # The headings must lie within this many lines of the top.
 HEAD_LINES = 400
 MAX_COLUMNS = 5000
