@@ -185,7 +185,7 @@ class BuildingCase:
         estimator, window = self.site.estimator, self.site.window
         models, (group, first) = (
             estimator.models,
-            schedule_groups(1.0 * estimator.models.group[None], *eased_k),
+            schedule_groups(estimator.models.group[None], *eased_k),
         )
         own = {name: getattr(window, name)[models.group[first]] for name in ("edges_c", "inputs", "in_use")}
         own["edges_c"][..., : len(eased_k)] -= eased_k[..., first].T

@@ -11,7 +11,6 @@ from importlib.util import find_spec
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 from laxcosim.errors import EngineError, InputError, LaxcosimError
 from laxcosim.plants.scratch import Scratch
@@ -47,6 +46,9 @@ def require_ray() -> None:
 @contextmanager
 def silenced() -> Iterator[dict[str, Any]]:
     """While this holds, a Ray node that is started with the yielded settings contacts no outside address."""
+    # It brings asyncio, which no other command needs.
+    from unittest.mock import patch
+
     with patch.dict(os.environ, _SILENCE):
         from ray._private import accelerators, node, ray_constants
 
@@ -80,6 +82,8 @@ class _Session:
                 self._stack.close()
 
     def _join(self, address: str) -> None:
+        from unittest.mock import patch
+
         with silenced() as settings:
             import ray
 
