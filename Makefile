@@ -7,9 +7,9 @@ run: .venv/base
 	$(BIN)/laxcosim run examples/office.idf
 
 test: .venv/dev fmus
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
-# The slow tests: every way of installing, and every fault on every command.
+# The slow tests: every way of installing, every fault on every command, and the longest studies.
 trial: .venv/dev fmus
 	$(BIN)/pytest -m slow
 

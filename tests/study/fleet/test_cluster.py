@@ -95,6 +95,7 @@ def test_local_ray_gives_the_same_figures_and_speaks_to_loopback_alone(apart, tm
 
 
 @needs_ray
+@pytest.mark.slow
 def test_a_mixed_fleet_on_two_nodes_needs_no_shared_disk_and_survives_a_killed_actor(mixed, apart, tmp_path):
     (run, _), (path, local) = apart, mixed
     shutil.copytree(path.parent, tmp_path / "fleet", ignore=shutil.ignore_patterns("out"))
@@ -106,6 +107,7 @@ def test_a_mixed_fleet_on_two_nodes_needs_no_shared_disk_and_survives_a_killed_a
 
 
 @needs_ray
+@pytest.mark.slow
 def test_sigterm_on_local_ray_prints_no_stack_and_leaves_no_folder(apart, tmp_path):
     """The stop comes while the members are busy, so Ray kills them before they can tidy up."""
     run, folder = apart

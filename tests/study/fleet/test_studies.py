@@ -105,7 +105,10 @@ def test_names_of_members_stay_text_and_a_large_fleet_is_streamed(tmp_path, monk
 
 
 def test_compare_runs_all_that_a_population_can(tmp_path):
-    result = laxcosim.compare(write_fleet(tmp_path, HOMES, FLATS), output_directory=tmp_path, quiet=True)
+    # With no demand charge, the search for the best rule takes a quarter of the runs.
+    (tariff := tmp_path / "rate.toml").write_text('price = 0.1\n[[period]]\nhours = "16-20"\nprice = 0.3\n')
+    path = write_fleet(tmp_path, HOMES, FLATS)
+    result = laxcosim.compare(path, tariff=tariff, output_directory=tmp_path, quiet=True)
     assert list(result.table.index) == ["thermostat", "setback", "llf", "rl"]
     assert any("mpc" in warning and "homes" in warning for warning in result.warnings)
     assert result.table["cost"]["setback"] < result.table["cost"]["thermostat"]
