@@ -56,6 +56,18 @@ def storing_limit_kw(state: State, limit_kw: float) -> float:
     return max(float(state.request_kw), metered_kw + _STORING_ROOM * (limit_kw - metered_kw))
 
 
+def slow_release(state: State, budget: Budget, limit_kw: float) -> Budget:
+    """Near a limit, setpoints come back slowly, since a jump starts backup heat or overshoots."""
+    metered_kw = float(state.metered_kw)
+    if not 0 < _NEAR * limit_kw < max(metered_kw, float(state.request_kw)):
+        return budget
+    return CappedBudget(budget.power_kw, rise_k=_rise_k(metered_kw / limit_kw))
+
+
+def _rise_k(share: float) -> float:
+    return max(_RISE_K * (1 - share), _LEAST_RISE_K)
+
+
 @dataclass
 class _Memory:
     error: float = _FIRST_ERROR
@@ -102,7 +114,7 @@ class CapGuard:
         if memory.paused_steps:
             return CappedBudget(power_kw, fall_k=-inf)
         share = recent_kw / cap_kw
-        rise_k = max(_RISE_K * (1 - share), _LEAST_RISE_K)
+        rise_k = _rise_k(share)
         fall_k = _FALL_K * (share - _NEAR) + _EXCESS_FALL_K * max(share - 1, 0.0)
         return CappedBudget(power_kw, memory.widened, rise_k, fall_k, _WORTHWHILE * (1 - 1 / max(share, 1.0)))
 

@@ -46,13 +46,16 @@ class Forecast(NamedTuple):
     unit_kw: Floats
     unit_fuel_kw: Floats
     response: Floats
-    # At the end of each slot: how far those zones are short of their preferred range and of their band
-    # (negative if all have room), and the lowest and highest that they may be moved.
+    # At the end of each slot: how far those zones are short of their preferred range (negative if
+    # all have room) and of their band, and the lowest and highest that they may be moved.
     short: Floats
     outside: Floats
     lowest: Floats
     highest: Floats
-    # Floor areas: with a need for heating that a budget can move, in use, in all, and with any such need.
+    # Floor areas: short of the preferred range and of the band, with a need for heating that a budget can
+    # move, in use, in all, and with any such need.
+    short_area: Floats
+    outside_area: Floats
     heated: Floats
     in_use: Floats
     area: float

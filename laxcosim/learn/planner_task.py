@@ -12,7 +12,10 @@ from laxcosim.plants.base import Plant
 
 
 class PlannerEpisode:
-    """It is its own loop, since a step of the episode is several of the plant's."""
+    """It is its own loop, since a step of the episode is several of the plant's.
+
+    An action does nothing in a slot for which the last plan still stands.
+    """
 
     def __init__(self, case: Case, plant: Plant, comfort_weight: float) -> None:
         self.loop: Any = self
@@ -28,12 +31,13 @@ class PlannerEpisode:
     def reset(self) -> State:
         self._state = self._steps.reset()
         self._planner.ledger.observe(self._state)
-        self._seen = self._planner.look(self._state)
+        self._seen, self._rests = self._planner.look(self._state), False
         return self._state
 
     def step(self, action: Floats) -> State:
         planner, self._gain = self._planner, 0.0
-        planner.act(self._state.step, action)
+        if not self._rests:
+            planner.act(self._state.step, action)
         for _ in range(planner.ledger.slot // self._window):
             first, metered_kw = self._state.step, 0.0
             for _ in range(self._window):
@@ -41,7 +45,9 @@ class PlannerEpisode:
                 planner.ledger.observe(self._state)
                 metered_kw += float(self._state.metered_kw) / self._window
             self._gain += self._meter.take(first, metered_kw) * self._window / planner.ledger.slot
-        self._seen = planner.look(self._state)
+        self._rests = planner.rests(self._state)
+        if not self._rests:
+            self._seen = planner.look(self._state)
         return self._state
 
     def observe(self, state: State) -> Floats:

@@ -61,6 +61,7 @@ class Budgets:
         learned = self._planner.state()
         self._make_planner()
         self._planner.restore(learned)
+        self._planner.rest = 0
 
     def state(self) -> dict[str, Any]:
         return {"day": self._day, "step": self._step, "planner": self._planner.state()}

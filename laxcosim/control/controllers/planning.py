@@ -27,6 +27,8 @@ class PlanningController(ABC):
         self._guard = CapGuard(grid.timeline.step_h)
         self._around = [round(hours / grid.timeline.step_h) for hours in _AROUND_CAP_H]
         self.extra_kw, self.flexible_kw, self.ceiling_kw = 0.0, 0.0, np.inf
+        # For how many more slots the decision may stand. Set it to zero when prices or caps change.
+        self.rest = 0
 
     def __call__(self, state: State) -> Budget:
         self.ledger.observe(state)
@@ -36,17 +38,21 @@ class PlanningController(ABC):
 
     def budget(self, state: State) -> Budget:
         """The slot's decision as the total for the coming step."""
-        request_kw, planned_kw = float(state.request_kw), float(state.base_kw) + self.flexible_kw
+        request_kw = float(state.request_kw)
         if self.extra_kw < 0:
-            request_kw = min(planned_kw, request_kw)
+            request_kw = min(float(state.base_kw) + self.flexible_kw, request_kw)
         elif self.extra_kw > 0 and state.step >= self.ledger.slot:
-            # Storing waits until a reading has checked the model, and leaves room for its error.
-            limit_kw = _STORING_SHARE * min(self.ceiling_kw, self._aim_kw.item(state.step))
-            request_kw = max(min(planned_kw, limit_kw), request_kw)
+            # Storing waits until a reading has checked the model.
+            request_kw = max(self.storing_kw(state), request_kw)
         if self.ceiling_kw < np.inf:
             request_kw = min(request_kw, self.ledger.allowance_kw(state.step, self.ceiling_kw))
         is_loose = min(self.ceiling_kw, self._aim_kw.item(state.step)) == np.inf
         return (LooseBudget if is_loose else Budget)(max(request_kw, float(state.firm_kw)))
+
+    def storing_kw(self, state: State) -> float:
+        """The planned draw, as far as it leaves room for the model's error."""
+        limit_kw = _STORING_SHARE * min(self.ceiling_kw, self._aim_kw.item(state.step))
+        return min(float(state.base_kw) + self.flexible_kw, limit_kw)
 
     @abstractmethod
     def decide(self, state: State) -> None:
@@ -63,10 +69,10 @@ class PlanningController(ABC):
 
     def state(self) -> dict[str, Any]:
         """All that it remembers, as plain values, for `restore`."""
-        slot = [self.extra_kw, self.flexible_kw, self.ceiling_kw]
+        slot = [self.extra_kw, self.flexible_kw, self.ceiling_kw, self.rest]
         return {"ledger": self.ledger.state(), "slot": slot, "guard": self._guard.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.ledger.restore(state["ledger"])
         self._guard.restore(state["guard"])
-        self.extra_kw, self.flexible_kw, self.ceiling_kw = state["slot"]
+        self.extra_kw, self.flexible_kw, self.ceiling_kw, self.rest = state["slot"]

@@ -15,6 +15,9 @@ _LEAST_SLOT_S = 1800
 OUTLOOK_DAYS = 7
 # Where all prices are zero, only the ratios of costs matter, and this stands for the price.
 _LEAST_PRICE = 1e-6
+# Under this share of what was meant, a system has been off, as one that cycles at night is in one step of
+# three. Making up for smaller shortfalls too raised the peak of a development week by 6%.
+_OFF_SHARE = 0.7
 
 
 class Ledger:
@@ -93,6 +96,13 @@ class Ledger:
         """What this step may draw, for its demand window's mean to stay under a limit."""
         taken = step % self._window
         return float(allowance(limit_kw, self._spent_kw - taken * limit_kw, self._window - taken))
+
+    def missed_kw(self, step: int, aim_kw: float) -> float:
+        """What each step left in this demand window must add to an aim, if systems have been off so far."""
+        taken = step % self._window
+        if not 0 <= self._spent_kw < _OFF_SHARE * taken * aim_kw:
+            return 0.0
+        return (taken * aim_kw - self._spent_kw) / (self._window - taken)
 
     def charges(self, step: int) -> list[int]:
         """The numbers of the demand charges that the day from this step on may cover."""

@@ -29,9 +29,11 @@ _LEAST_WASTE = 1e-3
 # A plan this near to a kink, in units or kelvin, is taken to be on it.
 _KINK = 0.03
 _TOLERANCE = 1e-4
+# The share of an area from which the rest is rounding.
+_NEARLY_ALL = 0.999
 # The forecast's margin grows to its full size over this time.
 _MARGIN_GROWS_H = 2.0
-_HINGES_PER_BLOCK = 9
+_HINGES_PER_BLOCK = 10
 
 
 class Peak(NamedTuple):
@@ -108,6 +110,14 @@ def make_plan(forecast: Forecast, costs: Costs) -> Plan:
     return Plan(extra_kw, flexible_kw, peaks_kw.tolist(), power_kw)
 
 
+def slots_without_move(plan: Plan, forecast: Forecast, costs: Costs) -> int:
+    """How long the plan leaves the load alone, with no cap and no start or end of a demand charge."""
+    events = (abs(plan.power_kw - forecast.electric_kw) > _KINK * forecast.unit_kw) | (costs.cap_kw < np.inf)
+    for peak in costs.peaks:
+        events |= peak.slots != peak.slots[0]
+    return int(events.argmax()) if events.any() else len(events)
+
+
 @compiled
 def _plan(forecast: Forecast, costs: Costs, peaks: _Peaks) -> tuple[float, float, Floats, Floats]:
     """Costs are in slots of the usual running cost, and power is in the forecast's units."""
@@ -122,8 +132,9 @@ def _plan(forecast: Forecast, costs: Costs, peaks: _Peaks) -> tuple[float, float
     edges = block_edges(forecast, costs.price, costs.usual_price, is_limited, costs.slot_h, costs.first_slot)
     count = len(edges) - 1
 
-    # Rows: each block's extra, its last temperature, each peak, and each block's draw over each peak.
-    rows = np.zeros((2 * count + charges * (1 + count), count + charges))
+    # Rows: each block's extra, its last temperature in all zones and in those outside their band, each peak,
+    # and each block's draw over each peak.
+    rows = np.zeros((3 * count + charges * (1 + count), count + charges))
     linear, quadratic = np.zeros(count + charges), np.full(count + charges, 1e-9)
     terms = np.empty((4, (_HINGES_PER_BLOCK + charges) * count + charges + len(peaks.later)))
     used = 0
@@ -206,6 +217,7 @@ def _add_comfort(
 ) -> int:
     """How the blocks so far move the temperature at this one's end, and what that may cost."""
     area, row, last = forecast.flexible_area, len(edges) - 1 + block, edges[block + 1] - 1
+    outside_row, outside_area = row + len(edges) - 1, forecast.outside_area[last]
     for earlier in range(block + 1):
         moved = forecast.response[last - edges[earlier]]
         if earlier < block:
@@ -213,11 +225,20 @@ def _add_comfort(
         # In zones that have changed from heating to cooling since, or back, it counts the other way.
         changed = abs(forecast.heated[last] - forecast.heated[edges[earlier]]) / area * (earlier < block)
         rows[row, earlier] = moved * (1 - 2 * changed) * costs.response_scale / area
+        if outside_area:
+            # A zone outside its band has full power, whatever the budget. Only the time before can move it.
+            already = forecast.outside_area[edges[earlier + 1] - 1] / outside_area
+            rows[outside_row, earlier] = rows[row, earlier] * max(1 - already, 0.0)
     share = (last + 1 - edges[block]) * area / forecast.area
-    comfort = costs.comfort_per_kh / costs.usual_per_h * share
-    used = _add(terms, used, row, -1.0, -forecast.short[last] / area, comfort)
-    if forecast.outside[last] > forecast.lowest[last]:
-        used = _add(terms, used, row, -1.0, -forecast.outside[last] / area, _OUTSIDE * share)
+    comfort, short_area = costs.comfort_per_kh / costs.usual_per_h * share, forecast.short_area[last]
+    if short_area:
+        used = _add(terms, used, row, -1.0, -forecast.short[last] / short_area, comfort * short_area / area)
+    if short_area < _NEARLY_ALL * area:
+        room_k = max(-forecast.short[last] / area, 0.0)
+        used = _add(terms, used, row, -1.0, room_k, comfort * (1 - short_area / area))
+    if outside_area:
+        weight = _OUTSIDE * share * outside_area / area
+        used = _add(terms, used, outside_row, -1.0, -forecast.outside[last] / outside_area, weight)
     used = _add(terms, used, row, -1.0, -forecast.lowest[last] / area, _PHYSICS if costs.hard_band else _BAND)
     return _add(terms, used, row, 1.0, forecast.highest[last] / area, _BAND)
 
@@ -238,7 +259,7 @@ def _add_peaks(
     count, scale_kw = len(edges) - 1, forecast.unit_kw[0]
     per_unit = scale_kw / (costs.usual_per_h * costs.slot_h)
     for charge in range(len(peaks.per_kw)):
-        column, own, free_kw = count + charge, 2 * count + charge * (1 + count), peaks.free_kw[charge]
+        column, own, free_kw = count + charge, 3 * count + charge * (1 + count), peaks.free_kw[charge]
         rows[own, column], linear[column] = 1.0, peaks.per_kw[charge] * per_unit
         used = _add(terms, used, own, -1.0, 0.0, _PHYSICS)
         for n in range(len(peaks.later)):

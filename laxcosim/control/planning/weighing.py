@@ -39,20 +39,21 @@ INPUTS = (
     "price_spread",
 )
 # Each output's weight at -1 and at 1. Positive ranges are spanned in equal ratios, the others in equal steps.
+# Their widths are such that an error of the same size in any output costs about as much.
 OUTPUTS = {
     # Factors on the face value of deviation, and on that of a kW of peak.
-    "comfort": (0.4, 2.5),
+    "comfort": (0.5, 2.0),
     "peak": (0.25, 4.0),
     # The share by which the load of the outlook's later days is taken to exceed its forecast.
     "later_margin": (-0.2, 0.2),
     # The share by which the meter may pass the planned peak.
-    "peak_slack": (-0.2, 0.2),
+    "peak_slack": (-0.15, 0.15),
     # The fields of `Costs`.
     "store_loss": (0.01, 1.0),
     "setback_store_loss": (0.04, 4.0),
     "move_cost": (0.005, 0.5),
-    "load_margin": (-0.2, 0.2),
-    "response_scale": (0.5, 2.0),
+    "load_margin": (-0.3, 0.3),
+    "response_scale": (2 / 3, 1.5),
 }
 SIZES = len(INPUTS), len(OUTPUTS)
 _KEPT_H = 3.0

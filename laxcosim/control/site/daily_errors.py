@@ -42,7 +42,7 @@ def learn_errors(
 
 @compiled_in_place
 def _learn(known: Floats, busy: int, at: int, error: float) -> None:
-    known[0, -1] = known[1, -1] = known[busy, at]
+    known[0, -1] = known[busy, at]
     known[busy, at] += _LEARNED * (error - known[busy, at])
 
 

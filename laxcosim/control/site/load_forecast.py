@@ -30,9 +30,10 @@ MOST_ZONES = 256
 _UNIT_H = 3.0
 # The time constant over which the meter's present error fades to its lasting one.
 _BIAS_LASTS_H = 1.0
-# The series of a `Forecast`, in its order. Those from `_RESPONSE` to `_HIGH` hold at the end of a slot.
+_ROUNDING_K = 1e-6
+# The series of a `Forecast`, in its order. From `_RESPONSE` to `_OUTSIDE_AREA`, they hold at a slot's end.
 _ELECTRIC, _FUEL, _FLEXIBLE, _EASED, _SPARE, _START, _UNIT, _UNIT_FUEL = range(8)
-_RESPONSE, _SHORT, _OUTSIDE, _LOW, _HIGH, _HEATED, _IN_USE = range(8, 15)
+_RESPONSE, _SHORT, _OUTSIDE, _LOW, _HIGH, _SHORT_AREA, _OUTSIDE_AREA, _HEATED, _IN_USE = range(8, 17)
 
 
 class _Start(NamedTuple):
@@ -214,6 +215,8 @@ def _simulate(
             rows[_RESPONSE, step] += area * unit_kw * per_kw_k[step + 1]
             rows[_SHORT, step] += area * max(short_k, 0.0)
             rows[_OUTSIDE, step] += area * max(short_k - band_k, 0.0)
+            rows[_SHORT_AREA, step] += area * (short_k > _ROUNDING_K)
+            rows[_OUTSIDE_AREA, step] += area * (short_k - band_k > _ROUNDING_K)
             rows[_LOW, step] += area * min(sign * eased_c[step] - own_c, 0.0)
             rows[_HIGH, step] += area * max(top_c - own_c, short_k, 0.0)
             margin_k[step] = min(margin_k[step], -short_k)
@@ -221,7 +224,6 @@ def _simulate(
     passing_kw, fading = start.present * start.passing_kw, np.exp(-step_h / _BIAS_LASTS_H)
     for step in range(steps):
         rows[_SHORT, step] -= flexible_area * max(margin_k[step], 0.0)
-        rows[_OUTSIDE, step] -= flexible_area * max(margin_k[step] + band_k, 0.0)
         for series in range(_IN_USE):
             rows[series, step] *= scale
         rows[_ELECTRIC, step] += (
@@ -243,6 +245,6 @@ def _by_slot(rows: Floats, step_s: int, slot_s: int) -> Floats:
             share = (min(end_s, (step + 1) * step_s) - max(start_s, step * step_s)) / slot_s
             for series in range(len(rows)):
                 by_slot[series, slot] += share * rows[series, step]
-        for series in range(_RESPONSE, _HIGH + 1):
+        for series in range(_RESPONSE, _OUTSIDE_AREA + 1):
             by_slot[series, slot] = rows[series, last]
     return by_slot

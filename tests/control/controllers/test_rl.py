@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from laxcosim.control.cap_guard import CappedBudget
 from laxcosim.control.controllers.llf import Llf
-from laxcosim.control.controllers.rl import load_policy, play_policy
+from laxcosim.control.controllers.rl import Planner, load_policy, play_policy
 from tests.kit import WEEK, make_case, play
 
 CASE = make_case()
@@ -111,3 +112,30 @@ def test_a_controller_restored_from_plain_values_sets_the_same_budgets():
         budget = first(state)
         assert second(state) == budget
         state = loop.step(budget)
+
+
+def at_a_windows_second_step(first_share, extra_kw):
+    """The budget under a ceiling of 100 kW, after a step that drew this share of a plan for 50."""
+    controller = default(CASE)
+    state = CASE.loop(CASE.building.plant(WEEK), interval=1).reset()
+    controller(state)
+    controller.extra_kw, controller.flexible_kw, controller.ceiling_kw = extra_kw, 50.0, 100.0
+    amounts = {"base_kw": 0.0, "firm_kw": 0.0, "request_kw": 10.0, "metered_kw": 50 * first_share}
+    return controller(state._replace(step=controller.ledger.slot + 1, **amounts))
+
+
+def test_storing_makes_up_for_a_step_in_which_the_system_was_off_but_not_for_a_small_shortfall():
+    assert at_a_windows_second_step(0.0, extra_kw=40.0).power_kw > 70
+    assert at_a_windows_second_step(0.9, extra_kw=40.0).power_kw == 50
+
+
+def test_setpoints_come_back_slowly_near_the_ceiling_and_freely_far_from_it():
+    assert at_a_windows_second_step(1.9, extra_kw=0.0).rise_k < 0.2
+    assert not isinstance(at_a_windows_second_step(0.5, extra_kw=0.0), CappedBudget)
+
+
+def test_it_plans_less_often_while_nothing_is_to_be_moved():
+    flat, policy, seen = replace(CASE.rates, price=0 * CASE.rates.price + 0.1, demand=[]), load_policy(), []
+    case = CASE.under(flat)
+    play(case, Planner(case.grid, lambda inputs: seen.append(inputs) or policy(inputs), 3.0))
+    assert 336 / 4 <= len(seen) < 0.7 * 336

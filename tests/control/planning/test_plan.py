@@ -3,7 +3,7 @@ import pytest
 
 from laxcosim.control.messages import Forecast
 from laxcosim.control.planning.blocks import block_edges
-from laxcosim.control.planning.plan import Costs, Peak, make_plan
+from laxcosim.control.planning.plan import Costs, Peak, make_plan, slots_without_move
 
 SLOTS = 24
 ONES = np.ones(SLOTS)
@@ -19,9 +19,11 @@ STEADY = Forecast(
     unit_fuel_kw=0 * ONES,
     response=0.1 * np.cumsum(0.95 ** np.arange(SLOTS)),
     short=0 * ONES,
-    outside=-1.5 * ONES,
+    outside=0 * ONES,
     lowest=-1.5 * ONES,
     highest=2 * ONES,
+    short_area=0 * ONES,
+    outside_area=0 * ONES,
     heated=ONES,
     in_use=ONES,
     area=1.0,
@@ -86,3 +88,24 @@ def test_a_short_spike_late_in_the_day_gets_a_block_of_its_own():
     )
     assert free[-5:] == [16, 18, 20, 22, 24]
     assert limited[-6:] == [16, 17, 18, 20, 22, 24]
+
+
+def test_a_zone_that_full_power_leaves_outside_its_band_does_not_stop_the_others_from_shedding():
+    fifth = 0.2 * ONES
+    undersized = STEADY._replace(short=2 * fifth, outside=0.5 * fifth, short_area=fifth, outside_area=fifth)
+    dear = FLAT._replace(price=np.where(np.arange(SLOTS) < 3, 0.4, 0.1), comfort_per_kh=0.3)
+    assert make_plan(undersized, dear).power_kw[2] < 1
+
+
+def test_it_stores_ahead_of_a_recovery_that_would_end_outside_the_band():
+    late = (np.arange(SLOTS) == 1) * 1.0
+    recovery = STEADY._replace(short=2 * late, outside=0.5 * late, short_area=late, outside_area=late)
+    cheap_comfort = FLAT._replace(comfort_per_kh=1e-3, price=np.where(np.arange(SLOTS), 0.09, 0.1))
+    assert make_plan(recovery, cheap_comfort).extra_kw > 0 > make_plan(STEADY, cheap_comfort).extra_kw
+
+
+def test_a_plan_stands_until_its_first_move_or_a_cap():
+    late = FLAT._replace(price=np.where(np.arange(SLOTS) == 12, 1.0, 0.1), move_cost=0.0)
+    assert slots_without_move(make_plan(STEADY, late), STEADY, late) == 10
+    capped = FLAT._replace(cap_kw=np.where(np.arange(SLOTS) == 5, 50.0, np.inf))
+    assert slots_without_move(make_plan(STEADY, capped), STEADY, capped) == 5
