@@ -1,9 +1,11 @@
-"""A policy's small network in NumPy: random weights to start from, and the gradient of its outputs."""
+"""A policy's small network in NumPy: random weights to start from, and a fit to given outputs."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 from laxcosim.control.policy_file import ACTIVATIONS, OBSERVATION_LIMIT, Layer, Policy
 from laxcosim.core.arrays import Floats
@@ -11,6 +13,8 @@ from laxcosim.core.arrays import Floats
 HIDDEN = 16
 # The factor by which each layer scales its signals at first.
 _FIRST_SIZES = (0.1, 1.0)
+# Each fit starts where the last one ended, so it needs few.
+_ITERATIONS = 25
 # Each activation's slope, from its output.
 _SLOPES: dict[str, Callable[[Floats], np.ndarray]] = {
     "tanh": lambda y: 1 - y**2,
@@ -50,13 +54,36 @@ def backward(layers: Sequence[Layer], signals: Sequence[Floats], pulls: Floats) 
     return gradient
 
 
-def centred(gradient: Sequence[Layer], signals: Sequence[Floats]) -> list[Layer]:
-    """The gradient as if each layer's inputs had a mean of zero, turned back into a step of the layers.
+def fitted(
+    layers: Sequence[Layer], anchor: Sequence[Layer], inputs: Floats, targets: Floats, weights: Floats
+) -> tuple[Layer, ...]:
+    """The layers with the least sum of weighted squared errors, plus squared distance from `anchor`.
 
-    What holds for all inputs alike then goes into the biases, and weights learn only from differences.
+    `targets` and `weights` have a row for each row of `inputs`. The search starts from `layers`.
     """
-    steps = []
-    for layer, before in zip(gradient, signals, strict=False):
-        weights = layer.weights - np.outer(mean := before.mean(axis=0), layer.biases)
-        steps.append(layer._replace(weights=weights, biases=layer.biases - mean @ weights))
-    return steps
+    anchored = flat(anchor)
+
+    def loss(values: Floats) -> tuple[float, Floats]:
+        tried, moved = shaped(values, layers), values - anchored
+        signals = forward(tried, inputs)
+        errors = signals[-1] - targets
+        pulls = weights[:, None] * errors
+        return ((pulls * errors).sum() + moved @ moved) / 2, flat(backward(tried, signals, pulls)) + moved
+
+    with threadpool_limits(1):
+        found = minimize(loss, flat(layers), jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS})
+    return shaped(found.x, layers)
+
+
+def flat(layers: Sequence[Layer]) -> Floats:
+    """All weights and biases in one row."""
+    return np.concatenate([part.ravel() for layer in layers for part in layer[:2]])
+
+
+def shaped(values: Floats, like: Sequence[Layer]) -> tuple[Layer, ...]:
+    """The layers that `flat` made these values of."""
+    layers = []
+    for layer in like:
+        matrix, biases, values = np.split(values, np.cumsum([layer.weights.size, layer.biases.size]))
+        layers.append(layer._replace(weights=matrix.reshape(layer.weights.shape), biases=biases))
+    return tuple(layers)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from laxcosim.learn.network import backward, centred, forward, random_policy
+from laxcosim.learn.network import backward, fitted, forward, random_policy
 
 
 def test_one_seed_gives_one_random_policy():
@@ -25,10 +25,12 @@ def test_a_random_policy_hardly_answers_its_inputs():
     assert 0 < outputs.std(axis=0).max() < 0.1
 
 
-def test_a_pull_that_holds_for_all_inputs_moves_only_the_biases_of_the_last_layer():
-    policy, inputs = random_policy("any", (3, 2), 0), np.random.default_rng(0).normal(2, 1, (50, 3))
-    signals = forward(policy.layers, inputs)
-    # These pulls are alike once they have passed back through the last activation.
-    step = centred(backward(policy.layers, signals, 1 / (1 - signals[-1] ** 2)), signals)[-1]
-    assert step.weights == pytest.approx(0, abs=1e-9)
-    assert step.biases == pytest.approx([50, 50])
+def test_a_fit_follows_much_evidence_and_stays_at_its_anchor_under_little():
+    policy, inputs = random_policy("any", (3, 2), 0), np.random.default_rng(0).uniform(-1, 1, (200, 3))
+    targets = 0.5 * inputs[:, :2]
+    much, little = (
+        forward(fitted(policy.layers, policy.layers, inputs, targets, np.full(200, weight)), inputs)[-1]
+        for weight in (10.0, 1e-5)
+    )
+    assert much == pytest.approx(targets, abs=0.06)
+    assert little == pytest.approx(policy(inputs), abs=0.01)
