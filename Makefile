@@ -27,7 +27,7 @@ fmus: .venv/base
 	$(BIN)/python fmus/build.py
 
 policy: fmus
-	$(BIN)/python tools/train_bundled_policy.py laxcosim-bundled-policy
+	$(BIN)/python -m tools.train_bundled_policy laxcosim-bundled-policy
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("laxcosim needs Python 3.11 or later. Name one: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -68,10 +68,13 @@ def draw(folder: Path) -> list[dict[str, Any]]:
 
 
 def model_of(week: dict[str, Any], folder: Path) -> Path:
-    """The packaged model, or a copy in `folder` whose fuel coils are electric resistance coils."""
+    """The packaged model, or a copy in `folder` with electric heat."""
     packaged = bundled_package() / "data" / "model" / week["model"]
-    if not week["electric_heat"]:
-        return packaged
+    return with_electric_heat(packaged, folder) if week["electric_heat"] else packaged
+
+
+def with_electric_heat(packaged: Path, folder: Path) -> Path:
+    """A copy in `folder` whose fuel coils are electric resistance coils."""
     objects = re.sub(r"!.*", "", packaged.read_text(encoding="latin-1")).split(";")
     for number, text in enumerate(objects):
         kind, *fields = (field.strip() for field in text.split(","))

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.test_set_draw import with_electric_heat
 from laxcosim.calibrate.from_model.identify import identify
 from laxcosim.control.controllers.rl import BUNDLED
 from laxcosim.control.planning.weighing import ENCODING, SIZES
@@ -30,13 +31,14 @@ from laxcosim.study.setup.options import Options
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = bundled_package() / "data"
-EPISODES = 768
+EPISODES = 2560
 # The share of episodes at the default comfort weight, and the range of the others'.
 USUAL_SHARE, WEIGHTS = 0.7, (0.05, 2.0)
 # Training weeks start so many days after a model's first, so that they start on different weekdays.
 TRAINING_DAYS, VALIDATION_DAY = (0, 10), 21
 
-# A model, its city, the first day of its weeks, and whether it has one to validate on.
+# A model, whose gas coils may be made electric; its city; the first day of its weeks; and whether it has one
+# to validate on.
 MODELS = [
     ("RefBldgSmallOfficeNew2004_Chicago", "Chicago", "08-07", True),
     ("RefBldgSmallOfficeNew2004_Chicago", "Phoenix", "06-05", False),
@@ -48,6 +50,12 @@ MODELS = [
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Boulder", "02-06", True),
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Chicago", "11-27", False),
     ("ASHRAE901_OfficeSmall_STD2019_Denver", "Tampa", "08-07", True),
+    ("ASHRAE901_RetailStripmall_STD2019_Denver", "Fresno", "09-04", True),
+    ("ASHRAE901_RestaurantSitDown_STD2019_Denver", "Oklahoma", "06-05", True),
+    ("electric RefBldgSmallOfficeNew2004_Chicago", "Willard", "02-20", True),
+    ("electric RefBldgStand-aloneRetailNew2004_Chicago", "Denver-Aurora", "03-06", True),
+    ("electric ASHRAE901_RetailStripmall_STD2019_Denver", "Oklahoma", "11-13", True),
+    ("RefBldgMediumOfficeNew2004_Chicago", "Fresno", "05-08", True),
     ("examples/office.idf", "Sterling", "08-07", True),
     ("idf/vav_reheat.idf", "Newark", "02-06", True),
 ]
@@ -61,9 +69,12 @@ HOUSES = [
 
 def buildings(folder: Path) -> Iterator[tuple[str, Building, str, bool]]:
     for model, city, day, validates in MODELS:
-        path = ROOT / model if "/" in model else DATA / "model" / f"{model}.idf"
+        *electric, stem = model.split()
+        path = ROOT / stem if "/" in stem else DATA / "model" / f"{stem}.idf"
+        path = with_electric_heat(path, folder) if electric else path
         [weather] = (DATA / "weather").glob(f"*{city}*.epw")
-        yield f"{path.stem} in {city}", open_building(path, Options(weather=weather)), day, validates
+        name = " ".join([*electric, path.stem, "in", city])
+        yield name, open_building(path, Options(weather=weather)), day, validates
     house = ROOT / "fmus" / "heat_pump_house.fmu"
     plain_map = house.with_suffix(".toml").read_text(encoding="utf-8").split("[parameters]")[0]
     for number, (parameters, actuate, day, validates) in enumerate(HOUSES, start=1):
