@@ -262,9 +262,9 @@ def test_a_full_disk_is_named_and_leaves_no_part_of_a_result(bench, mounts, name
     bench.assert_clean()
 
 
-# The smaller disk fills before an engine starts, and the larger as it writes its own output.
+# The smaller disk fills before an engine starts, and the larger as a lone one writes its own output.
 @pytest.mark.parametrize(
-    ("name", "size"), [("run", "3500k"), *(slow(name, "1m") for name in COMMANDS if name != "paper")]
+    ("name", "size"), [("run", "1800k"), *(slow(name, "1m") for name in COMMANDS if name != "paper")]
 )
 def test_a_full_temporary_disk_is_named_and_the_model_is_not_blamed(bench, mounts, name, size):
     said = bench.end(bench.on_small_disk("tmp", f"size={size}", *COMMANDS[name], "-d", "out"), 1)

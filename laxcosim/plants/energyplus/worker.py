@@ -26,12 +26,11 @@ class _Session:
         self.finishing = False
 
     def on_start(self) -> None:
-        if self._probe.in_run_period():
-            self._channel.hello(self._probe.connect())
-            self.on_step()
+        self._channel.hello(self._probe.connect())
+        self.on_step()
 
     def on_step(self) -> None:
-        if self._probe.connected and not self.finishing:
+        if not self.finishing:
             self._channel.report(self._probe.read())
             self._awaiting = True
             if not (self._overlap and self._steps_left):
@@ -49,7 +48,7 @@ class _Session:
 def serve(job: dict[str, Any]) -> None:
     channel = Channel()
     api = load_api(job["engine"], plugins=job["plugins"])
-    state = api.state_manager.new_state()
+    runtime, state = api.runtime, api.state_manager.new_state()
     probe = Probe(api, state, job["probe"])
     session = _Session(channel, probe, job)
 
@@ -64,14 +63,21 @@ def serve(job: dict[str, Any]) -> None:
 
         return callback
 
-    api.runtime.callback_after_new_environment_warmup_complete(state, guarded(session.on_start))
-    api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(session.on_step))
-    if job["overlap"]:
-        api.runtime.callback_begin_system_timestep_before_predictor(state, guarded(session.take_command))
-    if job["probe"]["sums"]:
-        api.runtime.callback_end_system_timestep_after_hvac_reporting(state, guarded(probe.add_system_step))
-    api.runtime.set_console_output_status(state, False)
-    if api.runtime.run_energyplus(state, job["arguments"]):
+    def after_warm_up() -> None:
+        # Only from here on, since sizing and warm-up take thousands of steps that need no callback.
+        if probe.in_run_period():
+            runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(session.on_step))
+            if job["overlap"]:
+                runtime.callback_begin_system_timestep_before_predictor(state, guarded(session.take_command))
+            if job["probe"]["sums"]:
+                runtime.callback_end_system_timestep_after_hvac_reporting(
+                    state, guarded(probe.add_system_step)
+                )
+            session.on_start()
+
+    runtime.callback_after_new_environment_warmup_complete(state, guarded(after_warm_up))
+    runtime.set_console_output_status(state, False)
+    if runtime.run_energyplus(state, job["arguments"]):
         channel.fail("stopped with a fatal error", input_at_fault=not probe.connected)
     if not session.finishing:
         channel.fail("ended before the last step of the period")
