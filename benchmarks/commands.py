@@ -62,7 +62,9 @@ def repeat(folder: Path, count: str = "3") -> None:
     archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder / "old")
-    compileall.compile_dir(folder / "old" / "laxcosim", quiet=1)
+    # As pip does on installing.
+    for package in (folder / "old", ROOT):
+        compileall.compile_dir(package / "laxcosim", quiet=1)
     kernels = {"NUMBA_CACHE_DIR": str(folder / "kernels")}
     print(f"very first, which compiles: {(first := timed(folder, OFFICE, **kernels))}")
     rounds = [

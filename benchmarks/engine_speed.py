@@ -17,10 +17,13 @@ from typing import Any
 
 import numpy as np
 
+import laxcosim
+from laxcosim.calibrate.from_model.identify import identify
 from laxcosim.control.building_case import BuildingCase
 from laxcosim.control.record import run_controller
 from laxcosim.core.clock import Period
 from laxcosim.plants.energyplus.engine import bundled_package
+from laxcosim.plants.trace import record
 from laxcosim.study.setup.base import BuildingSetup
 from laxcosim.study.setup.controllers import Controllers
 from laxcosim.study.setup.options import Options
@@ -69,7 +72,6 @@ api.runtime.callback_end_zone_timestep_after_zone_reporting(state, mark(last))
 assert not api.runtime.run_energyplus(state, ["-w", sys.argv[1], "in.idf"])
 print(last[0] - first[0], last[1] - first[1])
 """
-COMPILE = "import sys, laxcosim; laxcosim.run(sys.argv[1], days=2, quiet=True)"
 ZONES = {"observation": "zones", "action": "setpoints"}
 
 
@@ -120,12 +122,15 @@ def family_mb() -> float:
     return sum(status_mb(pid, "Pss:", "smaps_rollup") for pid in (os.getpid(), *descendants(os.getpid())))
 
 
-def controlled_pass(setup: BuildingSetup, case: BuildingCase, controller: str) -> tuple[float, float, float]:
-    """As `bare_engine`, with the engine's start-up, the site's preparation, and the engine's own files."""
+def one_pass(setup: BuildingSetup, case: BuildingCase, controller: str | None) -> tuple[float, ...]:
+    """As `bare_engine`, then the CPU seconds of the engine's process. With no controller, it is a baseline.
+
+    The engine's start-up, the site's preparation and the engine's own files are part of it.
+    """
     case = replace(case)
     gc.collect()
     Path("/proc/self/clear_refs").write_text("5")
-    engine_mb, began, began_cpu = [0.0], time.perf_counter(), cpu_s()
+    engine_mb, began, began_cpu, began_here = [0.0], time.perf_counter(), cpu_s(), time.process_time()
     with tempfile.TemporaryDirectory() as folder, setup.building.plant(setup.period, Path(folder)) as plant:
         [worker], calls = descendants(os.getpid()), iter(range(plant.steps))
 
@@ -133,29 +138,48 @@ def controlled_pass(setup: BuildingSetup, case: BuildingCase, controller: str) -
             if next(calls) == plant.steps - 2:
                 engine_mb[0] = status_mb(worker, "VmHWM")
 
-        run_controller(case, plant, Controllers(setup, case).make(controller), watch_memory)
-    return time.perf_counter() - began, cpu_s() - began_cpu, status_mb(os.getpid(), "VmHWM") + engine_mb[0]
+        if controller:
+            run_controller(case, plant, Controllers(setup, case).make(controller), watch_memory)
+        else:
+            record(plant, advance=watch_memory)
+    used_s, total_mb = cpu_s() - began_cpu, status_mb(os.getpid(), "VmHWM") + engine_mb[0]
+    return time.perf_counter() - began, used_s, total_mb, used_s - (time.process_time() - began_here)
+
+
+def office(days: str) -> BuildingSetup:
+    return BuildingSetup(MODEL, Options(weather=WEATHER, start=date(2017, 1, 1), days=int(days), quiet=True))
+
+
+def fill_caches(days: str) -> None:
+    setup = office(days)
+    identify(setup.building, setup.period)
+    laxcosim.run(ROOT / "examples" / "office.idf", days=2, quiet=True)
 
 
 def year(days: str = "365", rounds: str = "1") -> None:
-    """Pinned to one core. `llf` without a cap plans nothing, so it shows the cost of the step alone."""
-    setup = BuildingSetup(MODEL, Options(weather=WEATHER, start=date(2017, 1, 1), days=int(days), quiet=True))
+    """Pinned to one core. `llf` without a cap plans nothing, and the baseline has no site at all."""
+    # In a process of its own, so that the memory that compiling and calibrating take does not count.
+    subprocess.run(
+        [sys.executable, "-m", "benchmarks.engine_speed", "fill_caches", days], cwd=ROOT, check=True
+    )
+    setup = office(days)
     with setup.building.plant(setup.period) as plant:
         case = setup.prepare(plant).case
-    # In a process of its own, so that the memory that compiling takes does not count.
-    subprocess.run([sys.executable, "-c", COMPILE, ROOT / "examples" / "office.idf"], check=True)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    found: dict[str, list[tuple[float, float, float]]] = {"rl": [], "llf": []}
+    found: dict[str | None, list[tuple[float, ...]]] = {"rl": [], "llf": [], None: []}
     for _ in range(int(rounds)):
         bare_s, bare_cpu_s, bare_mb = bare_engine(setup.period)
         print(f"bare: {bare_s:.1f} s, {bare_cpu_s:.1f} CPU s, {bare_mb:.0f} MB", flush=True)
         for name, ratios in found.items():
-            wall_s, used_s, total_mb = controlled_pass(setup, case, name)
-            ratios.append((wall_s / bare_s, used_s / bare_cpu_s, total_mb - bare_mb))
-            print(f"{name}: {wall_s:.1f} s, {used_s:.1f} CPU s, {total_mb:.0f} MB", flush=True)
+            wall_s, used_s, total_mb, engine_s = one_pass(setup, case, name)
+            ratios.append((wall_s / bare_s, used_s / bare_cpu_s, engine_s / bare_cpu_s, total_mb - bare_mb))
+            print(f"{name or 'baseline'}: {wall_s:.1f} s, {used_s:.1f} CPU s, {total_mb:.0f} MB", flush=True)
     for name, ratios in found.items():
-        wall, cpu, more_mb = np.median(ratios, axis=0)
-        print(f"{name}: {wall:.2f} x the time, {cpu:.2f} x the CPU time, {more_mb:.0f} MB more")
+        wall, cpu, engine, more_mb = np.median(ratios, axis=0)
+        print(
+            f"{name or 'baseline'}: {wall:.2f} x the time, {cpu:.2f} x the CPU time "
+            f"({engine:.2f} x in the engine's process), {more_mb:.0f} MB more"
+        )
 
 
 def environment(days: int, version: int = 0, **keywords: Any) -> Any:
@@ -265,5 +289,5 @@ def starts(model: str | Path = MODEL, count: str = "500") -> None:
 
 
 if __name__ == "__main__":
-    runs = {run.__name__: run for run in (year, reset, episodes, stepping, starts)}
+    runs = {run.__name__: run for run in (year, reset, episodes, stepping, starts, fill_caches)}
     runs[sys.argv[1]](*sys.argv[2:])

@@ -13,6 +13,8 @@ import io
 import os
 import tempfile
 import time
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,7 @@ from laxcosim.study.setup.controllers import Controllers
 from laxcosim.study.setup.options import Options
 
 PATH = click.Path(exists=True, path_type=Path)
+TURN = 12
 
 
 @click.command(help=__doc__)
@@ -59,31 +62,44 @@ def saving(model: Path, keywords: dict[str, Any]) -> None:
         )
 
 
-def speed(model: Path, keywords: dict[str, Any], rounds: int = 5) -> None:
-    """The bare loop replays the controlled run's setpoints, so that the FMU's solver has the same work."""
+def speed(model: Path, keywords: dict[str, Any]) -> None:
+    """The bare loop replays the controlled run's setpoints, so that the FMU's solver has the same work.
+
+    The two take turns, `TURN` steps at a time, so that other work on the machine slows both alike.
+    """
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     setup = BuildingSetup(model, Options.parse(keywords))
     with setup.building.plant(setup.period) as plant:
-        case, ratios = setup.prepare(plant).case, []
-        for _ in range(rounds):
-            controller = Controllers(setup, case).make(setup.options.controller)
-            plant.reset()
-            before_s, began = _cpu_s(plant.pid), time.perf_counter()
-            trace = run_controller(case, plant, controller).trace
-            controlled_s = time.perf_counter() - began
-            plant.reset()
-            used_s = _cpu_s(plant.pid) - before_s
-            setpoints_c = np.concatenate([trace.heating_c, trace.cooling_c], axis=1)
-            bare_s = _bare_s(model, setup.building.job(setup.period), setpoints_c)
-            ratios.append((controlled_s / bare_s, used_s / bare_s))
-            print(f"controlled {controlled_s:.2f} s, with {used_s:.2f} s of CPU, against {bare_s:.2f} s bare")
-    print(
-        "median ratio {:.2f}, and {:.2f} in the CPU time of both processes".format(*np.median(ratios, axis=0))
-    )
+        case = setup.prepare(plant).case
+        first, second = (Controllers(setup, case).make(setup.options.controller) for _ in range(2))
+        trace = run_controller(case, plant, first).trace
+        setpoints_c = np.concatenate([trace.heating_c, trace.cooling_c], axis=1)
+        bare, bare_s = _bare_loop(model, setup.building.job(setup.period), setpoints_c), np.zeros(2)
+
+        def take_turn(step: int, *_: Any) -> None:
+            if step % TURN == 0:
+                bare_s[:] -= time.perf_counter(), time.process_time()
+                list(islice(bare, TURN))
+                bare_s[:] += time.perf_counter(), time.process_time()
+
+        next(bare)
+        plant.reset()
+        began, began_here = (time.perf_counter(), _cpu_s(plant.pid)), time.process_time()
+        run_controller(case, plant, second, watcher=take_turn)
+        plant.reset()
+        controlled_s = np.subtract((time.perf_counter(), _cpu_s(plant.pid)), began) - bare_s
+        here_s = time.process_time() - began_here - bare_s[1]
+        list(bare)
+    print("controlled: {:.2f} s, {:.2f} CPU s; bare: {:.2f} s, {:.2f} CPU s".format(*controlled_s, *bare_s))
+    print("{:.2f} x the time, and {:.2f} x the CPU time of both processes".format(*controlled_s / bare_s))
+    print(f"  of which {here_s / bare_s[1]:.2f} x in the controller's process")
 
 
-def _bare_s(model: Path, job: Job, setpoints_c: np.ndarray) -> float:
-    """For FMI 2 co-simulation with setpoint inputs: one set, one step and one get in each round."""
+def _bare_loop(model: Path, job: Job, setpoints_c: np.ndarray) -> Iterator[None]:
+    """For FMI 2 co-simulation with setpoint inputs: one set, one step and one get in each round.
+
+    It pauses before each step that follows the warm-up.
+    """
     description = fmpy.read_model_description(model, validate=False)
     inputs, outputs = ([one.reference.number for one in group] for group in (job.drives, job.gauges))
     flags = [reference.number for reference, _ in job.fixed_inputs if reference.type == "Boolean"]
@@ -103,14 +119,12 @@ def _bare_s(model: Path, job: Job, setpoints_c: np.ndarray) -> float:
         fmu.enterInitializationMode()
         fmu.exitInitializationMode()
         for step, row in enumerate([rows[0]] * job.warm_up_steps + rows):
-            if step == job.warm_up_steps:
-                before_s = time.perf_counter()
+            if step >= job.warm_up_steps:
+                yield
             fmu.setReal(inputs, row)
             fmu.doStep(job.start_s + step * job.step_s, job.step_s)
             fmu.getReal(outputs)
-        elapsed_s = time.perf_counter() - before_s
         fmu.freeInstance()
-    return elapsed_s
 
 
 def _cpu_s(pid: int) -> float:
