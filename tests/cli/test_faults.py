@@ -267,7 +267,9 @@ def test_a_full_disk_is_named_and_leaves_no_part_of_a_result(bench, mounts, name
     ("name", "size"), [("run", "1800k"), *(slow(name, "1m") for name in COMMANDS if name != "paper")]
 )
 def test_a_full_temporary_disk_is_named_and_the_model_is_not_blamed(bench, mounts, name, size):
-    said = bench.end(bench.on_small_disk("tmp", f"size={size}", *COMMANDS[name], "-d", "out"), 1)
+    # A cached baseline would need no room there.
+    words = [*COMMANDS[name], "--no-cache", "-d", "out"]
+    said = bench.end(bench.on_small_disk("tmp", f"size={size}", *words), 1)
     assert "Free some space" in said
     assert "TMPDIR" in said
     assert not (bench.folder / "left").read_text()
