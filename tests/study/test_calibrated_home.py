@@ -40,7 +40,7 @@ def test_a_study_lives_the_traces_days_again_and_states_the_measured_energy(mode
     np.testing.assert_array_equal(result.zones["preferred_low_c"], TRACE["Heat setpoint"])
     measured_kwh = TRACE["power_kw"].sum() / 4
     assert result.baseline.electricity_kwh == pytest.approx(measured_kwh, rel=0.05)
-    assert float(result.summary["measured_heat_kwh"]) == pytest.approx(measured_kwh, abs=0.1)
+    assert result.summary["measured_heat_kwh"] == pytest.approx(measured_kwh, abs=0.1)
     assert any(f"against {measured_kwh:.1f} kWh measured" in one for one in result.summary["warnings"])
     assert result.summary["model"] == "cottage"
 

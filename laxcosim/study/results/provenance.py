@@ -20,9 +20,11 @@ def versions() -> dict[str, Any]:
     return {"laxcosim": __version__, "versions": {"python": platform.python_version(), **libraries}}
 
 
-def keyed(facts: Mapping[str, str]) -> dict[str, str]:
-    """A model's facts, under names fit for a key or a column."""
-    return {name.replace(" ", "_"): fact for name, fact in facts.items()}
+def keyed(facts: Mapping[str, str]) -> dict[str, Any]:
+    """A model's facts, under names fit for a key or a column. Energies become numbers."""
+    return {
+        name.replace(" ", "_"): float(fact) if name.endswith(" kwh") else fact for name, fact in facts.items()
+    }
 
 
 def fingerprint(
