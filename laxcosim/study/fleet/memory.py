@@ -14,6 +14,7 @@ from laxcosim.plants.population import BYTES_PER_ZONE
 from laxcosim.study.fleet.entry import Entry
 
 _MB = 2**20
+# With Numba loaded, a worker and its engine take 450 to 485 MB on the reference offices and school.
 _WORKER = 270 * _MB
 # An engine with its snapshot. A larger model has more zones and surfaces.
 _ENGINE, _PER_MODEL_BYTE = 220 * _MB, 150
