@@ -89,7 +89,8 @@ def test_a_fresh_installation_runs_the_examples_and_names_the_missing_extras(fol
     else:
         wanted = [build(folder / "clone", "sdist" if way == "sdist" else "wheel", folder)]
     if way == "oldest":
-        wanted += [one.replace(">=", "==") for one in PROJECT["dependencies"]]
+        # A later Python has no wheels of these, and building them would download more.
+        wanted += ["--only-binary=:all:", *(one.replace(">=", "==") for one in PROJECT["dependencies"])]
     call(PYTHON, "-m", "venv", "env", cwd=folder)
     call(folder / "env/bin/python", "-m", "pip", "install", "--no-compile", *wanted, cwd=folder)
     assert not [*folder.glob("env/lib/*/site-packages/torch"), *folder.glob("env/lib/*/site-packages/ray")]
