@@ -33,7 +33,7 @@ def bill_section(summary: dict[str, Any], bills: pd.DataFrame) -> dict[str, Any]
     usual, controlled = (bills[bills["run"] == run].set_index("month")[keys] * signs for run in RUNS)
     currency = summary["currency"]
     by_charge = [(_PARTS[key][0], usual[key].sum(), controlled[key].sum()) for key in keys]
-    by_charge.append(("Total", usual.sum(axis=None), controlled.sum(axis=None)))
+    by_charge.append(("Total", usual.to_numpy().sum(), controlled.to_numpy().sum()))
     by_month = zip(_month_names(usual.index, "%b %Y"), usual.sum(axis=1), controlled.sum(axis=1), strict=True)
     return {
         "figure": _chart(usual, controlled, currency),
