@@ -45,7 +45,7 @@ def test_an_rc_file_opens_whole(tmp_path, name):
 
 def test_a_home_runs_on_the_trace_that_lies_beside_its_rc_file():
     summary = laxcosim.run(LATER / "home" / "rc.json", controller="llf", quiet=True).summary
-    assert float(summary["baseline_heat_kwh"]) > 0 and float(summary["measured_heat_kwh"]) > 0
+    assert summary["baseline_heat_kwh"] > 0 and summary["measured_heat_kwh"] > 0
 
 
 @pytest.mark.parametrize("name", ["policy.json", "agent.json"])

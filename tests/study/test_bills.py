@@ -57,7 +57,7 @@ def assert_billed_to_the_cent(folder, months):
         np.testing.assert_allclose(
             own[["energy_cost", "demand_cost", "fixed_cost"]], expected, atol=0.005, rtol=0
         )
-        assert own[["energy_cost", "demand_cost", "fuel_cost"]].sum(axis=None) == pytest.approx(
+        assert own[["energy_cost", "demand_cost", "fuel_cost"]].to_numpy().sum() == pytest.approx(
             summary[run]["cost"]
         )
         assert own["total_cost"].sum() == pytest.approx(summary["bill"][run]["total_cost"])

@@ -55,7 +55,7 @@ def test_the_csv_and_the_database_give_the_same_trace(outputs):
 def test_joules_per_step_become_signed_kilowatts(outputs):
     trace, table = read_trace(outputs / "eplusout.csv"), pd.read_csv(outputs / "eplusout.csv")
     heating_j, cooling_j = (
-        table.filter(like=f"Sensible {mode} Energy").sum(axis=None) for mode in ("Heating", "Cooling")
+        table.filter(like=f"Sensible {mode} Energy").to_numpy().sum() for mode in ("Heating", "Cooling")
     )
     assert trace.heat_kw.sum() * trace.step_s * 1000 == pytest.approx(heating_j - cooling_j)
     assert 0.5 < trace.solar_kw_m2.max() < 1.2
