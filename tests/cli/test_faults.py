@@ -25,7 +25,8 @@ COMMANDS = {
     "fleet": ["run", OFFICE, ROOT / "idf/ideal_loads.idf", "-w", WEATHER, *DAY, "--controller", "llf"],
     "compare": ["compare", OFFICE, *DAY],
     "flex": ["flex", OFFICE, *DAY],
-    "calibrate": ["calibrate", OFFICE, *DAY],
+    # From the cache, it would start no engine.
+    "calibrate": ["calibrate", OFFICE, *DAY, "--no-cache"],
     "train": ["train", OFFICE, *DAY, "--episodes", "8"],
     "paper": ["paper", "--seeds", "1", "--effort", "0.01", "--workers", "2"],
 }
