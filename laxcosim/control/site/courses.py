@@ -62,7 +62,8 @@ _BLOCK = np.dtype(
     align=True,
 )
 # A step of the day: its pushes and the weight of its need. Then each lane's air after it with the equipment
-# off, and what one kW adds to that if it lasts until then, or only for the first step.
+# off, and what one kW adds to that if it lasts until then, or only for the first step. The padding puts those
+# at a multiple of eight lanes.
 _STEP = np.dtype(
     [("pushes", np.float32, (PUSHES,)), ("weight", np.float32), ("padding", np.float32, (2,))]
     + [(name, np.float32, (LANES,)) for name in ("free_c", "per_kw_k", "pulse_k")],
