@@ -31,7 +31,7 @@ from laxcosim.study.setup.options import Options
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = bundled_package() / "data"
-EPISODES = 2560
+EPISODES = 2048
 # The share of episodes at the default comfort weight, and the range of the others'.
 USUAL_SHARE, WEIGHTS = 0.7, (0.05, 2.0)
 # Training weeks start so many days after a model's first, so that they start on different weekdays.

@@ -33,8 +33,9 @@ _NUDGE = 0.3
 _REACH = 0.8
 # One wild week must not steer the fit, so a pair counts for at most this many times the usual worth.
 _MOST_WORTH = 3.0
-# The start counts as much as this many pairs, for each weight.
-_START_PAIRS = 30.0
+# For each weight, the start counts as much as this many pairs. At 30, the weights after 200 and after 400
+# pairs differed by nearly their own size.
+_START_PAIRS = 100.0
 # Pairs in a round.
 _LEAST_PAIRS, _MOST_PAIRS = 8, 16
 # Heat that is stored on one day is used on the next, so a day answers for this share of the next one too.
