@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import minimize
-from threadpoolctl import threadpool_limits
 
+from laxcosim.calibrate.from_model.linear import one_blas_thread
 from laxcosim.control.policy_file import ACTIVATIONS, OBSERVATION_LIMIT, Layer, Policy
 from laxcosim.core.arrays import Floats
 
@@ -70,7 +70,7 @@ def fitted(
         pulls = weights[:, None] * errors
         return ((pulls * errors).sum() + moved @ moved) / 2, flat(backward(tried, signals, pulls)) + moved
 
-    with threadpool_limits(1):
+    with one_blas_thread():
         found = minimize(loss, flat(layers), jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS})
     return shaped(found.x, layers)
 
