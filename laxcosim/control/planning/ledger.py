@@ -15,8 +15,8 @@ _LEAST_SLOT_S = 1800
 OUTLOOK_DAYS = 7
 # Where all prices are zero, only the ratios of costs matter, and this stands for the price.
 _LEAST_PRICE = 1e-6
-# Under this share of what was meant, a system has been off, as one that cycles at night is in one step of
-# three. Making up for smaller shortfalls too raised the peak of a development week by 6%.
+# Under this share of what was meant, a system has been off, as one that cycles at night often is.
+# Making up for smaller shortfalls too cost one development week 2% of its bill.
 _OFF_SHARE = 0.7
 
 
